@@ -1,0 +1,47 @@
+import { CodecOptions, defineType, marshal, t, unmarshal } from '../../dist/index.js';
+import { Classes } from '../model/classes';
+import { type Shape, translator } from '../model/shape';
+import { BSON_FORMAT, type Contender } from './contender';
+
+export const ours: Contender<Uint8Array> = {
+  name: 'ours',
+  description: 'bson-mapper as built, with default options: unmarshal(bytes, Class) and marshal(instance)',
+  format: BSON_FORMAT,
+  map(shape) {
+    const { Class, hold } = define(shape);
+    return { decode: (bytes) => unmarshal(bytes, Class), encode: (instance) => marshal(instance), hold };
+  },
+};
+
+export const oursUncompiled: Contender<Uint8Array> = {
+  name: 'uncompiled',
+  description: 'the same calls with a CodecOptions of { compile: false }',
+  format: BSON_FORMAT,
+  map(shape) {
+    const { Class, hold } = define(shape);
+    const options = new CodecOptions({ compile: false });
+    return {
+      decode: (bytes) => unmarshal(bytes, Class, options),
+      encode: (instance) => marshal(instance, options),
+      hold,
+    };
+  },
+};
+
+function define(root: Shape) {
+  const classes = new Classes();
+  // The classes are made at run time, so the compiler has no properties to check these types against.
+  translator<any>({
+    scalars: {
+      string: t.string,
+      boolean: t.boolean,
+      int32: t.int32,
+      double: t.double,
+      date: t.date,
+      objectId: t.objectId,
+    },
+    array: (element) => t.array(element),
+    document: (shape, fields) => defineType(classes.of(shape), Object.fromEntries(fields)),
+  })(root);
+  return { Class: classes.of(root), hold: (document: object) => classes.instantiate(root, document) };
+}
