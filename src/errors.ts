@@ -1,0 +1,88 @@
+/** Stored keys and array indexes, from the root of a document down to one value. */
+export type Path = readonly (string | number)[];
+
+/** What went wrong. Codes are stable; the wording of messages is not. */
+export type ErrorCode =
+  | 'INVALID_SCHEMA'
+  | 'MALFORMED'
+  | 'INVALID_UTF8'
+  | 'TYPE_MISMATCH'
+  | 'INEXACT'
+  | 'OUT_OF_RANGE'
+  | 'INVALID_VALUE'
+  | 'INVALID_KEY'
+  | 'REQUIRED'
+  | 'UNKNOWN_FIELD'
+  | 'DUPLICATE_KEY'
+  | 'UNKNOWN_DISCRIMINATOR'
+  | 'UNSUPPORTED_TYPE'
+  | 'CYCLE'
+  | 'MAX_DEPTH'
+  | 'MAX_SIZE'
+  | 'HOOK_FAILED'
+  | 'CONSTRUCTION_FAILED';
+
+interface ErrorDetails {
+  readonly code: ErrorCode;
+  readonly path?: Path;
+  readonly cause?: unknown;
+}
+
+/** The base of every error that bad data or a bad schema causes. */
+export class BsonMapperError extends Error {
+  override readonly name: string = 'BsonMapperError';
+  readonly code: ErrorCode;
+  /** Where the value stands. Empty when the error concerns a whole document or class. */
+  readonly path: Path;
+
+  constructor(message: string, { code, path = [], cause }: ErrorDetails) {
+    super(message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    this.path = path;
+  }
+}
+
+/** A class is declared in a way that cannot be mapped. */
+export class SchemaError extends BsonMapperError {
+  override readonly name: string = 'SchemaError';
+
+  constructor(message: string, cause?: unknown) {
+    super(message, { code: 'INVALID_SCHEMA', cause });
+  }
+}
+
+/** A value cannot be written whole. */
+export class EncodeError extends BsonMapperError {
+  override readonly name: string = 'EncodeError';
+}
+
+/** Bytes are malformed, or do not fit the class that they are read into. */
+export class DecodeError extends BsonMapperError {
+  override readonly name: string = 'DecodeError';
+  /** The position in the input of the offending value or byte. */
+  readonly offset: number;
+  /** The `_id` of the document, where it has one that can be read. */
+  readonly documentId: unknown;
+
+  constructor(message: string, details: ErrorDetails & { offset: number; documentId?: unknown }) {
+    super(message, details);
+    this.offset = details.offset;
+    this.documentId = details.documentId;
+  }
+}
+
+/** Prints a path as `lines[2].sku`, quoting the keys that would be ambiguous. */
+export function formatPath(path: Path): string {
+  const steps = path.map((step, index) => {
+    if (typeof step === 'number') return `[${step}]`;
+    if (!/^[\p{L}_$][\p{L}\d_$]{0,60}$/u.test(step)) return `[${quote(step)}]`;
+    return index === 0 ? step : `.${step}`;
+  });
+  if (steps.length > 16) steps.splice(8, steps.length - 16, '…');
+  return steps.join('');
+}
+
+/** Quotes users' text for a message, cut to a readable length. */
+export function quote(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
+}

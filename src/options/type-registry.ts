@@ -1,0 +1,41 @@
+import { isBuiltIn } from '../values/built-in.js';
+import { nameOf } from '../values/class.js';
+import { FUNCTION, findProblem } from './rules.js';
+import {
+  type FallbackEncoder,
+  type TypeDecoder,
+  type TypeEncoder,
+  findCodecProblem,
+  isEncoder,
+} from './type-codec.js';
+
+/** An immutable set of encoders and decoders. Where two compete, the later one wins. */
+export class TypeRegistry {
+  readonly codecs: readonly (TypeEncoder | TypeDecoder)[];
+  readonly fallbackEncoder: FallbackEncoder | undefined;
+
+  constructor(
+    codecs: Iterable<TypeEncoder | TypeDecoder> = [],
+    options: { readonly fallbackEncoder?: FallbackEncoder } = {},
+  ) {
+    this.codecs = Object.freeze([...codecs]);
+    const problem = findProblem(options, { fallbackEncoder: FUNCTION });
+    if (problem !== undefined) throw new TypeError(`Invalid TypeRegistry: ${problem}`);
+    this.codecs.forEach(checkCodec);
+    this.fallbackEncoder = options.fallbackEncoder;
+    Object.freeze(this);
+  }
+
+  /** A registry with these codecs after its own, and the same fallback encoder. */
+  extend(codecs: Iterable<TypeEncoder | TypeDecoder>): TypeRegistry {
+    return new TypeRegistry([...this.codecs, ...codecs], { fallbackEncoder: this.fallbackEncoder });
+  }
+}
+
+function checkCodec(codec: TypeEncoder | TypeDecoder, index: number): void {
+  let problem = findCodecProblem(codec);
+  if (problem === undefined && isEncoder(codec) && isBuiltIn(codec.type)) {
+    problem = `${nameOf(codec.type)} is built in, so a registry cannot encode it; give one field a codec instead`;
+  }
+  if (problem !== undefined) throw new TypeError(`Invalid codec at index ${index}: ${problem}`);
+}

@@ -1,0 +1,125 @@
+import { SchemaError } from '../errors.js';
+import { findProblem, given } from '../options/rules.js';
+import { type Class, baseOf, nameOf } from '../values/class.js';
+import { literal } from '../values/describe.js';
+import { CLASS_RULES, type ClassOptions, type Discriminator, type FieldOptions } from './options.js';
+
+/** Reaches a property that `instance[name]` cannot. Without `set` it is read-only. */
+export interface Access {
+  get(instance: object): unknown;
+  set?(instance: object, value: unknown): void;
+}
+
+/** What a decorator or `defineType` said about one property. It is checked when the schema is first needed. */
+export interface FieldDeclaration {
+  readonly property: string;
+  /** Undefined asks for the type that the compiler recorded. */
+  readonly type: unknown;
+  readonly options: FieldOptions;
+  readonly access?: Access;
+}
+
+/** What one class says for itself, without what it inherits. */
+export interface ClassDeclaration {
+  options: ClassOptions;
+  readonly fields: FieldDeclaration[];
+  /** On the root of a hierarchy: its classes by tag. */
+  readonly variants: Map<Discriminator, Class>;
+  /** Set once a schema has been built from this, after which a change would go unnoticed. */
+  inUse: boolean;
+}
+
+// A standard field decorator is not told its class, only the class's metadata object, and compilers
+// create that only where this symbol exists. The fallback is the one that esbuild, swc and Babel use.
+const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
+
+const declarations = new WeakMap<Class, ClassDeclaration>();
+const standardFields = new WeakMap<object, OrderedField[]>();
+
+interface OrderedField extends FieldDeclaration {
+  readonly isPlainField: boolean;
+  /** When the decorator expression was evaluated. */
+  readonly sequence: number;
+}
+
+export function declareStandardField(metadata: object, field: OrderedField): void {
+  standardFields.set(metadata, [...(standardFields.get(metadata) ?? []), field]);
+}
+
+export function declareField(type: Class, field: FieldDeclaration): void {
+  openDeclaration(type).fields.push(field);
+}
+
+export function declareClass(type: Class, options: ClassOptions): void {
+  const problem = findProblem(options, CLASS_RULES);
+  if (problem !== undefined) throw new SchemaError(`${nameOf(type)}: ${problem}`);
+  const declaration = openDeclaration(type);
+  declaration.options = { ...declaration.options, ...given(options) };
+  if (options.discriminator !== undefined) registerVariant(type, options.discriminator);
+}
+
+function openDeclaration(type: Class): ClassDeclaration {
+  const declaration = declarationOf(type) ?? newDeclaration(type);
+  if (declaration.inUse)
+    throw new SchemaError(`${nameOf(type)} is already in use, so its mapping cannot change`);
+  return declaration;
+}
+
+function newDeclaration(type: Class): ClassDeclaration {
+  const declaration = { options: {}, fields: [], variants: new Map(), inUse: false };
+  declarations.set(type, declaration);
+  return declaration;
+}
+
+export function declarationOf(type: Class): ClassDeclaration | undefined {
+  // Class decorators may run before the metadata is attached, so it is collected on every look-up.
+  const metadata = Object.hasOwn(type, METADATA) ? (Reflect.get(type, METADATA) as object) : undefined;
+  const pending = metadata && standardFields.get(metadata);
+  if (metadata && pending) {
+    standardFields.delete(metadata);
+    (declarations.get(type) ?? newDeclaration(type)).fields.unshift(...inSourceOrder(pending));
+  }
+  return declarations.get(type);
+}
+
+/** Standard decorators are applied to accessors first and to fields afterwards, each group in source order. */
+function inSourceOrder(applied: readonly OrderedField[]): FieldDeclaration[] {
+  const accessors = applied.filter((field) => !field.isPlainField);
+  const merged: FieldDeclaration[] = [];
+  for (const field of applied.filter(({ isPlainField }) => isPlainField)) {
+    while (accessors.length > 0 && accessors[0].sequence < field.sequence) merged.push(accessors.shift()!);
+    merged.push(field);
+  }
+  return [...merged, ...accessors];
+}
+
+/** `type` and its bases, the most basic first. */
+export function lineageOf(type: Class): Class[] {
+  const base = baseOf(type);
+  return base === undefined ? [type] : [...lineageOf(base), type];
+}
+
+/** Whether `type` has a schema, of its own or inherited. */
+export function isMapped(type: Class): boolean {
+  return lineageOf(type).some((ancestor) => declarationOf(ancestor) !== undefined);
+}
+
+/** The tagged classes of the hierarchy that `type` belongs to. It grows as subclasses are defined. */
+export function variantsOf(type: Class): Map<Discriminator, Class> | undefined {
+  const declared = lineageOf(type).map(declarationOf);
+  return declared.find((declaration) => declaration?.options.discriminatorKey !== undefined)?.variants;
+}
+
+function registerVariant(type: Class, tag: Discriminator): void {
+  const variants = variantsOf(type);
+  if (variants === undefined) {
+    throw new SchemaError(
+      `${nameOf(type)} has a discriminator, but none of its base classes has a discriminatorKey`,
+    );
+  }
+  const rival = variants.get(tag);
+  if (rival !== undefined && rival !== type) {
+    throw new SchemaError(`${nameOf(type)} and ${nameOf(rival)} both have the discriminator ${literal(tag)}`);
+  }
+  variants.set(tag, type);
+}

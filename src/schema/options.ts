@@ -1,0 +1,90 @@
+import { OPTION_RULES, type UnknownFields } from '../options/codec-options.js';
+import type { Naming } from '../options/naming.js';
+import { BOOLEAN, FUNCTION, type Rules, STRING } from '../options/rules.js';
+import { type TypeDecoder, type TypeEncoder, findCodecProblem } from '../options/type-codec.js';
+import type { DatetimeConversion } from '../values/datetime.js';
+import type { UuidRepresentation } from '../values/uuid.js';
+
+/** A field's own codec. Unlike a registry's, it may leave out `type`, and may take over a built-in one. */
+export type FieldCodec = Omit<TypeEncoder, 'type'> & Partial<Pick<TypeEncoder, 'type'>> & TypeDecoder;
+
+/** The options of one field. */
+export interface FieldOptions {
+  /** The stored key. By default, the property's name under the class's `naming`. */
+  readonly name?: string;
+  /** Older keys, read when `name` is missing and never written. */
+  readonly aliases?: readonly string[];
+  /** Refuses a missing or null value, in both directions. */
+  readonly required?: boolean;
+  /** Leaves out null, `0`, `false`, empty strings and containers, and values whose `isZero()` is true. */
+  readonly omitEmpty?: boolean;
+  /** Writes an int64 as an int32 where it fits. */
+  readonly minSize?: boolean;
+  /** Lets a conversion drop a fraction or round digits away. Overflow stays an error. */
+  readonly truncate?: boolean;
+  /** Splices a class's fields into this one, or makes a map take the keys that no field declares. */
+  readonly inline?: boolean;
+  /** Converts this field, ahead of the registry. */
+  readonly codec?: FieldCodec;
+  readonly uuidRepresentation?: UuidRepresentation;
+  readonly timeZone?: string;
+  readonly datetimeConversion?: DatetimeConversion;
+}
+
+/** A subclass's stored tag. */
+export type Discriminator = string | number;
+
+/** The options of a class. A subclass inherits all but `discriminator` and `create`. */
+export interface ClassOptions<T = unknown> {
+  /** The collection that `mapDatabase` opens for this class. */
+  readonly collection?: string;
+  readonly naming?: Naming;
+  readonly unknownFields?: UnknownFields;
+  /** On a base class: the stored key that tells its subclasses apart. */
+  readonly discriminatorKey?: string;
+  /** The value under `discriminatorKey` that stands for this class. */
+  readonly discriminator?: Discriminator;
+  /** Makes the instance from the fields that were stored, where `new Class()` and assignment cannot. */
+  create?(fields: StoredFields<T>): T;
+}
+
+/** The decoded fields by property name. Those that were not stored are absent. */
+export type StoredFields<T> = Readonly<T & Record<string, unknown>>;
+
+export const FIELD_RULES: Rules<FieldOptions> = {
+  name: STRING,
+  aliases: {
+    expected: 'an array of strings',
+    test: (value) => Array.isArray(value) && value.every(STRING.test),
+  },
+  required: BOOLEAN,
+  omitEmpty: BOOLEAN,
+  minSize: BOOLEAN,
+  truncate: BOOLEAN,
+  inline: BOOLEAN,
+  codec: {
+    expected: 'a codec with encode, decode and a valid bsonType',
+    test(value) {
+      const { type = Object, bsonType, encode, decode } = Object(value) as FieldCodec;
+      return (
+        [encode, decode].every(FUNCTION.test) &&
+        findCodecProblem({ type, bsonType, encode, decode }) === undefined
+      );
+    },
+  },
+  uuidRepresentation: OPTION_RULES.uuidRepresentation,
+  timeZone: OPTION_RULES.timeZone,
+  datetimeConversion: OPTION_RULES.datetimeConversion,
+};
+
+export const CLASS_RULES: Rules<ClassOptions> = {
+  collection: STRING,
+  naming: OPTION_RULES.naming,
+  unknownFields: OPTION_RULES.unknownFields,
+  discriminatorKey: STRING,
+  discriminator: {
+    expected: 'a string or an int32',
+    test: (value) => typeof value === 'string' || (typeof value === 'number' && (value | 0) === value),
+  },
+  create: FUNCTION,
+};

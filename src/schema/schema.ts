@@ -1,0 +1,107 @@
+import { SchemaError } from '../errors.js';
+import type { Naming } from '../options/naming.js';
+import { findProblem, given } from '../options/rules.js';
+import { type Class, baseOf, isClass, nameOf } from '../values/class.js';
+import { describe } from '../values/describe.js';
+import { type Access, type FieldDeclaration, declarationOf, isMapped } from './declarations.js';
+import type { ResolvedType } from './field-type.js';
+import { type ClassOptions, FIELD_RULES, type FieldOptions } from './options.js';
+import { resolveType, suggestionFor } from './resolve-type.js';
+
+/** One stored property of a class. */
+export interface FieldSchema extends FieldOptions {
+  readonly property: string;
+  readonly type: ResolvedType;
+  /** The class's `naming` that applies to this field, if a class gave one. */
+  readonly naming?: Naming;
+  /** @internal */
+  readonly access?: Access;
+}
+
+/** All that was declared about a class and its bases. It does not depend on `CodecOptions`. */
+export interface Schema<T = unknown> extends ClassOptions<T> {
+  readonly class: Class<T>;
+  /** In stored order: a base class's first. */
+  readonly fields: readonly FieldSchema[];
+}
+
+const schemas = new WeakMap<Class, Schema>();
+
+/** The frozen schema of a mapped class. Throws a `SchemaError` for any other class, or a wrong declaration. */
+export function schemaOf<T>(type: Class<T>): Schema<T> {
+  let schema = schemas.get(type);
+  if (schema === undefined) schemas.set(type, (schema = buildSchema(type)));
+  return schema as Schema<T>;
+}
+
+function buildSchema(type: Class): Schema {
+  if (!isClass(type)) throw new SchemaError(`Expected a class, found ${describe(type)}`);
+  if (!isMapped(type)) throw new SchemaError(`${nameOf(type)} is not mapped; use @BsonField or defineType`);
+  const base = baseOf(type);
+  const inherited = base !== undefined && isMapped(base) ? schemaOf(base) : undefined;
+  const declaration = declarationOf(type);
+  const { collection, naming, unknownFields, discriminatorKey } = inherited ?? {};
+  const options = {
+    ...given({ collection, naming, unknownFields, discriminatorKey }),
+    ...declaration?.options,
+  };
+  if (discriminatorKey !== undefined && options.discriminatorKey !== discriminatorKey) {
+    throw new SchemaError(`${nameOf(type)} cannot change the discriminatorKey of its base class`);
+  }
+
+  const fields = new Map<string, FieldSchema>();
+  const add = (field: FieldSchema, fieldNaming?: Naming): void => {
+    fields.set(field.property, Object.freeze({ ...given({ naming: fieldNaming }), ...field }));
+  };
+  // A hierarchy shares one collection, so there a subclass's naming must not respell inherited keys.
+  for (const field of inherited?.fields ?? [])
+    add(field, discriminatorKey === undefined ? options.naming : undefined);
+  const own = new Set<string>();
+  for (const field of declaration?.fields ?? []) {
+    if (own.has(field.property)) throw new SchemaError(`${nameOf(type)}.${field.property} is declared twice`);
+    own.add(field.property);
+    add(buildField(type, field), options.naming);
+  }
+
+  if (declaration !== undefined) declaration.inUse = true;
+  return Object.freeze({ ...options, class: type, fields: Object.freeze([...fields.values()]) });
+}
+
+function buildField(owner: Class, declaration: FieldDeclaration): FieldSchema {
+  const { property, options, access } = declaration;
+  const place = `${nameOf(owner)}.${property}`;
+  const problem = findProblem(options, FIELD_RULES) ?? findConflict(options);
+  if (problem !== undefined) throw new SchemaError(`${place}: ${problem}`);
+  const type = declaredType(owner, declaration, place);
+  const aliases = options.aliases && Object.freeze([...options.aliases]);
+  return { property, type, ...given({ ...options, aliases, access }) };
+}
+
+function findConflict(options: FieldOptions): string | undefined {
+  if (options.required && options.omitEmpty)
+    return 'a required field cannot be omitEmpty, as it could not be read back';
+  const keyed = (['name', 'aliases', 'codec', 'required'] as const).find((name) => options[name]);
+  return options.inline && keyed
+    ? `an inline field has no key of its own, so it cannot have ${keyed}`
+    : undefined;
+}
+
+function declaredType(
+  owner: Class,
+  { property, type, options }: FieldDeclaration,
+  place: string,
+): ResolvedType {
+  if (type !== undefined) return resolveType(type, place);
+  // A field's codec takes the whole value, whatever it is.
+  if (options.codec !== undefined) return Object.freeze({ kind: 'any' });
+  const recorded: unknown = Reflect.getOwnMetadata('design:type', owner.prototype, property);
+  const suggestion = suggestionFor(recorded);
+  if (suggestion === undefined) return resolveType(recorded, place);
+  const why = isClass(recorded)
+    ? `the compiler recorded only ${recorded.name}`
+    : 'the compiler recorded none';
+  throw new SchemaError(
+    `${place} needs a type, and ${why}. Write it out, for example: @BsonField(${suggestion}) ${property}. ` +
+      'For a class that is defined later or imported in a circle, write @BsonField(() => TheClass).',
+  );
+}

@@ -1,0 +1,104 @@
+import { Decimal128, ObjectId, UUID } from 'bson';
+import { SchemaError } from '../errors.js';
+import type { DatetimeMS } from '../values/datetime.js';
+import { describe } from '../values/describe.js';
+import type { Temporal } from '../values/temporal.js';
+import { type EnumValue, FieldType, type TypeSpec, type ValueOf } from './field-type.js';
+
+type ValuesOf<Specs extends readonly TypeSpec[]> = {
+  -readonly [Index in keyof Specs]: ValueOf<Specs[Index]>;
+};
+
+type EnumSource = readonly EnumValue[] | Readonly<Record<string, EnumValue>>;
+type EnumMember<Source> = Source extends readonly (infer Member)[] ? Member : Source[keyof Source & string];
+
+/** The types that a field can be declared with. */
+export const t = Object.freeze({
+  string: new FieldType<string>({ kind: 'string' }),
+  boolean: new FieldType<boolean>({ kind: 'boolean' }),
+  /** Stored as an int32 where it fits, else as a double, as the driver does. */
+  number: new FieldType<number>({ kind: 'number' }),
+  int32: new FieldType<number>({ kind: 'int32' }),
+  /** Stored as a double, whole numbers too. */
+  double: new FieldType<number>({ kind: 'double' }),
+  int64: new FieldType<bigint>({ kind: 'int64' }),
+  /** Stored as an int64; in code a safe integer. */
+  int64Number: new FieldType<number>({ kind: 'int64Number' }),
+  decimal: new FieldType<Decimal128>({ kind: 'class', class: Decimal128 }),
+  objectId: new FieldType<ObjectId>({ kind: 'class', class: ObjectId }),
+  /** Stored as an ObjectId; in code its 24 hex digits. */
+  objectIdString: new FieldType<string>({ kind: 'objectIdString' }),
+  /** Stored as `uuidRepresentation` says. */
+  uuid: new FieldType<UUID>({ kind: 'class', class: UUID }),
+  /** Stored as `uuidRepresentation` says; in code its 36 characters. */
+  uuidString: new FieldType<string>({ kind: 'uuidString' }),
+  date: new FieldType<Date>({ kind: 'date' }),
+  /** Any stored datetime, even one that `Date` cannot hold. */
+  datetimeMS: new FieldType<DatetimeMS>({ kind: 'datetimeMS' }),
+  /** A datetime in the form that `tzAware` and `datetimeConversion` choose, as in an untyped place. */
+  datetime: new FieldType<Date | DatetimeMS | Temporal.ZonedDateTime>({ kind: 'datetime' }),
+  instant: new FieldType<Temporal.Instant>({ kind: 'instant' }),
+  /** Stored as its instant, and read in `timeZone`. */
+  zonedDateTime: new FieldType<Temporal.ZonedDateTime>({ kind: 'zonedDateTime' }),
+  /** A wall-clock time in `timeZone`. */
+  plainDateTime: new FieldType<Temporal.PlainDateTime>({ kind: 'plainDateTime' }),
+  /** Stored as the start of that day in `timeZone`. */
+  plainDate: new FieldType<Temporal.PlainDate>({ kind: 'plainDate' }),
+  /** Binary of the generic subtype. */
+  bytes: new FieldType<Uint8Array>({ kind: 'bytes' }),
+  /** Any value, written and read as in a document without a class. */
+  any: new FieldType<unknown>({ kind: 'any' }),
+
+  array<const Spec extends TypeSpec>(of: Spec): FieldType<ValueOf<Spec>[]> {
+    return new FieldType({ kind: 'array', of });
+  },
+  /** A `Set`, stored as an array. */
+  set<const Spec extends TypeSpec>(of: Spec): FieldType<Set<ValueOf<Spec>>> {
+    return new FieldType({ kind: 'set', of });
+  },
+  /** An array of fixed length, with a type for each place. */
+  tuple<const Specs extends readonly TypeSpec[]>(...members: Specs): FieldType<ValuesOf<Specs>> {
+    return new FieldType({ kind: 'tuple', members });
+  },
+  /** A `Map` with string keys, stored as a document. */
+  map<const Spec extends TypeSpec>(of: Spec): FieldType<Map<string, ValueOf<Spec>>> {
+    return new FieldType({ kind: 'map', of });
+  },
+  /** A plain object whose keys are data, stored as a document. */
+  record<const Spec extends TypeSpec>(of: Spec): FieldType<Record<string, ValueOf<Spec>>> {
+    return new FieldType({ kind: 'record', of });
+  },
+  /** One of a list of strings and numbers, or of the members of a TypeScript enum. */
+  enum<const Source extends EnumSource>(source: Source): FieldType<EnumMember<Source>> {
+    return new FieldType({ kind: 'enum', values: Object.freeze(enumValues(source)) });
+  },
+  /** Allows `null` in a container. Fields allow it unless they are `required`. */
+  nullable<const Spec extends TypeSpec>(of: Spec): FieldType<ValueOf<Spec> | null> {
+    return new FieldType({ kind: 'nullable', of });
+  },
+  /** One of several types, which their stored type or discriminator must tell apart. */
+  union<const Specs extends readonly TypeSpec[]>(...members: Specs): FieldType<ValuesOf<Specs>[number]> {
+    if (members.length === 0) throw new SchemaError('t.union needs at least one type');
+    return new FieldType({ kind: 'union', members });
+  },
+});
+
+function enumValues(source: EnumSource): EnumValue[] {
+  if (typeof source !== 'object' || source === null) {
+    throw new SchemaError(`t.enum needs an array or an enum, found ${describe(source)}`);
+  }
+  const members = source as Readonly<Record<string, EnumValue>>;
+  // TypeScript also lists each numeric member backwards, from its value to its name.
+  const isReverseEntry = (key: string, value: EnumValue): boolean =>
+    !Array.isArray(source) && typeof members[value] === 'number' && String(members[value]) === key;
+  const values = Object.entries(members).flatMap(([key, value]) =>
+    isReverseEntry(key, value) ? [] : [value],
+  );
+  if (
+    values.length === 0 ||
+    !values.every((value) => typeof value === 'string' || typeof value === 'number')
+  ) {
+    throw new SchemaError('t.enum needs at least one value, and only strings and numbers');
+  }
+  return [...new Set(values)];
+}

@@ -1,0 +1,50 @@
+import type { DatetimeMS } from '../values/datetime.js';
+
+// The compile-time check of a property against its declared type. It has no part at run time.
+
+/** `Declared` as a property may spell it: containers can be read-only, and a record's values optional. */
+type Loosened<Declared> = Declared extends readonly unknown[]
+  ? { readonly [Index in keyof Declared]: Loosened<Declared[Index]> }
+  : Declared extends Map<infer Key, infer Value>
+    ? ReadonlyMap<Key, Loosened<Value>>
+    : Declared extends Set<infer Value>
+      ? ReadonlySet<Loosened<Value>>
+      : string extends keyof Declared
+        ? { readonly [key: string]: Loosened<Declared[string & keyof Declared]> | undefined }
+        : Declared;
+
+/** The members of a declared union that the property has no place for. */
+type Unheld<Property, Declared> = Declared extends unknown
+  ? [Extract<Property, Loosened<Declared>>] extends [never]
+    ? Declared
+    : never
+  : never;
+
+/** The options choose among the forms of `t.datetime`, so a property need not hold them all. */
+type Agrees<Property, Declared> = [Property] extends [Loosened<Declared>]
+  ? [Date | DatetimeMS] extends [Declared]
+    ? true
+    : [Unheld<Property, Declared>] extends [never]
+      ? true
+      : false
+  : false;
+
+/** Nothing is assignable to this, and the compiler prints both types when it says so. */
+export interface PropertyDisagreesWithDeclaredType<Property, Declared> {
+  readonly property: Property;
+  readonly declared: Declared;
+}
+
+/** `unknown`, which changes nothing in an intersection, if the types agree. Any field may be optional or null. */
+export type Checked<Property, Declared> = unknown extends Declared
+  ? unknown
+  : 0 extends 1 & Property
+    ? unknown
+    : Agrees<NonNullable<Property>, NonNullable<Declared>> extends true
+      ? unknown
+      : PropertyDisagreesWithDeclaredType<Property, Declared>;
+
+/** As `Checked`, by name. A private property is not among the keys, and so is accepted. */
+export type CheckedKey<Instance, Key, Declared> = Key extends keyof Instance
+  ? Checked<Instance[Key], Declared>
+  : unknown;

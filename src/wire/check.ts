@@ -1,0 +1,46 @@
+import { ElementType } from './element-type.js';
+import type { Reader } from './reader.js';
+
+/** Passes a value, making sure that all of it is well formed. */
+export function checkValue(reader: Reader, type: ElementType): void {
+  switch (type) {
+    case ElementType.Document:
+    case ElementType.Array:
+      checkDocument(reader);
+      break;
+    case ElementType.String:
+    case ElementType.Code:
+    case ElementType.Symbol:
+      reader.string();
+      break;
+    case ElementType.Boolean:
+      reader.boolean();
+      break;
+    case ElementType.Binary:
+      reader.binary();
+      break;
+    case ElementType.Regex:
+      reader.cstring();
+      reader.cstring();
+      break;
+    case ElementType.DBPointer:
+      reader.string();
+      reader.take(12);
+      break;
+    case ElementType.CodeWithScope:
+      reader.codeWithScope(checkDocument);
+      break;
+    default:
+      reader.skip(type);
+  }
+}
+
+function checkDocument(reader: Reader): void {
+  const end = reader.open();
+  while (reader.pos < end) {
+    const type = reader.element(end);
+    reader.key();
+    checkValue(reader, type);
+  }
+  reader.close(end);
+}

@@ -1,0 +1,72 @@
+import { type ErrorCode, SchemaError } from '../errors.js';
+
+interface FaultDetails {
+  /** A key below the current position, for faults about a field that is not there to point at. */
+  readonly key?: string;
+  /** The offending byte, when it is known more exactly than the value that holds it. */
+  readonly offset?: number;
+  readonly cause?: unknown;
+}
+
+/**
+ * A failure on its way out to the public call, which turns it into an `EncodeError` or `DecodeError`.
+ * Nothing tracks the path while all goes well: writers add it as they unwind, and for readers it is
+ * recovered from the position in the input.
+ */
+export class Fault {
+  readonly path: (string | number)[];
+  /** The containers that were being written, outermost first: `containers[i]` holds `path[i]`. */
+  readonly containers: unknown[] = [];
+  readonly offset: number | undefined;
+  readonly cause: unknown;
+
+  constructor(
+    readonly code: ErrorCode,
+    readonly reason: string,
+    { key, offset, cause }: FaultDetails = {},
+  ) {
+    this.path = key === undefined ? [] : [key];
+    this.offset = offset;
+    this.cause = cause;
+  }
+}
+
+export function malformed(reason: string, offset: number): Fault {
+  return new Fault('MALFORMED', reason, { offset });
+}
+
+/** The fault for what users' code threw; `culprit` names that code. */
+export function thrownBy(
+  culprit: string,
+  cause: unknown,
+  code: ErrorCode = 'HOOK_FAILED',
+  key?: string,
+): Fault {
+  if (isStackOverflow(cause)) {
+    return new Fault('MAX_DEPTH', 'the nesting is deeper than the call stack allows', { cause, key });
+  }
+  // Hooks that call themselves through `marshal` would otherwise repeat the message at every level.
+  const message =
+    cause instanceof Error ? cause.message.slice(0, 300) : typeof cause === 'string' ? cause : '';
+  return new Fault(code, `${culprit} threw${message && `: ${message}`}`, { cause, key });
+}
+
+/** Anything caught during a call, as a fault. A `SchemaError` is no fault of the data, and passes through. */
+export function asFault(error: unknown): Fault {
+  if (error instanceof SchemaError) throw error;
+  return error instanceof Fault ? error : thrownBy('reading the value', error);
+}
+
+/** Records, while unwinding, that `error` arose at `step` of `container`. */
+export function within(error: unknown, container: unknown, step: string | number | undefined): Fault {
+  const fault = asFault(error);
+  if (step !== undefined) {
+    fault.path.unshift(step);
+    fault.containers.unshift(container);
+  }
+  return fault;
+}
+
+function isStackOverflow(error: unknown): boolean {
+  return error instanceof Error && /^(Maximum call stack|too much recursion)/.test(error.message);
+}

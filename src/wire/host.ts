@@ -1,0 +1,60 @@
+/** Byte and text primitives: `Buffer`'s native ones where the host has them, portable ones elsewhere. */
+interface Host {
+  /** Zeroed memory that is shared with nothing. */
+  allocate(size: number): Uint8Array;
+  /** Memory for a result that is about to be overwritten; small ones may come from a pool. */
+  allocateResult(size: number): Uint8Array;
+  /** The same memory, in the class that `latin1` and `writeUtf8` need. */
+  adopt(bytes: Uint8Array): Uint8Array;
+  latin1(bytes: Uint8Array, start: number, end: number): string;
+  /** Makes a function that turns the first `count` of `units` into a string. */
+  utf16Reader(units: Uint16Array): (count: number) => string;
+  utf8Length(text: string): number;
+  /** Returns the number of bytes written. Lone surrogates are replaced, so callers check for them. */
+  writeUtf8(bytes: Uint8Array, text: string, offset: number): number;
+}
+
+function nodeHost(NodeBuffer: typeof Buffer): Host {
+  return {
+    allocate: (size) => NodeBuffer.alloc(size),
+    allocateResult: (size) => NodeBuffer.allocUnsafe(size),
+    adopt: (bytes) => NodeBuffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
+    latin1: (bytes, start, end) => (bytes as Buffer).toString('latin1', start, end),
+    utf16Reader(units) {
+      const bytes = NodeBuffer.from(units.buffer);
+      const isLittleEndian = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
+      return isLittleEndian ? (count) => bytes.toString('utf16le', 0, count * 2) : portableUtf16Reader(units);
+    },
+    utf8Length: (text) => NodeBuffer.byteLength(text),
+    writeUtf8: (bytes, text, offset) => (bytes as Buffer).write(text, offset),
+  };
+}
+
+function portableHost(): Host {
+  const encoder = new TextEncoder();
+  return {
+    allocate: (size) => new Uint8Array(size),
+    allocateResult: (size) => new Uint8Array(size),
+    adopt: (bytes) => bytes,
+    latin1: fromCharCodes,
+    utf16Reader: portableUtf16Reader,
+    utf8Length: (text) => encoder.encode(text).length,
+    writeUtf8: (bytes, text, offset) => encoder.encodeInto(text, bytes.subarray(offset)).written,
+  };
+}
+
+function portableUtf16Reader(units: Uint16Array): (count: number) => string {
+  return (count) => fromCharCodes(units, 0, count);
+}
+
+function fromCharCodes(codes: Uint8Array | Uint16Array, start: number, end: number): string {
+  const maxArguments = 4096;
+  let text = '';
+  for (let at = start; at < end; at += maxArguments) {
+    text += Reflect.apply(String.fromCharCode, null, codes.subarray(at, Math.min(at + maxArguments, end)));
+  }
+  return text;
+}
+
+export const host: Host =
+  typeof globalThis.Buffer === 'function' ? nodeHost(globalThis.Buffer) : portableHost();

@@ -1,0 +1,183 @@
+import { viewOf } from './bytes.js';
+import { ElementType, Subtype } from './element-type.js';
+import { cstringEnd, documentEnd, endsEarly, fixedEnd, stringEnd, valueEnd } from './extent.js';
+import { malformed } from './fault.js';
+import { host } from './host.js';
+import { MAX_CACHED_KEY, cachedKey, mixKeyByte } from './key-cache.js';
+import { type UnicodeErrorHandler, type WireOptions, tooDeep } from './limits.js';
+import { MAX_SHORT_TEXT, decodeUtf8, isAscii, shortAscii } from './utf8-decode.js';
+
+/** Input up to this size is copied, which costs less than making a `DataView` of it. */
+const SCRATCH_SIZE = 16 * 1024;
+
+/** A decoded string keeps alive at most this many times its own length. */
+const MAX_STRING_RETENTION = 16;
+
+/** A cursor over BSON that checks every length before it trusts it. */
+export class Reader {
+  readonly #scratch = host.allocate(SCRATCH_SIZE);
+  readonly #scratchView = viewOf(this.#scratch);
+
+  bytes = this.#scratch;
+  view = this.#scratchView;
+  pos = 0;
+  /** The first byte that the current value may not touch. */
+  limit = 0;
+  depth = 0;
+  maxDepth = 0;
+  #size = 0;
+  #handler: UnicodeErrorHandler = 'strict';
+
+  // A stretch of the input as Latin-1. Slicing it costs a tenth of decoding each string on its own.
+  #window = '';
+  #windowStart = 0;
+
+  load(input: Uint8Array, options: WireOptions): void {
+    const size = input.length;
+    if (size > SCRATCH_SIZE) {
+      this.bytes = host.adopt(input);
+      this.view = viewOf(input);
+    } else if (size > 0) {
+      this.bytes.set(input);
+    }
+    this.pos = this.depth = 0;
+    this.limit = this.#size = size;
+    this.maxDepth = options.maxDepth;
+    this.#handler = options.unicodeDecodeErrorHandler;
+  }
+
+  /** Lets go of the input. */
+  release(): void {
+    this.bytes = this.#scratch;
+    this.view = this.#scratchView;
+    this.#window = '';
+  }
+
+  /** Enters a document or array, and returns the position of its closing zero. */
+  open(): number {
+    const end = documentEnd(this.bytes, this.pos, this.limit) - 1;
+    if (++this.depth > this.maxDepth) throw tooDeep(this.maxDepth);
+    this.pos += 4;
+    return end;
+  }
+
+  close(end: number): void {
+    this.pos = end + 1;
+    this.depth--;
+  }
+
+  /** Steps onto the key of the next element of the document that closes at `end`, and returns its type. */
+  element(end: number): ElementType {
+    const type = this.bytes[this.pos];
+    if (type === 0) throw endsEarly(this.pos);
+    this.pos++;
+    this.limit = end;
+    return type;
+  }
+
+  key(): string {
+    const { bytes, pos: start, limit } = this;
+    let hash = 0;
+    let bits = 0;
+    let at = start;
+    // The zero that closes the document stops the loop at the latest.
+    for (let byte = bytes[at]; byte !== 0; byte = bytes[++at]) {
+      hash = mixKeyByte(hash, byte);
+      bits |= byte;
+    }
+    if (at >= limit || bits >= 0x80 || at - start > MAX_CACHED_KEY) return this.cstring();
+    this.pos = at + 1;
+    return cachedKey(bytes, start, at - start, hash);
+  }
+
+  skipKey(): void {
+    this.pos = cstringEnd(this.bytes, this.pos, this.limit);
+  }
+
+  /** Passes a value by its framing, without looking inside. */
+  skip(type: ElementType): void {
+    this.pos = valueEnd(this.bytes, type, this.pos, this.limit);
+  }
+
+  /** Passes `size` bytes, and returns where they begin. */
+  take(size: number): number {
+    const start = this.pos;
+    this.pos = fixedEnd(start, size, this.limit);
+    return start;
+  }
+
+  int32(): number {
+    return this.view.getInt32(this.take(4), true);
+  }
+
+  int64(): bigint {
+    return this.view.getBigInt64(this.take(8), true);
+  }
+
+  double(): number {
+    return this.view.getFloat64(this.take(8), true);
+  }
+
+  boolean(): boolean {
+    const at = this.take(1);
+    const byte = this.bytes[at];
+    if (byte > 1) throw malformed(`expected a boolean byte of 0 or 1, found ${byte}`, at);
+    return byte === 1;
+  }
+
+  string(): string {
+    const start = this.pos;
+    this.pos = stringEnd(this.bytes, start, this.limit);
+    return this.text(start + 4, this.pos - 1);
+  }
+
+  cstring(): string {
+    const start = this.pos;
+    this.skipKey();
+    return this.text(start, this.pos - 1);
+  }
+
+  /** Passes a binary value. Its content runs from the returned `start` to the new position. */
+  binary(): { subtype: number; start: number } {
+    const header = this.pos;
+    this.skip(ElementType.Binary);
+    const subtype = this.bytes[header + 4];
+    const start = header + 5;
+    if (subtype !== Subtype.OldBinary) return { subtype, start };
+    if (start + 4 > this.pos || this.view.getInt32(start, true) !== this.pos - start - 4) {
+      throw malformed('the two lengths of a binary of subtype 2 disagree', start);
+    }
+    return { subtype, start: start + 4 };
+  }
+
+  /** Reads code with a scope: the code, and whatever `readScope` makes of the document. */
+  codeWithScope<Scope>(readScope: (reader: Reader) => Scope): [code: string, scope: Scope] {
+    const start = this.pos;
+    const end = valueEnd(this.bytes, ElementType.CodeWithScope, start, this.limit);
+    this.pos += 4;
+    this.limit = end;
+    const code = this.string();
+    const scope = readScope(this);
+    if (this.pos !== end) throw malformed('the code and its scope end before their stated length', start);
+    return [code, scope];
+  }
+
+  /** The text between two positions that the caller has checked. */
+  text(start: number, end: number): string {
+    const { bytes } = this;
+    if (!isAscii(bytes, this.view, start, end)) return decodeUtf8(bytes, start, end, this.#handler);
+    const length = end - start;
+    if (length <= MAX_SHORT_TEXT) return shortAscii(bytes, start, length);
+
+    const widest = length * MAX_STRING_RETENTION;
+    let offset = start - this.#windowStart;
+    if (offset < 0 || offset + length > this.#window.length || this.#window.length > widest) {
+      // Half the allowance, so that shorter strings nearby can share the window too.
+      const width = length > 256 ? length : widest / 2;
+      this.#window = host.latin1(bytes, start, Math.min(start + width, this.#size));
+      this.#windowStart = start;
+      offset = 0;
+    }
+    return this.#window.slice(offset, offset + length);
+  }
+}

@@ -1,0 +1,124 @@
+import { toHex } from './bytes.js';
+import { Fault } from './fault.js';
+import { host } from './host.js';
+import type { UnicodeErrorHandler } from './limits.js';
+
+/** V8 copies substrings up to this length, and makes longer ones point into their parent. */
+export const MAX_SHORT_TEXT = 12;
+
+const units = new Uint16Array(4096);
+const unitsToString = host.utf16Reader(units);
+
+/** Decodes UTF-8 strictly, handing each invalid sequence to `handler`. A leading BOM is kept. */
+export function decodeUtf8(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  handler: UnicodeErrorHandler,
+): string {
+  let text = '';
+  let at = start;
+  while (at < end) {
+    // No sequence gives more units than it has bytes, and the last may run three bytes past the stop.
+    const stop = Math.min(end, at + units.length - 3);
+    let count = 0;
+    let invalid = false;
+    while (at < stop) {
+      const lead = bytes[at];
+      if (lead < 0x80) {
+        units[count++] = lead;
+        at += 1;
+        continue;
+      }
+      const size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+      invalid = validPrefix(bytes, at, end) !== size;
+      if (invalid) break;
+      const second = bytes[at + 1] & 0x3f;
+      if (size === 2) {
+        units[count++] = ((lead & 0x1f) << 6) | second;
+      } else if (size === 3) {
+        units[count++] = ((lead & 0x0f) << 12) | (second << 6) | (bytes[at + 2] & 0x3f);
+      } else {
+        const point =
+          ((lead & 7) << 18) | (second << 12) | ((bytes[at + 2] & 0x3f) << 6) | (bytes[at + 3] & 0x3f);
+        units[count++] = 0xd7c0 + (point >> 10);
+        units[count++] = 0xdc00 | (point & 0x3ff);
+      }
+      at += size;
+    }
+    if (count > 0) text += unitsToString(count);
+    if (invalid) {
+      const next = at + validPrefix(bytes, at, end);
+      text += substitute(bytes, at, next, handler);
+      at = next;
+    }
+  }
+  return text;
+}
+
+/** How many bytes at `at` are, or could begin, one multi-byte sequence (Unicode's table 3-7); at least 1. */
+function validPrefix(bytes: Uint8Array, at: number, end: number): number {
+  const lead = bytes[at];
+  if (lead < 0xc2 || lead > 0xf4 || at + 1 >= end) return 1;
+  const second = bytes[at + 1];
+  if (lead < 0xe0) return (second & 0xc0) === 0x80 ? 2 : 1;
+  const lowest = lead === 0xe0 ? 0xa0 : lead === 0xf0 ? 0x90 : 0x80;
+  const highest = lead === 0xed ? 0x9f : lead === 0xf4 ? 0x8f : 0xbf;
+  if (second < lowest || second > highest) return 1;
+  if (at + 2 >= end || (bytes[at + 2] & 0xc0) !== 0x80) return 2;
+  return lead < 0xf0 || at + 3 >= end || (bytes[at + 3] & 0xc0) !== 0x80 ? 3 : 4;
+}
+
+function substitute(bytes: Uint8Array, start: number, end: number, handler: UnicodeErrorHandler): string {
+  switch (handler) {
+    case 'replace':
+      return '\ufffd';
+    case 'ignore':
+      return '';
+    case 'backslashreplace':
+      return toHex(bytes, start, end).replace(/../g, '\\x$&');
+    case 'surrogateescape':
+      return String.fromCharCode(...Array.from(bytes.subarray(start, end), (byte) => 0xdc00 + byte));
+    case 'strict':
+      throw new Fault(
+        'INVALID_UTF8',
+        `expected UTF-8, found 0x${toHex(bytes, start, end)}; set unicodeDecodeErrorHandler to read it anyway`,
+        { offset: start },
+      );
+  }
+}
+
+export function isAscii(bytes: Uint8Array, view: DataView, start: number, end: number): boolean {
+  let bits = 0;
+  if (end - start < 4) {
+    for (let at = start; at < end; at++) bits |= bytes[at];
+    return bits < 0x80;
+  }
+  const lastWord = end - 4;
+  for (let at = start; at < lastWord; at += 4) {
+    if ((view.getInt32(at, true) & 0x80808080) !== 0) return false;
+  }
+  return (view.getInt32(lastWord, true) & 0x80808080) === 0;
+}
+
+const chars = String.fromCharCode;
+
+/** A string of at most `MAX_SHORT_TEXT` ASCII bytes: one call of fixed arity beats a loop or a native call. */
+// prettier-ignore
+export function shortAscii(b: Uint8Array, i: number, length: number): string {
+  switch (length) {
+    case 0: return '';
+    case 1: return chars(b[i]);
+    case 2: return chars(b[i], b[i+1]);
+    case 3: return chars(b[i], b[i+1], b[i+2]);
+    case 4: return chars(b[i], b[i+1], b[i+2], b[i+3]);
+    case 5: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4]);
+    case 6: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5]);
+    case 7: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6]);
+    case 8: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7]);
+    case 9: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7], b[i+8]);
+    case 10: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7], b[i+8], b[i+9]);
+    case 11: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7], b[i+8], b[i+9], b[i+10]);
+    default: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7], b[i+8], b[i+9], b[i+10], b[i+11]);
+  }
+}

@@ -1,0 +1,58 @@
+import { Fault } from './fault.js';
+import { host } from './host.js';
+
+/** Above this length one native call is faster than a loop. */
+const MAX_LOOPED_TEXT = 36;
+
+/**
+ * Writes `text` at `at`, where there is room for it, and returns the position after it.
+ * With `unescapes`, the lone surrogates that `surrogateescape` made become their bytes again.
+ */
+export function encodeUtf8(bytes: Uint8Array, at: number, text: string, unescapes: boolean): number {
+  const { length } = text;
+  if (length > MAX_LOOPED_TEXT) {
+    const written = host.writeUtf8(bytes, text, at);
+    if (written === length || text.isWellFormed()) return at + written;
+    return encodeFrom(bytes, at, text, 0, unescapes);
+  }
+  for (let i = 0; i < length; i++) {
+    const unit = text.charCodeAt(i);
+    if (unit >= 0x80) return encodeFrom(bytes, at + i, text, i, unescapes);
+    bytes[at + i] = unit;
+  }
+  return at + length;
+}
+
+function encodeFrom(bytes: Uint8Array, at: number, text: string, start: number, unescapes: boolean): number {
+  for (let i = start; i < text.length; i++) {
+    const unit = text.charCodeAt(i);
+    if (unit < 0x80) {
+      bytes[at++] = unit;
+    } else if (unit < 0x800) {
+      bytes[at++] = 0xc0 | (unit >> 6);
+      bytes[at++] = 0x80 | (unit & 0x3f);
+    } else if (unit < 0xd800 || unit > 0xdfff) {
+      bytes[at++] = 0xe0 | (unit >> 12);
+      bytes[at++] = 0x80 | ((unit >> 6) & 0x3f);
+      bytes[at++] = 0x80 | (unit & 0x3f);
+    } else {
+      const point = text.codePointAt(i)!;
+      if (point > 0xffff) {
+        bytes[at++] = 0xf0 | (point >> 18);
+        bytes[at++] = 0x80 | ((point >> 12) & 0x3f);
+        bytes[at++] = 0x80 | ((point >> 6) & 0x3f);
+        bytes[at++] = 0x80 | (point & 0x3f);
+        i++;
+      } else if (unescapes && unit >= 0xdc80 && unit <= 0xdcff) {
+        bytes[at++] = unit & 0xff;
+      } else {
+        const name = `U+${unit.toString(16).toUpperCase()}`;
+        throw new Fault(
+          'INVALID_UTF8',
+          `expected well-formed text, found the lone surrogate ${name} at index ${i}`,
+        );
+      }
+    }
+  }
+  return at;
+}

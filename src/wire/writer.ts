@@ -1,0 +1,222 @@
+import { copyInto, viewOf } from './bytes.js';
+import { type ElementType, Subtype } from './element-type.js';
+import { Fault } from './fault.js';
+import { host } from './host.js';
+import { MAX_HOOK_CHAIN, type WireOptions, tooDeep, tooLarge } from './limits.js';
+import { encodeUtf8 } from './utf8-encode.js';
+
+const INITIAL_SIZE = 4 * 1024;
+/** A buffer that grew past this is let go after the call. */
+const MAX_RETAINED_SIZE = 1024 * 1024;
+/** Room past `capacity`, so that keys can be written in whole words. */
+const SLACK = 8;
+
+/** The digits of 0 to 999, as little-endian words padded with the zeros that end a key. */
+const INDEX_WORDS = Int32Array.from({ length: 1000 }, (_, index) => {
+  const digits = String(index);
+  return digits.charCodeAt(0) | (digits.charCodeAt(1) << 8) | (digits.charCodeAt(2) << 16);
+});
+
+/**
+ * Appends BSON to a growing buffer in one pass; lengths and element types are filled in afterwards.
+ * The `...At` methods take and return a position, for generated code that keeps its own.
+ */
+export class Writer {
+  bytes = host.allocate(INITIAL_SIZE);
+  view = viewOf(this.bytes);
+  pos = 0;
+  /** How far one may write before calling `grow`. */
+  capacity = 0;
+  depth = 0;
+  maxDepth = 0;
+  #memory = this.bytes.buffer;
+  #maxSize = 0;
+  #unescapes = false;
+  #conversionPos = -1;
+  #conversions = 0;
+
+  reset(options: WireOptions): void {
+    this.pos = this.depth = 0;
+    this.#conversionPos = -1;
+    this.maxDepth = options.maxDepth;
+    this.#maxSize = options.maxSize;
+    this.#unescapes = options.unicodeDecodeErrorHandler === 'surrogateescape';
+    this.capacity = Math.min(this.bytes.length - SLACK, options.maxSize);
+  }
+
+  /** A copy of all that was written. */
+  result(): Uint8Array {
+    const size = this.pos;
+    const result = host.allocateResult(size);
+    if (size <= 48) return copyInto(result, this.bytes, 0);
+    // `subarray` would look up the species and the buffer, which takes as long as the copy.
+    result.set(new Uint8Array(this.#memory, 0, size));
+    return result;
+  }
+
+  release(): void {
+    if (this.bytes.length > MAX_RETAINED_SIZE) this.#use(host.allocate(INITIAL_SIZE));
+  }
+
+  /** Makes room up to the position `end`. */
+  grow(end: number): void {
+    if (end > this.#maxSize) throw tooLarge(this.#maxSize);
+    this.capacity = Math.min(Math.max(end + INITIAL_SIZE, this.capacity * 2), this.#maxSize);
+    const grown = host.allocate(this.capacity + SLACK);
+    grown.set(this.bytes);
+    this.#use(grown);
+  }
+
+  #use(bytes: Uint8Array): void {
+    this.bytes = bytes;
+    this.view = viewOf(bytes);
+    this.#memory = bytes.buffer;
+  }
+
+  /** Passes `size` bytes for the caller to fill, and returns where they begin. It may replace `bytes` and `view`. */
+  claim(size: number): number {
+    const start = this.pos;
+    if (start + size > this.capacity) this.grow(start + size);
+    this.pos = start + size;
+    return start;
+  }
+
+  /** Begins a document or array, and returns the position that `close` needs. */
+  open(): number {
+    if (++this.depth > this.maxDepth) throw tooDeep(this.maxDepth);
+    return this.claim(4);
+  }
+
+  close(start: number): void {
+    this.byte(0);
+    this.fillLength(start);
+    this.depth--;
+  }
+
+  /** Stores at `start` the number of bytes written from there on. */
+  fillLength(start: number): void {
+    this.view.setInt32(start, this.pos - start, true);
+  }
+
+  /** Begins an element, and returns the position that `setType` needs once the value is written. */
+  key(key: string): number {
+    const start = this.claim(1);
+    this.cstring(key, 'a key');
+    return start;
+  }
+
+  /** As `key`, for a key that is already encoded, with its closing zero. */
+  encodedKey(key: Uint8Array): number {
+    const start = this.claim(1);
+    this.raw(key);
+    return start;
+  }
+
+  /** As `key`, for an array's element. */
+  index(index: number): number {
+    const start = this.pos;
+    this.pos = this.indexAt(start, index);
+    return start;
+  }
+
+  indexAt(start: number, index: number): number {
+    if (index >= 1000) return this.#longIndexAt(start, index);
+    const end = start + (index < 10 ? 3 : index < 100 ? 4 : 5);
+    if (end > this.capacity) this.grow(end);
+    this.view.setInt32(start + 1, INDEX_WORDS[index], true);
+    return end;
+  }
+
+  #longIndexAt(start: number, index: number): number {
+    const lastDigits = this.indexAt(start, (index / 1000) | 0) - 1;
+    const end = lastDigits + 4;
+    if (end > this.capacity) this.grow(end);
+    const rest = index % 1000;
+    const word = INDEX_WORDS[rest];
+    this.view.setInt32(
+      lastDigits,
+      rest < 10 ? (word << 16) | 0x3030 : rest < 100 ? (word << 8) | 0x30 : word,
+      true,
+    );
+    return end;
+  }
+
+  setType(element: number, type: ElementType): void {
+    this.bytes[element] = type;
+  }
+
+  byte(value: number): void {
+    const at = this.claim(1);
+    this.bytes[at] = value;
+  }
+
+  int32(value: number): void {
+    const at = this.claim(4);
+    this.view.setInt32(at, value, true);
+  }
+
+  int64(value: bigint): void {
+    const at = this.claim(8);
+    this.view.setBigInt64(at, value, true);
+  }
+
+  double(value: number): void {
+    const at = this.claim(8);
+    this.view.setFloat64(at, value, true);
+  }
+
+  raw(source: Uint8Array): void {
+    const { length } = source;
+    const at = this.claim(length);
+    const { bytes } = this;
+    if (length > 16) bytes.set(source, at);
+    else for (let i = 0; i < length; i++) bytes[at + i] = source[i];
+  }
+
+  binary(subtype: number, content: Uint8Array): void {
+    const repeatsLength = subtype === Subtype.OldBinary;
+    this.int32(content.length + (repeatsLength ? 4 : 0));
+    this.byte(subtype);
+    if (repeatsLength) this.int32(content.length);
+    this.raw(content);
+  }
+
+  string(text: string): void {
+    this.pos = this.stringAt(this.pos, text);
+  }
+
+  stringAt(start: number, text: string): number {
+    const end = this.#terminatedTextAt(start + 4, text);
+    this.view.setInt32(start, end - start - 4, true);
+    return end;
+  }
+
+  /** `what` names the text in the error for a NUL, which would end it early. */
+  cstring(text: string, what: string): void {
+    if (text.includes('\0')) throw new Fault('INVALID_KEY', `${what} cannot contain a NUL character`);
+    this.pos = this.#terminatedTextAt(this.pos, text);
+  }
+
+  #terminatedTextAt(start: number, text: string): number {
+    // No UTF-16 unit takes more than three bytes, so most text needs no measuring.
+    if (start + text.length * 3 >= this.capacity) this.#makeRoomFor(start, text);
+    const end = encodeUtf8(this.bytes, start, text, this.#unescapes);
+    this.bytes[end] = 0;
+    return end + 1;
+  }
+
+  #makeRoomFor(start: number, text: string): void {
+    if (text.length > this.#maxSize) throw tooLarge(this.#maxSize);
+    const end = start + host.utf8Length(text) + 1;
+    if (end > this.capacity) this.grow(end);
+  }
+
+  /** Counts a hook's conversion of a value. Many in a row with nothing written will never end. */
+  countConversion(): void {
+    this.#conversions = this.pos === this.#conversionPos ? this.#conversions + 1 : 1;
+    this.#conversionPos = this.pos;
+    if (this.#conversions > MAX_HOOK_CHAIN) {
+      throw new Fault('CYCLE', 'encoders and hooks keep converting this value without reaching a BSON type');
+    }
+  }
+}
