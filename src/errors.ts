@@ -20,7 +20,10 @@ export type ErrorCode =
   | 'MAX_DEPTH'
   | 'MAX_SIZE'
   | 'HOOK_FAILED'
-  | 'CONSTRUCTION_FAILED';
+  | 'CONSTRUCTION_FAILED'
+  | 'INVALID_STATE'
+  | 'INVALID_QUERY'
+  | 'SYNTAX';
 
 interface ErrorDetails {
   readonly code: ErrorCode;
@@ -68,6 +71,21 @@ export class DecodeError extends BsonMapperError {
     super(message, details);
     this.offset = details.offset;
     this.documentId = details.documentId;
+  }
+}
+
+/** Text is not valid Extended JSON or shell syntax. */
+export class ParseError extends BsonMapperError {
+  override readonly name: string = 'ParseError';
+  /** Counted from 1. */
+  readonly line: number;
+  /** Counted from 1, in UTF-16 units. */
+  readonly column: number;
+
+  constructor(message: string, details: ErrorDetails & { line: number; column: number }) {
+    super(message, details);
+    this.line = details.line;
+    this.column = details.column;
   }
 }
 

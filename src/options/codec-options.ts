@@ -1,3 +1,4 @@
+import { RawDocument } from '../raw/raw-document.js';
 import { type Class, isClass, isSubclass } from '../values/class.js';
 import type { DatetimeConversion } from '../values/datetime.js';
 import { UUID_LAYOUTS, type UuidRepresentation } from '../values/uuid.js';
@@ -23,13 +24,17 @@ export const OPTION_RULES: Rules<Settings> = {
   datetimeConversion: choice('datetime', 'datetime_clamp', 'datetime_auto', 'datetime_ms'),
   unicodeDecodeErrorHandler: choice('strict', 'replace', 'ignore', 'backslashreplace', 'surrogateescape'),
   documentClass: {
-    expected: 'Object, Map or a subclass of Map',
-    test: (value) => value === Object || (isClass(value) && isSubclass(value, Map)),
+    expected: 'Object, Map, a subclass of Map, or RawDocument',
+    test: (value) => value === Object || value === RawDocument || (isClass(value) && isSubclass(value, Map)),
   },
   exactTypes: BOOLEAN,
   unknownFields: choice('keep', 'ignore', 'error'),
   naming: either(choice('asIs', 'lowercase', 'snake_case'), FUNCTION),
   compile: BOOLEAN,
+  nullAsEmpty: BOOLEAN,
+  omitEmptyInstances: BOOLEAN,
+  objectIdAsHex: BOOLEAN,
+  setterSeesNull: BOOLEAN,
   maxSize: integer(5, 2 ** 31 - 1),
   maxDepth: integer(1, 2 ** 31 - 1),
 };
@@ -64,6 +69,14 @@ export class CodecOptions {
   readonly maxSize: number = 16 * 1024 * 1024 + 16 * 1024;
   /** The deepest nesting of documents and arrays, counting the root as 1. */
   readonly maxDepth: number = 200;
+  /** Writes `null` as an empty array, document or binary where one of those is declared. */
+  readonly nullAsEmpty: boolean = false;
+  /** Lets `omitEmpty` leave out an instance whose fields are all empty. */
+  readonly omitEmptyInstances: boolean = false;
+  /** Reads a stored ObjectId into a `t.string` as its hex digits. It is written back as a string. */
+  readonly objectIdAsHex: boolean = false;
+  /** Calls `setBSON` for a stored null too. */
+  readonly setterSeesNull: boolean = false;
 
   constructor(init: CodecOptionsInit = {}) {
     Object.freeze(Object.assign(this, checked(init)));

@@ -1,5 +1,5 @@
-import { isBuiltIn } from '../values/built-in.js';
 import { nameOf } from '../values/class.js';
+import { isBuiltIn } from './built-in.js';
 import { FUNCTION, findProblem } from './rules.js';
 import {
   type FallbackEncoder,

@@ -29,7 +29,7 @@ export interface FieldDecorator<Declared = unknown> {
 /** Maps a class to a document. Optional for a class that has a `@BsonField` and needs no options. */
 export function BsonType<T = unknown>(
   options: ClassOptions<T> = {},
-): (type: Class, context?: ClassDecoratorContext) => void {
+): (type: Class<T>, context?: ClassDecoratorContext) => void {
   if (isClass(options)) throw new SchemaError(`${nameOf(options)}: write @BsonType(), with the parentheses`);
   return (type) => declareClass(type, options);
 }

@@ -1,4 +1,5 @@
 import type { Class } from '../values/class.js';
+import type { VectorFormat } from '../values/vector.js';
 
 export type ScalarKind =
   | 'string'
@@ -17,14 +18,16 @@ export type ScalarKind =
   | 'zonedDateTime'
   | 'plainDateTime'
   | 'plainDate'
-  | 'bytes'
-  | 'any';
+  | 'any'
+  | 'raw';
 
 export type EnumValue = string | number;
 
 type LeafType =
   | { readonly kind: ScalarKind }
   | { readonly kind: 'class'; readonly class: Class }
+  | { readonly kind: 'binary'; readonly subtype: number }
+  | { readonly kind: 'vector'; readonly format: VectorFormat }
   | { readonly kind: 'enum'; readonly values: readonly EnumValue[] };
 
 interface WrappingType<Child> {

@@ -1,4 +1,5 @@
 import { SchemaError } from '../errors.js';
+import { RawValue } from '../raw/raw-value.js';
 import { type Class, isClass, nameOf } from '../values/class.js';
 import { DatetimeMS } from '../values/datetime.js';
 import { describe } from '../values/describe.js';
@@ -13,6 +14,7 @@ const SHORTHANDS = new Map<unknown, FieldType>([
   [Date, t.date],
   [DatetimeMS, t.datetimeMS],
   [Uint8Array, t.bytes],
+  [RawValue, t.raw],
 ]);
 
 /** Classes that say too little to map by, each with an example of what to write instead. */
@@ -76,6 +78,11 @@ function followReference(reference: () => unknown, place: string): unknown {
   } catch (error) {
     throw new SchemaError(`${place}: the forward reference threw; is its class defined yet?`, error);
   }
+}
+
+/** Whether `type` is what the class `declared` stands for. */
+export function declares(type: ResolvedType, declared: Class): boolean {
+  return type.kind === 'class' ? type.class === declared : type === SHORTHANDS.get(declared)?.node;
 }
 
 /** Whether `wanted` is `type` or stands anywhere in its containers. */

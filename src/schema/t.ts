@@ -1,8 +1,10 @@
 import { Decimal128, ObjectId, UUID } from 'bson';
 import { SchemaError } from '../errors.js';
+import type { RawValue } from '../raw/raw-value.js';
 import type { DatetimeMS } from '../values/datetime.js';
-import { describe } from '../values/describe.js';
+import { describe, literal, oneOf } from '../values/describe.js';
 import type { Temporal } from '../values/temporal.js';
+import { VECTOR_FORMATS, type VectorFormat, type Vectors } from '../values/vector.js';
 import { type EnumValue, FieldType, type TypeSpec, type ValueOf } from './field-type.js';
 
 type ValuesOf<Specs extends readonly TypeSpec[]> = {
@@ -45,10 +47,27 @@ export const t = Object.freeze({
   /** Stored as the start of that day in `timeZone`. */
   plainDate: new FieldType<Temporal.PlainDate>({ kind: 'plainDate' }),
   /** Binary of the generic subtype. */
-  bytes: new FieldType<Uint8Array>({ kind: 'bytes' }),
+  bytes: new FieldType<Uint8Array>({ kind: 'binary', subtype: 0 }),
   /** Any value, written and read as in a document without a class. */
   any: new FieldType<unknown>({ kind: 'any' }),
+  /** Any value, checked but left as its bytes. */
+  raw: new FieldType<RawValue>({ kind: 'raw' }),
 
+  /** Binary of one subtype. 128 to 255 are free for your own use. */
+  binary(subtype: number): FieldType<Uint8Array> {
+    if ((subtype & 0xff) !== subtype) {
+      throw new SchemaError(`t.binary needs a subtype from 0 to 255, found ${describe(subtype)}`);
+    }
+    return new FieldType({ kind: 'binary', subtype });
+  },
+  /** A dense vector, stored as binary of subtype 9. */
+  vector<Format extends VectorFormat>(format: Format): FieldType<Vectors[Format]> {
+    if (!Object.hasOwn(VECTOR_FORMATS, format)) {
+      const formats = oneOf(Object.keys(VECTOR_FORMATS).map(literal));
+      throw new SchemaError(`t.vector needs ${formats}, found ${describe(format)}`);
+    }
+    return new FieldType({ kind: 'vector', format });
+  },
   array<const Spec extends TypeSpec>(of: Spec): FieldType<ValueOf<Spec>[]> {
     return new FieldType({ kind: 'array', of });
   },
@@ -77,7 +96,7 @@ export const t = Object.freeze({
     return new FieldType({ kind: 'nullable', of });
   },
   /** One of several types, which their stored type or discriminator must tell apart. */
-  union<const Specs extends readonly TypeSpec[]>(...members: Specs): FieldType<ValuesOf<Specs>[number]> {
+  union<const Specs extends readonly TypeSpec[]>(...members: Specs): FieldType<ValueOf<Specs[number]>> {
     if (members.length === 0) throw new SchemaError('t.union needs at least one type');
     return new FieldType({ kind: 'union', members });
   },

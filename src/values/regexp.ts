@@ -1,3 +1,4 @@
+import type { BSONRegExp } from 'bson';
 import { Fault } from '../wire/fault.js';
 
 /** The flags that JavaScript and MongoDB's PCRE share. */
@@ -21,6 +22,11 @@ export function toRegExp(pattern: string, flags: string): RegExp | undefined {
   }
 }
 
+/** The constructor refuses flags that it does not know, and they are data like any other. */
+export function makeBSONRegExp(Wrapper: typeof BSONRegExp, pattern: string, options: string): BSONRegExp {
+  return Object.assign(new Wrapper(pattern), { options });
+}
+
 export function fromRegExp(regexp: RegExp): { pattern: string; options: string } {
   const { flags } = regexp;
   if (!SHARED_FLAGS.test(flags)) {
@@ -31,7 +37,7 @@ export function fromRegExp(regexp: RegExp): { pattern: string; options: string }
 }
 
 /** Looks for what JavaScript would accept with another meaning. What it does not accept, it rejects itself. */
-export function meansTheSame(pattern: string, flags: string): boolean {
+function meansTheSame(pattern: string, flags: string): boolean {
   if (!SHARED_FLAGS.test(flags)) return false;
   let inClass = false;
   for (let i = 0; i < pattern.length; i++) {

@@ -28,6 +28,10 @@ export function bytesMatch(bytes: Uint8Array, at: number, expected: Uint8Array):
   return true;
 }
 
+export function bytesEqual(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && bytesMatch(a, 0, b);
+}
+
 const HEX_DIGITS = Uint8Array.from('0123456789abcdef', (digit) => digit.charCodeAt(0));
 const hexScratch = host.allocate(64);
 

@@ -11,7 +11,7 @@ export function checkValue(reader: Reader, type: ElementType): void {
     case ElementType.String:
     case ElementType.Code:
     case ElementType.Symbol:
-      reader.string();
+      reader.checkString();
       break;
     case ElementType.Boolean:
       reader.boolean();
@@ -20,11 +20,11 @@ export function checkValue(reader: Reader, type: ElementType): void {
       reader.binary();
       break;
     case ElementType.Regex:
-      reader.cstring();
-      reader.cstring();
+      reader.checkCString();
+      reader.checkCString();
       break;
     case ElementType.DBPointer:
-      reader.string();
+      reader.checkString();
       reader.take(12);
       break;
     case ElementType.CodeWithScope:
@@ -39,7 +39,7 @@ function checkDocument(reader: Reader): void {
   const end = reader.open();
   while (reader.pos < end) {
     const type = reader.element(end);
-    reader.key();
+    reader.checkCString();
     checkValue(reader, type);
   }
   reader.close(end);

@@ -69,6 +69,15 @@ export function documentEnd(bytes: Uint8Array, start: number, limit: number): nu
   return terminated(bytes, prefixedEnd(bytes, start, limit, EMPTY_DOCUMENT_SIZE, 0), 'document');
 }
 
+/** Makes sure that `bytes` hold one value of `type` and nothing more, by its framing. */
+export function checkFraming(bytes: Uint8Array, type: ElementType): void {
+  checkNothingFollows(valueEnd(bytes, type, 0, bytes.length), bytes.length);
+}
+
+export function checkNothingFollows(end: number, size: number): void {
+  if (end < size) throw malformed(`the value ends after ${end} of the ${size} bytes given`, end);
+}
+
 /** The position after the NUL that ends a key or a part of a regex. */
 export function cstringEnd(bytes: Uint8Array, start: number, limit: number): number {
   for (let at = start; at < limit; at++) if (bytes[at] === 0) return at + 1;

@@ -31,6 +31,10 @@ export class Fault {
   }
 }
 
+export function duplicateKey(): Fault {
+  return new Fault('DUPLICATE_KEY', 'the key occurs twice, and one of its values would be lost');
+}
+
 export function malformed(reason: string, offset: number): Fault {
   return new Fault('MALFORMED', reason, { offset });
 }

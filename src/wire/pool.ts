@@ -1,11 +1,13 @@
 import { Fault } from './fault.js';
 import { MAX_HOOK_CHAIN } from './limits.js';
+import { Reader } from './reader.js';
+import { Writer } from './writer.js';
 
 /** How many idle items are kept: one for the call, the others for hooks that call again. */
 const RETAINED = 4;
 
 /** Reuses readers and writers, while giving a hook that calls `marshal` or `unmarshal` one of its own. */
-export class Pool<Item extends { release(): void }> {
+class Pool<Item extends { release(): void }> {
   readonly #items: Item[] = [];
   readonly #create: () => Item;
   #busy = 0;
@@ -32,3 +34,6 @@ export class Pool<Item extends { release(): void }> {
     item.release();
   }
 }
+
+export const readers = new Pool(() => new Reader());
+export const writers = new Pool(() => new Writer());

@@ -114,6 +114,12 @@ export class Reader {
     return this.view.getBigInt64(this.take(8), true);
   }
 
+  /** An int64, rounded to the nearest number. */
+  int64AsNumber(): number {
+    const at = this.take(8);
+    return this.view.getInt32(at + 4, true) * 2 ** 32 + this.view.getUint32(at, true);
+  }
+
   double(): number {
     return this.view.getFloat64(this.take(8), true);
   }
@@ -135,6 +141,23 @@ export class Reader {
     const start = this.pos;
     this.skipKey();
     return this.text(start, this.pos - 1);
+  }
+
+  /** As `string`, without making one where that can be helped. */
+  checkString(): void {
+    const start = this.pos;
+    this.pos = stringEnd(this.bytes, start, this.limit);
+    this.#checkText(start + 4, this.pos - 1);
+  }
+
+  checkCString(): void {
+    const start = this.pos;
+    this.skipKey();
+    this.#checkText(start, this.pos - 1);
+  }
+
+  #checkText(start: number, end: number): void {
+    if (!isAscii(this.bytes, this.view, start, end)) decodeUtf8(this.bytes, start, end, this.#handler);
   }
 
   /** Passes a binary value. Its content runs from the returned `start` to the new position. */

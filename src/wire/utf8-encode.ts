@@ -23,6 +23,14 @@ export function encodeUtf8(bytes: Uint8Array, at: number, text: string, unescape
   return at + length;
 }
 
+/** A key as it is stored, with its closing zero; undefined if no stored key can be spelled so. */
+export function encodeKey(key: string): Uint8Array | undefined {
+  if (key.includes('\0') || !key.isWellFormed()) return undefined;
+  const bytes = host.allocate(host.utf8Length(key) + 1);
+  encodeUtf8(bytes, 0, key, false);
+  return bytes;
+}
+
 function encodeFrom(bytes: Uint8Array, at: number, text: string, start: number, unescapes: boolean): number {
   for (let i = start; i < text.length; i++) {
     const unit = text.charCodeAt(i);

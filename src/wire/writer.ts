@@ -160,6 +160,13 @@ export class Writer {
     this.view.setBigInt64(at, value, true);
   }
 
+  /** `value` is a safe integer. */
+  int64FromNumber(value: number): void {
+    const at = this.claim(8);
+    this.view.setInt32(at, value | 0, true);
+    this.view.setInt32(at + 4, Math.floor(value / 2 ** 32), true);
+  }
+
   double(value: number): void {
     const at = this.claim(8);
     this.view.setFloat64(at, value, true);
@@ -195,6 +202,12 @@ export class Writer {
   cstring(text: string, what: string): void {
     if (text.includes('\0')) throw new Fault('INVALID_KEY', `${what} cannot contain a NUL character`);
     this.pos = this.#terminatedTextAt(this.pos, text);
+  }
+
+  /** BSON asks for the flags in alphabetical order. */
+  regex(pattern: string, flags: string): void {
+    this.cstring(pattern, 'a pattern');
+    this.cstring([...flags].toSorted().join(''), "a pattern's flags");
   }
 
   #terminatedTextAt(start: number, text: string): number {

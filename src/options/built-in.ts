@@ -1,8 +1,10 @@
-import { type Class, isSubclass } from './class.js';
-import { DatetimeMS } from './datetime.js';
-import { BSONUndefined, DBPointer } from './deprecated.js';
-import { bsonTagOf } from './recognise.js';
-import { temporalKindOf } from './temporal.js';
+import { RawDocument } from '../raw/raw-document.js';
+import { RawValue } from '../raw/raw-value.js';
+import { type Class, isSubclass } from '../values/class.js';
+import { DatetimeMS } from '../values/datetime.js';
+import { BSONUndefined, DBPointer } from '../values/deprecated.js';
+import { bsonTagOf } from '../values/recognise.js';
+import { temporalKindOf } from '../values/temporal.js';
 
 const BUILT_IN: readonly Class[] = [
   String,
@@ -17,6 +19,8 @@ const BUILT_IN: readonly Class[] = [
   DatetimeMS,
   DBPointer,
   BSONUndefined,
+  RawDocument,
+  RawValue,
 ];
 
 /** Whether the library itself knows how to write instances of `type`. */

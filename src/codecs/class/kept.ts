@@ -1,0 +1,46 @@
+import type { Writer } from '../../wire/writer.js';
+import type { Layout } from './layout.js';
+import type { TagList } from './tag.js';
+
+/** Where a run stands that came before every declared field. */
+export const FIRST = -1;
+/** Where a run stands that came after them all. */
+export const LAST = -2;
+
+/** What an instance was stored with beyond its fields, so that writing it back loses nothing. */
+export class Kept {
+  /** Whole elements, each run with the slot of the field that it followed. */
+  readonly runs: { readonly after: number; readonly bytes: Uint8Array }[] = [];
+  tags: TagList | undefined;
+
+  constructor(readonly layout: Layout) {}
+
+  /** Whether writing the `FIRST` and `LAST` runs is all that `layout` has to do. */
+  isAtEdgesOf(layout: Layout): boolean {
+    return this.layout === layout && this.tags === undefined && this.runs.every(({ after }) => after < 0);
+  }
+
+  writeAfter(writer: Writer, slot: number): void {
+    for (const { after, bytes } of this.runs) if (after === slot) writer.raw(bytes);
+  }
+}
+
+/** A hidden property, not a private one, so that it is still found through a reactive proxy. */
+export const KEPT: unique symbol = Symbol('unknown fields');
+
+let keptByFrozen: WeakMap<object, Kept> | undefined;
+
+export function keptBy(instance: object): Kept | undefined {
+  return (instance as { [KEPT]?: Kept })[KEPT] ?? keptOutside(instance);
+}
+
+/** For an instance that could not take the property. */
+export function keptOutside(instance: object): Kept | undefined {
+  return keptByFrozen?.get(instance);
+}
+
+export function keep(instance: object, kept: Kept): void {
+  if (Object.isExtensible(instance))
+    Object.defineProperty(instance, KEPT, { value: kept, configurable: true });
+  else (keptByFrozen ??= new WeakMap()).set(instance, kept);
+}

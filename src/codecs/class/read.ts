@@ -1,0 +1,77 @@
+import { bytesMatch } from '../../wire/bytes.js';
+import { checkValue } from '../../wire/check.js';
+import { duplicateKey } from '../../wire/fault.js';
+import type { Reader } from '../../wire/reader.js';
+import { assemble } from './assemble.js';
+import { FIRST, Kept, keep } from './kept.js';
+import { NO_SLOT } from './key-table.js';
+import type { Field, Layout } from './layout.js';
+import { type Strays, noteStray, settleStrays } from './strays.js';
+import { TagList } from './tag.js';
+
+/** The plain engine. With a `target` it fills that instance, and makes none. */
+export function readInstance(reader: Reader, layout: Layout, target?: object): object {
+  const { fields, keys } = layout;
+  const { bytes } = reader;
+  const values: unknown[] = fields.map(() => undefined);
+  let strays: Strays[] | undefined;
+  let last = FIRST;
+  const end = reader.open();
+  while (reader.pos < end) {
+    const start = reader.pos;
+    const slot = isAt(bytes, start, end, fields[last + 1]) ? last + 1 : keys.slotAt(bytes, start, end);
+    if (slot === NO_SLOT) {
+      strays = noteStray(reader, start, end, last, strays);
+    } else {
+      values[slot] = readField(reader, fields[slot], start, end, values[slot]);
+      last = slot;
+    }
+  }
+  return finishInstance(reader, layout, values, strays, end, target);
+}
+
+/** Most documents are in declared order, so the field after the last is tried first. */
+function isAt(bytes: Uint8Array, start: number, end: number, field: Field | undefined): boolean {
+  return (
+    field !== undefined && start + field.keyBytes.length < end && bytesMatch(bytes, start + 1, field.keyBytes)
+  );
+}
+
+/** Reads the element at `start`, whose key is that of `field`. `earlier` is what its slot holds so far. */
+export function readField(
+  reader: Reader,
+  field: Field,
+  start: number,
+  end: number,
+  earlier: unknown,
+): unknown {
+  reader.pos = start;
+  const type = reader.element(end);
+  reader.pos += field.keyBytes.length;
+  if (earlier !== undefined) throw duplicateKey();
+  if (field.isRead) return field.codec.read(reader, type);
+  checkValue(reader, type);
+  return null;
+}
+
+/** All that follows the last element. */
+export function finishInstance(
+  reader: Reader,
+  layout: Layout,
+  values: unknown[],
+  strays: readonly Strays[] | undefined,
+  end: number,
+  target?: object,
+): object {
+  let kept = strays && settleStrays(reader, layout, strays, end, values);
+  reader.close(end);
+  const { tag } = layout;
+  const tags = tag && values[tag.slot];
+  if (tags instanceof TagList) {
+    (kept ??= new Kept(layout)).tags = tags;
+    values[tag!.slot] = tags.own;
+  }
+  const instance = assemble(layout, values, target);
+  if (kept !== undefined) keep(instance, kept);
+  return instance;
+}

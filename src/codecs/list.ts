@@ -1,0 +1,110 @@
+import { isSet } from '../values/recognise.js';
+import { ElementType } from '../wire/element-type.js';
+import { Fault, within } from '../wire/fault.js';
+import type { Reader } from '../wire/reader.js';
+import type { Writer } from '../wire/writer.js';
+import type { Codec } from './codec.js';
+import { scalar } from './scalar.js';
+
+/** Reads the element at `start` of the array that closes at `end`. As in every driver, its key is not looked at. */
+export function readItem(reader: Reader, codec: Codec, start: number, end: number): unknown {
+  reader.pos = start;
+  const type = reader.element(end);
+  reader.skipKey();
+  return codec.read(reader, type);
+}
+
+export function writeItem(writer: Writer, codec: Codec, index: number, item: unknown): void {
+  const element = writer.index(index);
+  writer.setType(element, codec.write(writer, item));
+}
+
+/** `codecAt` is asked once for each item. */
+function readItems(reader: Reader, codecAt: (index: number) => Codec): unknown[] {
+  const items: unknown[] = [];
+  const end = reader.open();
+  while (reader.pos < end) items.push(readItem(reader, codecAt(items.length), reader.pos, end));
+  reader.close(end);
+  return items;
+}
+
+function writeItems(
+  writer: Writer,
+  items: readonly unknown[],
+  codecAt: (index: number) => Codec,
+  container: object = items,
+): void {
+  const start = writer.open();
+  let index = 0;
+  try {
+    for (; index < items.length; index++) writeItem(writer, codecAt(index), index, items[index]);
+  } catch (error) {
+    throw within(error, container, index);
+  }
+  writer.close(start);
+}
+
+export function arrayCodec(element: Codec): Codec<unknown[]> {
+  const codecAt = (): Codec => element;
+  const codec = scalar<unknown[]>({
+    expected: 'an array',
+    type: ElementType.Array,
+    accepts: Array.isArray,
+    write: (writer, items) => writeItems(writer, items, codecAt),
+    read: (reader) => readItems(reader, codecAt),
+  });
+  return { ...codec, shape: { kind: 'array', element } };
+}
+
+export function setCodec(element: Codec): Codec<Set<unknown>> {
+  const codecAt = (): Codec => element;
+  const codec = scalar<Set<unknown>>({
+    expected: 'a Set, stored as an array',
+    type: ElementType.Array,
+    accepts: isSet,
+    write: (writer, set) => writeItems(writer, [...set], codecAt, set),
+    read: (reader) => toSet(readItems(reader, codecAt)),
+  });
+  return { ...codec, shape: { kind: 'set', element } };
+}
+
+export function toSet(items: readonly unknown[]): Set<unknown> {
+  const set = new Set();
+  for (const [index, item] of items.entries()) {
+    if (set.add(item).size <= index) {
+      throw new Fault(
+        'INVALID_VALUE',
+        `item ${index} repeats an earlier one, which a Set would drop; declare an array`,
+      );
+    }
+  }
+  return set;
+}
+
+export function tupleCodec(members: readonly Codec[]): Codec<unknown[]> {
+  const expected = `an array of ${members.length} items`;
+  const wrongLength = (found: number | string): Fault =>
+    new Fault('TYPE_MISMATCH', `expected ${expected}, found ${found}`);
+  const codecAt = (index: number): Codec => members[index];
+  const codec = scalar<unknown[]>({
+    expected,
+    type: ElementType.Array,
+    accepts: Array.isArray,
+    write(writer, items) {
+      if (items.length !== members.length) throw wrongLength(items.length);
+      writeItems(writer, items, codecAt);
+    },
+    read(reader) {
+      const start = reader.pos;
+      const items = readItems(reader, (index) => {
+        if (index < members.length) return members[index];
+        // The fault is the array's, and the position would put it at the last item read.
+        reader.pos = start;
+        throw wrongLength('more');
+      });
+      if (items.length < members.length) throw wrongLength(items.length);
+      return items;
+    },
+  });
+  return { ...codec, shape: { kind: 'tuple', members } };
+}

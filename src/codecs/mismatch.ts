@@ -1,0 +1,41 @@
+import { quote } from '../errors.js';
+import { describe } from '../values/describe.js';
+import { checkValue } from '../wire/check.js';
+import { ElementType, typeName } from '../wire/element-type.js';
+import { Fault } from '../wire/fault.js';
+import type { Reader } from '../wire/reader.js';
+
+const NULL_MEND = '; to allow null in a container, declare its elements with t.nullable';
+
+/** The fault for a value in code that is not of its declared type. */
+export function wrongValue(expected: string, value: unknown): Fault {
+  return new Fault(
+    'TYPE_MISMATCH',
+    `expected ${expected}, found ${describe(value)}${value === null ? NULL_MEND : ''}`,
+  );
+}
+
+/** The fault for the stored value that the reader stands at. If that is malformed, this throws the fault for it. */
+export function wrongType(expected: string, reader: Reader, type: ElementType): Fault {
+  const mend = type === ElementType.Null ? NULL_MEND : '';
+  return new Fault('TYPE_MISMATCH', `expected ${expected}, found ${describeStored(reader, type)}${mend}`);
+}
+
+/** Passes the value. */
+export function describeStored(reader: Reader, type: ElementType): string {
+  switch (type) {
+    case ElementType.String:
+      return `the string ${quote(reader.string())}`;
+    case ElementType.Int32:
+      return `the int32 ${reader.int32()}`;
+    case ElementType.Int64:
+      return `the int64 ${reader.int64()}`;
+    case ElementType.Double:
+      return `the double ${reader.double()}`;
+    case ElementType.Null:
+      return 'null';
+    default:
+      checkValue(reader, type);
+      return `a value of the BSON type ${typeName(type)}`;
+  }
+}

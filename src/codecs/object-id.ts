@@ -1,0 +1,54 @@
+import type { ObjectId } from 'bson';
+import { bsonTagOf } from '../values/recognise.js';
+import { copyInto, copyOf, toHex, writeHex } from '../wire/bytes.js';
+import { ElementType } from '../wire/element-type.js';
+import { host } from '../wire/host.js';
+import type { Codec } from './codec.js';
+import { wrongType, wrongValue } from './mismatch.js';
+import { scalar } from './scalar.js';
+
+const SIZE = 12;
+const HEX = /^[\da-f]{24}$/i;
+
+export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
+  const expected = 'an ObjectId';
+  const accepts = (value: unknown): value is ObjectId =>
+    value instanceof Id || bsonTagOf(value) === 'ObjectId';
+  const scratch = copiesItsBytes(Id) ? host.allocate(SIZE) : undefined;
+  return {
+    shape: { kind: 'value' },
+    expected,
+    storedTypes: [ElementType.ObjectId],
+    accepts,
+    write(writer, value) {
+      if (!accepts(value)) throw wrongValue(expected, value);
+      writer.raw(value.id);
+      return ElementType.ObjectId;
+    },
+    read(reader, type) {
+      if (type !== ElementType.ObjectId) throw wrongType(expected, reader, type);
+      const at = reader.take(SIZE);
+      return new Id(scratch ? copyInto(scratch, reader.bytes, at) : copyOf(reader.bytes, at, at + SIZE));
+    },
+  };
+}
+
+/** Some versions of `bson` keep the array that they are given, and then it cannot be reused. */
+function copiesItsBytes(Id: typeof ObjectId): boolean {
+  const bytes = host.allocate(SIZE);
+  const id = new Id(bytes);
+  bytes.fill(1);
+  return id.id.every((byte) => byte === 0);
+}
+
+export const objectIdStringCodec: Codec<string> = scalar<string>({
+  kind: 'objectIdString',
+  expected: 'an ObjectId, which in code is a string of 24 hex digits',
+  type: ElementType.ObjectId,
+  accepts: (value) => typeof value === 'string' && HEX.test(value),
+  write(writer, value) {
+    const at = writer.claim(SIZE);
+    writeHex(writer.bytes, at, value);
+  },
+  read: (reader) => toHex(reader.bytes, reader.take(SIZE), reader.pos),
+});

@@ -1,0 +1,162 @@
+import { type CodecOptions, DEFAULT_CODEC_OPTIONS } from '../options/codec-options.js';
+import { given } from '../options/rules.js';
+import type { CodecContext } from '../options/type-codec.js';
+import { variantsOf } from '../schema/declarations.js';
+import type { ResolvedType, TypeSpec } from '../schema/field-type.js';
+import type { FieldCodec } from '../schema/options.js';
+import { declares, mentions, resolveType } from '../schema/resolve-type.js';
+import type { Class } from '../values/class.js';
+import { bytesCodec } from './binary.js';
+import { SCALAR_CODECS } from './built-in.js';
+import { type ClassCodec, classCodec } from './class/class-codec.js';
+import { hierarchyCodec } from './class/hierarchy.js';
+import {
+  type Codec,
+  type Compiler,
+  type Overrides,
+  type Planner,
+  type UntypedCodec,
+  type Write,
+  childrenOf,
+} from './codec.js';
+import { decoderFor, fieldCodec } from './custom.js';
+import { mapCodec, recordCodec } from './dictionary.js';
+import { enumCodec } from './enum.js';
+import { arrayCodec, setCodec, tupleCodec } from './list.js';
+import { lookUpClass, lookUpInstance } from './lookup.js';
+import { nullableCodec } from './nullable.js';
+import { unionCodec } from './union.js';
+import { untypedCodec } from './untyped.js';
+import { vectorCodec } from './vector.js';
+
+/** Schemas resolved under one set of options. Codecs are made on first use, and last as long as their class. */
+export class Plan implements Planner {
+  readonly context: CodecContext;
+  readonly untyped: UntypedCodec;
+  /** A whole document without a class, which no decoder takes. */
+  readonly untypedRoot: Pick<Codec, 'read'> = {
+    read: (reader, type) => this.untyped.readUndecoded(reader, type),
+  };
+  readonly #roots = new WeakMap<TypeSpec, Codec>();
+  readonly #declared = new WeakMap<Class, Codec>();
+  readonly #variants = new WeakMap<Class, Codec>();
+  readonly #schemas = new WeakMap<Class, ClassCodec>();
+  readonly #writers = new WeakMap<object, Write>();
+  /** This plan and all that fields' overrides have derived from the same one. */
+  readonly #family: Plan[];
+
+  constructor(
+    readonly options: CodecOptions,
+    readonly compiler: Compiler | undefined,
+    readonly minSize = false,
+    readonly truncate = false,
+    family: Plan[] = [],
+  ) {
+    this.context = Object.freeze({ options });
+    this.untyped = untypedCodec(this);
+    this.#family = family;
+    family.push(this);
+  }
+
+  /** The codec for a type that a caller names. A mistake anywhere below it shows now, whatever the data holds. */
+  rootCodec(spec: TypeSpec): Codec {
+    return this.#roots.get(spec) ?? this.#resolveRoot(spec);
+  }
+
+  #resolveRoot(spec: TypeSpec): Codec {
+    const root = this.codecFor(resolveType(spec, 'The given type'));
+    const reached = new Set([root]);
+    for (const { shape } of reached) for (const child of childrenOf(shape)) reached.add(child);
+    this.#roots.set(spec, root);
+    return root;
+  }
+
+  /** A field's codec takes the parts of `type` that are of its class, or else the whole value. */
+  codecFor(type: ResolvedType, custom?: FieldCodec): Codec {
+    if (custom === undefined) return this.#build(type, (child) => this.codecFor(child));
+    const isTaken = (part: ResolvedType): boolean => custom.type !== undefined && declares(part, custom.type);
+    const build = (part: ResolvedType): Codec =>
+      isTaken(part) ? fieldCodec(custom, this) : this.#build(part, build);
+    return mentions(type, isTaken) ? build(type) : fieldCodec(custom, this);
+  }
+
+  #build(type: ResolvedType, child: (type: ResolvedType) => Codec): Codec {
+    switch (type.kind) {
+      case 'class':
+        return remember(this.#declared, type.class, () => this.#declaredCodec(type.class));
+      case 'array':
+        return arrayCodec(child(type.of));
+      case 'set':
+        return setCodec(child(type.of));
+      case 'map':
+        return mapCodec(child(type.of));
+      case 'record':
+        return recordCodec(child(type.of));
+      case 'nullable':
+        return nullableCodec(child(type.of), this);
+      case 'tuple':
+        return tupleCodec(type.members.map(child));
+      case 'union':
+        return unionCodec(type.members.map(child));
+      case 'enum':
+        return enumCodec(type.values);
+      case 'binary':
+        return bytesCodec(type.subtype);
+      case 'vector':
+        return vectorCodec(type.format);
+      default:
+        return SCALAR_CODECS[type.kind](this);
+    }
+  }
+
+  #declaredCodec(type: Class): Codec {
+    const isTagged = variantsOf(type) !== undefined && decoderFor(type, this) === undefined;
+    return isTagged ? hierarchyCodec(type, this) : this.variantCodec(type);
+  }
+
+  variantCodec(type: Class): Codec {
+    return this.#variants.get(type) ?? remember(this.#variants, type, () => lookUpClass(type, this));
+  }
+
+  schemaCodec(type: Class): ClassCodec {
+    return remember(this.#schemas, type, () => classCodec(type, this));
+  }
+
+  writerFor(instance: object): Write {
+    const prototype: object = Object.getPrototypeOf(instance);
+    return this.#writers.get(prototype) ?? this.#findWriter(instance, prototype);
+  }
+
+  #findWriter(instance: object, prototype: object): Write {
+    return remember(this.#writers, prototype, () =>
+      lookUpInstance(instance, this, (type) => this.rootCodec(type)),
+    );
+  }
+
+  /** This plan without users' codecs. */
+  withoutCodecs(): Plan {
+    return this.with({ typeRegistry: DEFAULT_CODEC_OPTIONS.typeRegistry });
+  }
+
+  with({ minSize = this.minSize, truncate = this.truncate, ...changes }: Overrides): Plan {
+    const changed = Object.entries(given(changes)) as [keyof CodecOptions, unknown][];
+    const isSame = changed.every(([name, value]) => this.options[name] === value);
+    if (isSame && minSize === this.minSize && truncate === this.truncate) return this;
+    const options = isSame ? this.options : this.options.withOptions(changes);
+    const known = this.#family.find(
+      (plan) =>
+        plan.minSize === minSize && plan.truncate === truncate && haveSameFields(plan.options, options),
+    );
+    return known ?? new Plan(options, this.compiler, minSize, truncate, this.#family);
+  }
+}
+
+function haveSameFields(a: CodecOptions, b: CodecOptions): boolean {
+  return Object.entries(a).every(([name, value]) => b[name as keyof CodecOptions] === value);
+}
+
+function remember<Key extends object, Value>(cache: WeakMap<Key, Value>, key: Key, make: () => Value): Value {
+  let value = cache.get(key);
+  if (value === undefined) cache.set(key, (value = make()));
+  return value;
+}

@@ -1,0 +1,133 @@
+import type { Class } from '../values/class.js';
+import { millisecondsOf } from '../values/datetime.js';
+import { isDate } from '../values/recognise.js';
+import {
+  TEMPORAL_KINDS,
+  type Temporal,
+  type TemporalKind,
+  temporal,
+  temporalKindOf,
+} from '../values/temporal.js';
+import { Fault } from '../wire/fault.js';
+import type { Codec, Planner } from './codec.js';
+import { type TimeForm, datetimeMSCodec, timeCodec } from './datetime.js';
+
+type Exact = Temporal.Instant | Temporal.ZonedDateTime;
+type Conversions<T> = Pick<TimeForm<T>, 'toMilliseconds' | 'fromMilliseconds'>;
+type Zoner = (milliseconds: number) => Temporal.ZonedDateTime;
+
+/** `declared` is a class of whichever implementation the field names; values are read as its instances. */
+export function temporalCodec(kind: TemporalKind, planner: Planner, declared?: Class): Codec {
+  const { timeZone, datetimeConversion } = planner.options;
+  const inZone = zoner(timeZone, () => (declared ? zonedClassBeside(declared) : temporal().ZonedDateTime));
+  const conversions = {
+    instant: {
+      toMilliseconds: epochOf,
+      fromMilliseconds: (milliseconds: number) => inZone(milliseconds).toInstant(),
+    },
+    zonedDateTime: { toMilliseconds: epochOf, fromMilliseconds: inZone },
+    plainDateTime: wallClockTime(timeZone, inZone),
+    plainDate: calendarDay(timeZone, inZone, planner.truncate),
+  }[kind] as Conversions<unknown>;
+  const expected = `a Temporal.${TEMPORAL_KINDS[kind]}`;
+  return timeCodec(
+    { ...conversions, expected, accepts: (value) => temporalKindOf(value) === kind },
+    datetimeConversion,
+  );
+}
+
+/** `t.datetime`, and datetimes in untyped places: any exact time is written, and the options choose what is read. */
+export function datetimeCodec({ options: { tzAware, timeZone, datetimeConversion } }: Planner): Codec {
+  const codec = timeCodec<Date | Exact>(
+    {
+      expected: 'a datetime',
+      accepts: (value) => isDate(value) || ['instant', 'zonedDateTime'].includes(temporalKindOf(value) ?? ''),
+      toMilliseconds: (value) => (isDate(value) ? millisecondsOf(value) : epochOf(value)),
+      fromMilliseconds: tzAware
+        ? zoner(timeZone, () => temporal().ZonedDateTime)
+        : (milliseconds) => new Date(milliseconds),
+    },
+    datetimeConversion,
+  );
+  return datetimeConversion === 'datetime_ms' ? { ...codec, read: datetimeMSCodec.read } : codec;
+}
+
+/** Floors what is finer than a millisecond. */
+function epochOf(value: Exact): number {
+  return value.epochMilliseconds;
+}
+
+/** The class is looked up on the first read, so that a program which only writes loads no polyfill. */
+function zoner(timeZone: string, findClass: () => typeof Temporal.ZonedDateTime): Zoner {
+  let Zoned: typeof Temporal.ZonedDateTime | undefined;
+  return (milliseconds) => new (Zoned ??= findClass())(BigInt(milliseconds) * 1_000_000n, timeZone);
+}
+
+/** A class does not name its implementation, but its instances convert to that implementation's other classes. */
+function zonedClassBeside(declared: Class): typeof Temporal.ZonedDateTime {
+  const sample = (declared as typeof Temporal.PlainDate).from('1970-01-01T00:00+00:00[UTC]') as
+    Temporal.PlainDate | Exact;
+  const zoned =
+    'toZonedDateTime' in sample
+      ? sample.toZonedDateTime('UTC')
+      : 'toZonedDateTimeISO' in sample
+        ? sample.toZonedDateTimeISO('UTC')
+        : sample;
+  return zoned.constructor as typeof Temporal.ZonedDateTime;
+}
+
+/** When clocks go back, one wall-clock time names two instants. A value that was read is written as the one it was. */
+const readInstants = new WeakMap<Temporal.PlainDateTime, { timeZone: string; milliseconds: number }>();
+
+function wallClockTime(timeZone: string, inZone: Zoner): Conversions<Temporal.PlainDateTime> {
+  return {
+    toMilliseconds(plain) {
+      const read = readInstants.get(plain);
+      if (read?.timeZone === timeZone) return read.milliseconds;
+      const zoned = inRange(plain, () => plain.toZonedDateTime(timeZone, { disambiguation: 'earlier' }));
+      if (!zoned.toPlainDateTime().equals(plain)) throw skipped(plain, timeZone);
+      return zoned.epochMilliseconds;
+    },
+    fromMilliseconds(milliseconds) {
+      const plain = inZone(milliseconds).toPlainDateTime();
+      if (timeZone !== 'UTC') readInstants.set(plain, { timeZone, milliseconds });
+      return plain;
+    },
+  };
+}
+
+function calendarDay(timeZone: string, inZone: Zoner, truncate: boolean): Conversions<Temporal.PlainDate> {
+  const startOf = (day: Temporal.PlainDate): Temporal.ZonedDateTime =>
+    inRange(day, () => day.toZonedDateTime(timeZone));
+  return {
+    toMilliseconds(day) {
+      const start = startOf(day);
+      if (!start.toPlainDate().equals(day)) throw skipped(day, timeZone);
+      return start.epochMilliseconds;
+    },
+    fromMilliseconds(milliseconds, wasClamped) {
+      const zoned = inZone(milliseconds);
+      const day = zoned.toPlainDate();
+      if (truncate || wasClamped || startOf(day).epochMilliseconds === milliseconds) return day;
+      throw new Fault(
+        'INEXACT',
+        `expected the start of a day, found ${zoned.toString()}; check timeZone, or set truncate to drop the time`,
+      );
+    },
+  };
+}
+
+function inRange<T>(plain: Temporal.PlainDate | Temporal.PlainDateTime, convert: () => T): T {
+  try {
+    return convert();
+  } catch (cause) {
+    throw new Fault('OUT_OF_RANGE', `${plain.toString()} is out of the range of instants`, { cause });
+  }
+}
+
+function skipped(plain: Temporal.PlainDate | Temporal.PlainDateTime, timeZone: string): Fault {
+  return new Fault(
+    'INVALID_VALUE',
+    `${plain.toString()} does not exist in ${timeZone}, whose clocks skip it`,
+  );
+}

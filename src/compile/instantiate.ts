@@ -1,0 +1,38 @@
+import type { Code, Scope } from './code.js';
+
+let isAllowed = true;
+let count = 0;
+
+/** Turns the source of a function into one; undefined where the host forbids that. `label` names it when printed. */
+export function instantiate<Run>(label: string, scope: Scope, generate: () => Code): Run | undefined {
+  if (!isAllowed) return undefined;
+  const { text } = generate();
+  if (globalThis.process?.env?.BSON_MAPPER_DEBUG)
+    console.error(`// ${JSON.stringify(label)}\n${indented(text)}\n`);
+  const parameters = [...scope.names.values()].map((name) => name.text);
+  // The engine would let functions with the same source share what it learns about their classes.
+  const body = `'use strict'; /* ${count++} */ const [${parameters}] = scope; return (${text});`;
+  let factory: Function;
+  try {
+    factory = new Function('scope', body);
+  } catch (error) {
+    if (error instanceof SyntaxError || error instanceof RangeError) throw error;
+    isAllowed = false;
+    return undefined;
+  }
+  return factory([...scope.names.keys()]) as Run;
+}
+
+function indented(source: string): string {
+  const lines = source.split('\n').map((line) => line.trim());
+  let depth = 0;
+  return lines
+    .filter((line) => line !== '')
+    .map((line) => {
+      if (line.startsWith('}')) depth--;
+      const text = '  '.repeat(depth) + line;
+      if (line.endsWith('{')) depth++;
+      return text;
+    })
+    .join('\n');
+}

@@ -1,0 +1,152 @@
+import { assignmentFailed, constructionFailed, missing } from '../codecs/class/assemble.js';
+import { FIRST, keep } from '../codecs/class/kept.js';
+import { NO_SLOT } from '../codecs/class/key-table.js';
+import type { Field, Layout } from '../codecs/class/layout.js';
+import { finishInstance, readField } from '../codecs/class/read.js';
+import { noteStray, settleStrays } from '../codecs/class/strays.js';
+import type { Codec, Read } from '../codecs/codec.js';
+import { readItem } from '../codecs/list.js';
+import { ElementType } from '../wire/element-type.js';
+import { type Branch, type Code, Scope, code, firstOf, joined } from './code.js';
+import { instantiate } from './instantiate.js';
+import { fixedShortcutsOf, unwrapped } from './shortcuts.js';
+import { keyMatches } from './words.js';
+
+/**
+ * The fields are the cases of one switch, in declared order, and each falls through to the next for as
+ * long as the keys come in that order. Any other key is looked up, and the switch is entered at its case.
+ */
+export function compileReader(layout: Layout, plain: Read<object>): Read<object> | undefined {
+  const { fields, keys } = layout;
+  const scope = new Scope({
+    layout,
+    fields,
+    keys,
+    plain,
+    Class: layout.class,
+    readField,
+    readItem,
+    noteStray,
+    settleStrays,
+    finishInstance,
+    keep,
+    missing,
+    constructionFailed,
+    assignmentFailed,
+  });
+  const generate = (): Code => code`function read(reader, type) {
+    if (type !== ${ElementType.Document}) return plain(reader, type);
+    const { bytes, view } = reader;
+    const end = reader.open();
+    let pos = reader.pos, slot = ${NO_SLOT}, last = ${FIRST}, at = 0, word = 0, strays;
+    ${fields.length > 0 && code`let ${joined(fields.map(variable), code`, `)};`}
+    elements: for (;;) {
+      switch (slot) {
+        default:
+        ${fields.map((field) => fieldCase(field, scope))}
+        last = ${fields.length - 1};
+      }
+      for (;;) {
+        if (pos >= end) break elements;
+        if ((slot = keys.slotAt(bytes, pos, end)) !== ${NO_SLOT}) break;
+        strays = noteStray(reader, pos, end, last, strays);
+        pos = reader.pos;
+      }
+    }
+    ${finish(layout)}
+  }`;
+  return instantiate(`reads ${layout.class.name}`, scope, generate);
+}
+
+function variable({ slot }: Field): Code {
+  return code`value${slot}`;
+}
+
+function fieldCase(field: Field, scope: Scope): Code {
+  const { slot, keyBytes } = field;
+  const value = variable(field);
+  const byCodec = code`{
+    ${value} = readField(reader, fields[${slot}], pos, end, ${value});
+    pos = reader.pos;
+  }`;
+  // No shortcut takes the type 0, so a key that comes twice goes to `readField`, which refuses it.
+  return code`case ${slot}:
+    if (slot !== ${slot} && !(${keyMatches(keyBytes)})) { last = ${slot - 1}; break; }
+    type = ${value} === undefined ? bytes[pos] : 0;
+    at = pos + ${1 + keyBytes.length};
+    ${firstOf(field.isRead ? shortcuts(field.codec, value, code`end`, 1, scope) : [], byCodec)}`;
+}
+
+/** Ways to read the value of `type` at `at` into `target`, leaving `pos` after it. */
+function shortcuts(declared: Codec, target: Code, end: Code, depth: number, scope: Scope): Branch[] {
+  const codec = unwrapped(declared);
+  const fixed = fixedShortcutsOf(codec).map(({ type, size, canRead, read }) => ({
+    when: code`type === ${type} && at + ${size} <= ${end}${canRead && code` && ${canRead}`}`,
+    run: code`${target} = ${read};\npos = at + ${size};`,
+  }));
+  if (fixed.length > 0) return fixed;
+
+  if (codec.shape.kind === 'string') {
+    const isFramed = code`(word = view.getInt32(at, true)) > 0 && word <= ${end} - at - 4 && bytes[at + 3 + word] === 0`;
+    const run = code`pos = at + 4 + word;\n${target} = reader.text(at + 4, pos - 1);`;
+    return [{ when: code`type === ${ElementType.String} && at + 4 < ${end} && ${isFramed}`, run }];
+  }
+  const handOver = code`reader.pos = at;\nreader.limit = ${end};`;
+  if (codec.shape.kind === 'array') {
+    const run = code`${handOver}\n${arrayLoop(codec.shape.element, target, depth, scope)}`;
+    return [{ when: code`type === ${ElementType.Array}`, run }];
+  }
+  // A call from here always has the same target, which a call from `readField` has not.
+  const run = code`${handOver}\n${target} = ${scope.ref(codec)}.read(reader, type);\npos = reader.pos;`;
+  return [{ when: code`type !== 0 && type !== ${ElementType.Null}`, run }];
+}
+
+function arrayLoop(element: Codec, target: Code, depth: number, scope: Scope): Code {
+  const [items, item, end] = [code`items${depth}`, code`item${depth}`, code`end${depth}`];
+  const byCodec = code`{
+    ${item} = readItem(reader, ${scope.ref(element)}, pos, ${end});
+    pos = reader.pos;
+  }`;
+  return code`const ${items} = [], ${end} = reader.open();
+    for (pos = reader.pos; pos < ${end}; ) {
+      let ${item};
+      for (at = pos + 1; bytes[at++] !== 0; );
+      type = at <= ${end} ? bytes[pos] : 0;
+      ${firstOf(shortcuts(element, item, end, depth + 1, scope), byCodec)}
+      ${items}.push(${item});
+    }
+    reader.close(${end});
+    pos = ${end} + 1;
+    ${target} = ${items};`;
+}
+
+function finish(layout: Layout): Code {
+  const { fields, tag } = layout;
+  const shared = code`return finishInstance(reader, layout, [${joined(fields.map(variable), code`, `)}], strays, end);`;
+  if (layout.create !== undefined || layout.hasInline) return shared;
+  const required = fields.filter((field) => field.required && field.isRead);
+  return code`${layout.hasAliases && code`if (strays !== undefined) ${shared}`}
+    ${tag && code`if (typeof ${variable(tag)} === 'object') ${shared}`}
+    const kept = strays === undefined ? undefined : settleStrays(reader, layout, strays, end);
+    reader.close(end);
+    ${required.map((field) => code`if (${variable(field)} === undefined) throw missing(fields[${field.slot}]);`)}
+    let instance;
+    try {
+      instance = new Class();
+      ${fields.map(assignment)}
+    } catch (error) {
+      throw instance === undefined ? constructionFailed(layout, error) : assignmentFailed(layout, fields[slot], error);
+    }
+    if (kept !== undefined) keep(instance, kept);
+    return instance;`;
+}
+
+function assignment(field: Field): Code | undefined {
+  const { slot, access, schema } = field;
+  if (access.set === undefined) return undefined;
+  const value = variable(field);
+  const store = access.isDirect
+    ? code`instance[${schema!.property}] = ${value};`
+    : code`fields[${slot}].access.set(instance, ${value});`;
+  return code`if (${value} !== undefined) { slot = ${slot}; ${store} }`;
+}

@@ -1,0 +1,20 @@
+/** A document with one of these keys is no document to a reader of Extended JSON, but a value of another type. */
+export const WRAPPER_KEYS: ReadonlySet<string> = new Set([
+  '$oid',
+  '$symbol',
+  '$numberInt',
+  '$numberLong',
+  '$numberDouble',
+  '$numberDecimal',
+  '$binary',
+  '$uuid',
+  '$code',
+  '$scope',
+  '$timestamp',
+  '$regularExpression',
+  '$dbPointer',
+  '$date',
+  '$minKey',
+  '$maxKey',
+  '$undefined',
+]);

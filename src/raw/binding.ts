@@ -1,0 +1,41 @@
+import type { CodecOptions, CodecOptionsInit } from '../options/codec-options.js';
+import type { TypeSpec, ValueOf } from '../schema/field-type.js';
+import type { ElementType } from '../wire/element-type.js';
+
+// Codecs make raw views, and raw views decode by codecs. This is the one seam that closes the circle:
+// the views call through it, and the engine fills it in when it loads.
+
+export type { CodecOptions, CodecOptionsInit, TypeSpec, ValueOf };
+
+export interface Stored {
+  readonly type: ElementType;
+  readonly bytes: Uint8Array;
+}
+
+interface RawEngine {
+  encode(value: unknown, spec: TypeSpec | undefined, options: CodecOptionsInit | undefined): Stored;
+  decodeValue(stored: Stored, spec: TypeSpec | undefined, options: CodecOptionsInit | undefined): unknown;
+  decodeDocument(
+    bytes: Uint8Array,
+    spec: TypeSpec | undefined,
+    options: CodecOptionsInit | undefined,
+  ): unknown;
+  decodeInto(stored: Stored, instance: object, options: CodecOptionsInit | undefined): void;
+  print(stored: Stored): string;
+}
+
+export let engine: RawEngine;
+
+export function bindEngine(implementation: RawEngine): void {
+  engine = implementation;
+}
+
+/** Tells `(type, options)` from `(options)`. */
+export function typeAndOptions(
+  first: TypeSpec | CodecOptionsInit | undefined,
+  second: CodecOptionsInit | undefined,
+): [TypeSpec | undefined, CodecOptionsInit | undefined] {
+  const isType =
+    first === undefined || typeof first === 'function' || Array.isArray(first) || 'node' in Object(first);
+  return isType ? [first as TypeSpec | undefined, second] : [undefined, first as CodecOptionsInit];
+}
