@@ -29,6 +29,7 @@ interface ErrorDetails {
   readonly code: ErrorCode;
   readonly path?: Path;
   readonly cause?: unknown;
+  readonly index?: number;
 }
 
 /** The base of every error that bad data or a bad schema causes. */
@@ -37,11 +38,14 @@ export class BsonMapperError extends Error {
   readonly code: ErrorCode;
   /** Where the value stands. Empty when the error concerns a whole document or class. */
   readonly path: Path;
+  /** Which document of a batch or a stream it was, counted from 0. */
+  readonly index: number | undefined;
 
-  constructor(message: string, { code, path = [], cause }: ErrorDetails) {
+  constructor(message: string, { code, path = [], cause, index }: ErrorDetails) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
     this.path = path;
+    this.index = index;
   }
 }
 
@@ -62,15 +66,21 @@ export class EncodeError extends BsonMapperError {
 /** Bytes are malformed, or do not fit the class that they are read into. */
 export class DecodeError extends BsonMapperError {
   override readonly name: string = 'DecodeError';
-  /** The position in the input of the offending value or byte. */
+  /** The position in the input of the offending value or byte; 0 where the input was not BSON bytes. */
   readonly offset: number;
   /** The `_id` of the document, where it has one that can be read. */
   readonly documentId: unknown;
+  /** In a stream of Extended JSON, the line on which the document begins. */
+  readonly line: number | undefined;
 
-  constructor(message: string, details: ErrorDetails & { offset: number; documentId?: unknown }) {
+  constructor(
+    message: string,
+    details: ErrorDetails & { offset: number; documentId?: unknown; line?: number },
+  ) {
     super(message, details);
     this.offset = details.offset;
     this.documentId = details.documentId;
+    this.line = details.line;
   }
 }
 

@@ -16,7 +16,10 @@ export {
   Timestamp,
   UUID,
 } from 'bson';
+export { fromDocument, toDocument } from './api/documents.js';
+export { type EJSONOptions, fromEJSON, toEJSON } from './api/ejson.js';
 export { marshal, unmarshal, validate } from './api/marshal.js';
+export { ArrayBuilder, DocumentBuilder, makeDocument } from './builders/builders.js';
 export { SET_ZERO } from './codecs/hooks.js';
 export {
   BsonMapperError,
@@ -38,6 +41,9 @@ export type { FieldType, TypeSpec } from './schema/field-type.js';
 export type { ClassOptions, FieldOptions } from './schema/options.js';
 export { type FieldSchema, type Schema, schemaOf } from './schema/schema.js';
 export { t } from './schema/t.js';
+export { marshalStream, unmarshalAll, unmarshalStream } from './streams/bson.js';
+export { fromEJSONStream } from './streams/ejson.js';
+export type { StreamOptions } from './streams/source.js';
 export { DatetimeMS } from './values/datetime.js';
 export { BSONUndefined, DBPointer } from './values/deprecated.js';
 export { type UuidRepresentation, binaryToUuid, uuidToBinary } from './values/uuid.js';

@@ -47,6 +47,7 @@ export type ScalarShape =
   | 'int64'
   | 'int64Number'
   | 'date'
+  | 'objectId'
   | 'objectIdString'
   | 'uuidString'
   | 'bytes'

@@ -7,7 +7,7 @@ import type { Codec } from './codec.js';
 import { scalar } from './scalar.js';
 
 /** Reads the element at `start` of the array that closes at `end`. As in every driver, its key is not looked at. */
-export function readItem(reader: Reader, codec: Codec, start: number, end: number): unknown {
+export function readItem(reader: Reader, codec: Pick<Codec, 'read'>, start: number, end: number): unknown {
   reader.pos = start;
   const type = reader.element(end);
   reader.skipKey();
@@ -20,7 +20,7 @@ export function writeItem(writer: Writer, codec: Codec, index: number, item: unk
 }
 
 /** `codecAt` is asked once for each item. */
-function readItems(reader: Reader, codecAt: (index: number) => Codec): unknown[] {
+export function readItems(reader: Reader, codecAt: (index: number) => Pick<Codec, 'read'>): unknown[] {
   const items: unknown[] = [];
   const end = reader.open();
   while (reader.pos < end) items.push(readItem(reader, codecAt(items.length), reader.pos, end));

@@ -16,7 +16,7 @@ export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
     value instanceof Id || bsonTagOf(value) === 'ObjectId';
   const scratch = copiesItsBytes(Id) ? host.allocate(SIZE) : undefined;
   return {
-    shape: { kind: 'value' },
+    shape: { kind: 'objectId' },
     expected,
     storedTypes: [ElementType.ObjectId],
     accepts,

@@ -1,11 +1,11 @@
 import { type CodecOptions, DEFAULT_CODEC_OPTIONS } from '../options/codec-options.js';
 import { given } from '../options/rules.js';
 import type { CodecContext } from '../options/type-codec.js';
-import { variantsOf } from '../schema/declarations.js';
+import { isMapped, variantsOf } from '../schema/declarations.js';
 import type { ResolvedType, TypeSpec } from '../schema/field-type.js';
 import type { FieldCodec } from '../schema/options.js';
 import { declares, mentions, resolveType } from '../schema/resolve-type.js';
-import type { Class } from '../values/class.js';
+import { type Class, classOf } from '../values/class.js';
 import { bytesCodec } from './binary.js';
 import { SCALAR_CODECS } from './built-in.js';
 import { type ClassCodec, classCodec } from './class/class-codec.js';
@@ -131,6 +131,14 @@ export class Plan implements Planner {
     return remember(this.#writers, prototype, () =>
       lookUpInstance(instance, this, (type) => this.rootCodec(type)),
     );
+  }
+
+  /** The codec that `untyped` would hand `value` to, where its class is mapped; else `untyped`. */
+  codecOfValue(value: unknown): Codec {
+    const type = typeof value === 'object' && value !== null ? classOf(value) : Object;
+    if (type === Object || (!this.#roots.has(type) && !isMapped(type))) return this.untyped;
+    const codec = this.rootCodec(type);
+    return codec.shape.kind === 'class' || codec.shape.kind === 'hierarchy' ? codec : this.untyped;
   }
 
   /** This plan without users' codecs. */

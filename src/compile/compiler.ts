@@ -3,7 +3,7 @@ import { compileReader } from './reader.js';
 import { compileWriter } from './writer.js';
 
 /** V8 does not optimise a function much larger than this many fields make, and the plain engine is then faster. */
-const MAX_FIELDS = 200;
+export const MAX_FIELDS = 200;
 
 export const compiler: Compiler = {
   reader: (layout, plain) => (layout.fields.length > MAX_FIELDS ? undefined : compileReader(layout, plain)),

@@ -5,7 +5,7 @@ import { unknownType } from '../wire/extent.js';
 import { Fault } from '../wire/fault.js';
 import type { Reader } from '../wire/reader.js';
 import { toBase64 } from './base64.js';
-import { WRAPPER_KEYS } from './wrapper-keys.js';
+import { isWrapperKey } from './wrappers.js';
 
 /** The dialects of Extended JSON. */
 export type EJSONMode = 'relaxed' | 'canonical' | 'legacy';
@@ -143,7 +143,7 @@ class Printer {
   #key(): string {
     const key = this.#reader.key();
     // The root is always a document, so there the key is safe.
-    if (key[0] === '$' && this.#mustReadBack && this.#reader.depth > 1 && WRAPPER_KEYS.has(key)) {
+    if (isWrapperKey(key) && this.#mustReadBack && this.#reader.depth > 1) {
       throw new Fault(
         'INVALID_KEY',
         'Extended JSON has no way to spell this key, and would read it as a type',

@@ -8,33 +8,33 @@ import { writers } from '../wire/pool.js';
 import { toEncodeError } from '../wire/report.js';
 import type { Writer } from '../wire/writer.js';
 
-export function encodeDocument(plan: Plan, codec: Codec, value: unknown): Uint8Array {
+export function encodeDocument(plan: Plan, codec: Codec, value: unknown, index?: number): Uint8Array {
   let writer: Writer | undefined;
   try {
     writer = writers.take();
     writer.reset(plan.options);
-    writeDocument(writer, codec, value);
+    const type = typeof value === 'object' && value !== null ? codec.write(writer, value) : undefined;
+    if (type !== ElementType.Document) throw notADocument(value, type);
     return writer.result();
   } catch (error) {
-    throw toEncodeError(error);
+    throw toEncodeError(error, index);
   } finally {
     if (writer !== undefined) writers.giveBack(writer);
   }
 }
 
-export function writeDocument(writer: Writer, codec: Codec, value: unknown): void {
-  const isObject = typeof value === 'object' && value !== null;
-  const type = isObject ? codec.write(writer, value) : undefined;
-  if (type === ElementType.Document) return;
+/** The fault for a root that is no object, or that was stored as `type`. */
+export function notADocument(value: unknown, type?: ElementType): Fault {
   const stored = type === undefined || Array.isArray(value) ? '' : `, which is stored as ${typeName(type)}`;
-  throw new Fault('TYPE_MISMATCH', `expected a document, found ${describe(value)}${stored}`);
+  return new Fault('TYPE_MISMATCH', `expected a document, found ${describe(value)}${stored}`);
 }
 
 /** One value of any type. This throws faults, for the caller to place and report. */
-export function encodeValue(plan: Plan, codec: Codec, value: unknown): Stored {
+export function encodeValue(plan: Plan, codec: Codec, value: unknown, depth = 0): Stored {
   const writer = writers.take();
   try {
     writer.reset(plan.options);
+    writer.depth = depth;
     const type = codec.write(writer, value);
     return { type, bytes: writer.result() };
   } finally {

@@ -67,3 +67,9 @@ function sharedPlan(options: CodecOptions): Plan {
   if (plans.size > MAX_SIBLING_PLANS) plans.delete(plans.keys().next().value!);
   return plan;
 }
+
+/** The plan for options that hold more than codec options; `others` names the rest. */
+export function planBeside(options: CodecOptionsInit | undefined, ...others: readonly string[]): Plan {
+  if (!isPlainObject(options)) return planFor(options);
+  return planFor(Object.fromEntries(Object.entries(options).filter(([name]) => !others.includes(name))));
+}

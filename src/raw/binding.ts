@@ -31,11 +31,11 @@ export function bindEngine(implementation: RawEngine): void {
 }
 
 /** Tells `(type, options)` from `(options)`. */
-export function typeAndOptions(
-  first: TypeSpec | CodecOptionsInit | undefined,
-  second: CodecOptionsInit | undefined,
-): [TypeSpec | undefined, CodecOptionsInit | undefined] {
+export function typeAndOptions<Options extends object>(
+  first: TypeSpec | Options | undefined,
+  second: Options | undefined,
+): [TypeSpec | undefined, Options | undefined] {
   const isType =
     first === undefined || typeof first === 'function' || Array.isArray(first) || 'node' in Object(first);
-  return isType ? [first as TypeSpec | undefined, second] : [undefined, first as CodecOptionsInit];
+  return isType ? [first as TypeSpec | undefined, second] : [undefined, first as Options];
 }

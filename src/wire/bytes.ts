@@ -22,6 +22,16 @@ export function copyOf(source: Uint8Array, start = 0, end = source.length): Uint
   return copyInto(host.allocate(end - start), source, start);
 }
 
+export function concat(pieces: readonly Uint8Array[]): Uint8Array {
+  const whole = host.allocate(pieces.reduce((size, piece) => size + piece.length, 0));
+  let at = 0;
+  for (const piece of pieces) {
+    whole.set(piece, at);
+    at += piece.length;
+  }
+  return whole;
+}
+
 /** Whether `expected` stands in `bytes` at `at`. */
 export function bytesMatch(bytes: Uint8Array, at: number, expected: Uint8Array): boolean {
   for (let i = 0; i < expected.length; i++) if (bytes[at + i] !== expected[i]) return false;

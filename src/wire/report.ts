@@ -5,38 +5,58 @@ import { locate } from './locate.js';
 
 // Where faults become the errors that users see.
 
+/** Where the bytes that are being read came from. */
+export interface Origin {
+  /** Their position in the user's input. Undefined if the library made them, so that no position would help. */
+  readonly offset?: number;
+  readonly index?: number;
+  readonly line?: number;
+}
+
 /** The input of a failed read, and how far the reader had come. */
 export interface ReadSite {
   readonly bytes: Uint8Array;
   readonly type: ElementType;
   readonly position: number;
+  readonly origin?: Origin;
   readonly id?: { readonly value: unknown; readonly text: string };
 }
 
-export function toDecodeError(error: unknown, { bytes, type, position, id }: ReadSite): DecodeError {
+export function toDecodeError(error: unknown, site: ReadSite): DecodeError {
+  const { bytes, type, position, origin = { offset: 0 }, id } = site;
   const fault = asFault(error);
   const location = locate(bytes, type, fault.offset ?? position);
   const path = [...location.path, ...fault.path];
-  const offset = fault.offset ?? location.valueStart;
-  const where = `${subject(path)} at byte ${offset}${id === undefined ? '' : ` (_id ${id.text})`}`;
+  const { index, line } = origin;
+  const offset =
+    origin.offset === undefined ? undefined : origin.offset + (fault.offset ?? location.valueStart);
+  const where = [
+    subject(path, index),
+    line !== undefined && `on line ${line}`,
+    offset !== undefined && `at byte ${offset}`,
+    id !== undefined && `(_id ${id.text})`,
+  ];
   const { code, reason, cause } = fault;
-  return new DecodeError(`Cannot read ${where}: ${reason}`, {
+  const details = { code, path, offset: offset ?? 0, cause, index, line, documentId: id?.value };
+  return new DecodeError(`Cannot read ${where.filter(Boolean).join(' ')}: ${reason}`, details);
+}
+
+/** `whole` is what the message calls the thing that the path leads into, if it is not a document. */
+export function toEncodeError(error: unknown, index?: number, whole?: string): EncodeError {
+  const fault = asFault(error);
+  const { code, reason, path, cause } = asCycle(fault) ?? fault;
+  return new EncodeError(`Cannot write ${subject(path, index, whole)}: ${reason}`, {
     code,
     path,
-    offset,
     cause,
-    documentId: id?.value,
+    index,
   });
 }
 
-export function toEncodeError(error: unknown): EncodeError {
-  const fault = asFault(error);
-  const { code, reason, path, cause } = asCycle(fault) ?? fault;
-  return new EncodeError(`Cannot write ${subject(path)}: ${reason}`, { code, path, cause });
-}
-
-export function subject(path: Path): string {
-  return path.length === 0 ? 'the document' : formatPath(path);
+export function subject(path: Path, index?: number, whole?: string): string {
+  const name = index === undefined ? whole && `the ${whole}` : `${whole ?? 'document'} ${index}`;
+  if (path.length === 0) return name ?? 'the document';
+  return name === undefined ? formatPath(path) : `${formatPath(path)} of ${name}`;
 }
 
 /** Writers don't look for cycles. One runs into a limit, and shows as a container that repeats on the way there. */

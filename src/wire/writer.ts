@@ -22,22 +22,27 @@ const INDEX_WORDS = Int32Array.from({ length: 1000 }, (_, index) => {
  * The `...At` methods take and return a position, for generated code that keeps its own.
  */
 export class Writer {
-  bytes = host.allocate(INITIAL_SIZE);
-  view = viewOf(this.bytes);
+  bytes: Uint8Array;
+  view: DataView;
   pos = 0;
   /** How far one may write before calling `grow`. */
   capacity = 0;
   depth = 0;
   maxDepth = 0;
-  #memory = this.bytes.buffer;
+  #memory: ArrayBufferLike;
   #maxSize = 0;
   #unescapes = false;
   #conversionPos = -1;
   #conversions = 0;
 
+  constructor(size = INITIAL_SIZE) {
+    this.bytes = host.allocate(size);
+    this.view = viewOf(this.bytes);
+    this.#memory = this.bytes.buffer;
+  }
+
   reset(options: WireOptions): void {
-    this.pos = this.depth = 0;
-    this.#conversionPos = -1;
+    this.rewind(0, 0);
     this.maxDepth = options.maxDepth;
     this.#maxSize = options.maxSize;
     this.#unescapes = options.unicodeDecodeErrorHandler === 'surrogateescape';
@@ -52,6 +57,13 @@ export class Writer {
     // `subarray` would look up the species and the buffer, which takes as long as the copy.
     result.set(new Uint8Array(this.#memory, 0, size));
     return result;
+  }
+
+  /** Forgets all that was written from `pos` on. */
+  rewind(pos: number, depth: number): void {
+    this.pos = pos;
+    this.depth = depth;
+    this.#conversionPos = -1;
   }
 
   release(): void {

@@ -61,10 +61,10 @@ export class Hierarchy {
     return this.key !== other.key || this.tags().every((tag) => other.classTagged(tag) === undefined);
   }
 
-  /** The class to write `instance` as. */
-  classToWrite(instance: object): Class {
+  codecToWrite(instance: object): Codec {
     const type = classOf(instance);
-    if (schemaOf(type).discriminator !== undefined || (type === this.base && this.isRoot)) return type;
+    if (schemaOf(type).discriminator !== undefined || (type === this.base && this.isRoot))
+      return this.#planner.variantCodec(type);
     throw new Fault(
       'UNKNOWN_DISCRIMINATOR',
       `${nameOf(type)} has no discriminator, so it could not be read back; give it one in @BsonType`,
@@ -139,7 +139,7 @@ export function hierarchyCodec(base: Class, planner: Planner): Codec {
     accepts,
     write(writer, value) {
       if (!accepts(value)) throw wrongValue(expected, value);
-      return planner.variantCodec(hierarchy.classToWrite(value)).write(writer, value);
+      return hierarchy.codecToWrite(value).write(writer, value);
     },
     read(reader, type) {
       const variant = type === ElementType.Document ? hierarchy.classToRead(reader) : base;

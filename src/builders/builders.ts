@@ -1,0 +1,206 @@
+import { planFor } from '../engine/plans.js';
+import type { CodecOptionsInit } from '../options/codec-options.js';
+import { RawDocument } from '../raw/raw-document.js';
+import { RawValue } from '../raw/raw-value.js';
+import type { TypeSpec } from '../schema/field-type.js';
+import { describe } from '../values/describe.js';
+import { Draft, type Frame, checkedKey } from './draft.js';
+
+/** What fills an array: a callback, or any iterable of values. */
+type Items = ((items: ArrayBuilder) => unknown) | Iterable<unknown>;
+
+/** A frame of a draft, for the builder of a part of it. */
+class Part {
+  constructor(
+    readonly draft: Draft,
+    readonly frame: Frame,
+  ) {}
+
+  /** Opens a container under `key`, or in an array as its next item. */
+  open(key: string | undefined, isArray: boolean, isCallbacks = false): Part {
+    return new Part(this.draft, this.draft.open(this.frame, key, isArray, isCallbacks));
+  }
+
+  document(key: string | undefined, fill: (document: DocumentBuilder) => unknown): void {
+    const part = this.open(key, false, true);
+    this.draft.fill(part.frame, () => fill(new DocumentBuilder(part)));
+  }
+
+  array(key: string | undefined, items: Items): void {
+    const part = this.open(key, true, true);
+    const builder = new ArrayBuilder(part);
+    this.draft.fill(part.frame, () => (typeof items === 'function' ? items(builder) : builder.concat(items)));
+  }
+
+  close(): DocumentBuilder | ArrayBuilder {
+    const outer = new Part(this.draft, this.draft.close(this.frame));
+    return outer.frame.isArray ? new ArrayBuilder(outer) : new DocumentBuilder(outer);
+  }
+}
+
+function partFor(given: CodecOptionsInit | Part | undefined, isArray: boolean): Part {
+  if (given instanceof Part) return given;
+  const draft = new Draft(planFor(given), isArray);
+  return new Part(draft, draft.root);
+}
+
+/**
+ * Writes a document straight to bytes. Values go through the options and their registry.
+ * `Outer` is what `close` returns: the builder that opened this one.
+ */
+export class DocumentBuilder<Outer = unknown> {
+  readonly #part: Part;
+
+  constructor(options?: CodecOptionsInit);
+  /** @internal */
+  constructor(part: Part);
+  constructor(given?: CodecOptionsInit | Part) {
+    this.#part = partFor(given, false);
+  }
+
+  /** Appends `value`, stored as `type` if one is given. `undefined` appends nothing. */
+  append(key: string, value: unknown, type?: TypeSpec): this {
+    this.#part.draft.append(this.#part.frame, checkedKey(key), value, type);
+    return this;
+  }
+
+  /** Appends a document that `fill` builds. */
+  document(key: string, fill: (document: DocumentBuilder) => unknown): this {
+    this.#part.document(checkedKey(key), fill);
+    return this;
+  }
+
+  /** Appends an array that a callback builds, or that holds the values of an iterable. */
+  array(key: string, items: Items): this {
+    this.#part.array(checkedKey(key), items);
+    return this;
+  }
+
+  /** Appends the elements of another document, verbatim. */
+  concat(raw: RawDocument | Uint8Array): this {
+    this.#part.draft.splice(
+      this.#part.frame,
+      (raw instanceof RawDocument ? raw : new RawDocument(raw)).bytes,
+    );
+    return this;
+  }
+
+  /** Calls `appender` with this builder, so that a reusable step or a loop can stand in a chain. */
+  apply(appender: (document: this) => unknown): this {
+    this.#part.draft.expectSynchronous(appender(this));
+    return this;
+  }
+
+  /** Until `close`, what is appended goes into a document under `key`. */
+  openDocument(key: string): DocumentBuilder<this> {
+    return new DocumentBuilder(this.#part.open(checkedKey(key), false));
+  }
+
+  /** Until `close`, the builder that this returns appends to an array under `key`. */
+  openArray(key: string): ArrayBuilder<this> {
+    return new ArrayBuilder(this.#part.open(checkedKey(key), true));
+  }
+
+  /** Closes what was opened last. */
+  close(): Outer {
+    return this.#part.close() as Outer;
+  }
+
+  /** The finished document. The builder cannot be used afterwards. */
+  build(): RawDocument {
+    const { draft, frame } = this.#part;
+    return new RawDocument(draft.finish(frame), draft.plan.options);
+  }
+}
+
+/** As `DocumentBuilder`, for an array. It numbers its own keys. */
+export class ArrayBuilder<Outer = unknown> {
+  readonly #part: Part;
+
+  constructor(options?: CodecOptionsInit);
+  /** @internal */
+  constructor(part: Part);
+  constructor(given?: CodecOptionsInit | Part) {
+    this.#part = partFor(given, true);
+  }
+
+  /** Appends `value`, stored as `type` if one is given. */
+  append(value: unknown, type?: TypeSpec): this {
+    this.#part.draft.append(this.#part.frame, undefined, value, type);
+    return this;
+  }
+
+  /** Appends a document that `fill` builds. */
+  document(fill: (document: DocumentBuilder) => unknown): this {
+    this.#part.document(undefined, fill);
+    return this;
+  }
+
+  /** Appends an array that a callback builds, or that holds the values of an iterable. */
+  array(items: Items): this {
+    this.#part.array(undefined, items);
+    return this;
+  }
+
+  /** Appends each value of an iterable, or of a raw array. */
+  concat(values: Iterable<unknown> | RawValue): this {
+    if (values instanceof RawValue && values.type === 'array') {
+      for (const [, item] of new RawDocument(values.bytes)) this.append(item);
+      return this;
+    }
+    if (typeof values !== 'object' || values === null || !(Symbol.iterator in values)) {
+      throw new TypeError(`Expected an iterable of values, found ${describe(values)}`);
+    }
+    for (const value of values) this.append(value);
+    return this;
+  }
+
+  /** Calls `appender` with this builder, so that a reusable step or a loop can stand in a chain. */
+  apply(appender: (items: this) => unknown): this {
+    this.#part.draft.expectSynchronous(appender(this));
+    return this;
+  }
+
+  /** Until `close`, the builder that this returns appends to a document that is the next item. */
+  openDocument(): DocumentBuilder<this> {
+    return new DocumentBuilder(this.#part.open(undefined, false));
+  }
+
+  /** Until `close`, what is appended goes into an array that is the next item. */
+  openArray(): ArrayBuilder<this> {
+    return new ArrayBuilder(this.#part.open(undefined, true));
+  }
+
+  /** Closes what was opened last. */
+  close(): Outer {
+    return this.#part.close() as Outer;
+  }
+
+  /** The finished array, as a value for a document. The builder cannot be used afterwards. */
+  build(): RawValue {
+    const { draft, frame } = this.#part;
+    return new RawValue('array', draft.finish(frame), draft.plan.options);
+  }
+}
+
+/** A pair with an optional type, a document to splice in, an appender, or nothing, as from `condition && pair`. */
+type Entry =
+  | readonly [key: string, value: unknown, type?: TypeSpec]
+  | RawDocument
+  | ((document: DocumentBuilder) => unknown)
+  | false
+  | null
+  | undefined;
+
+/** Builds a document in one expression, under the default options. */
+export function makeDocument(...entries: readonly Entry[]): RawDocument {
+  const builder = new DocumentBuilder();
+  for (const entry of entries) {
+    if (Array.isArray(entry) && (entry.length === 2 || entry.length === 3))
+      builder.append(entry[0], entry[1], entry[2]);
+    else if (entry instanceof RawDocument) builder.concat(entry);
+    else if (typeof entry === 'function') builder.apply(entry);
+    else if (entry) throw new TypeError(`makeDocument takes [key, value] pairs, found ${describe(entry)}`);
+  }
+  return builder.build();
+}

@@ -1,0 +1,175 @@
+import { nullableCodec } from '../codecs/nullable.js';
+import type { Plan } from '../codecs/plan.js';
+import { writeVerbatim } from '../codecs/raw.js';
+import { EncodeError } from '../errors.js';
+import type { TypeSpec } from '../schema/field-type.js';
+import { describe } from '../values/describe.js';
+import { isPromiseLike } from '../values/recognise.js';
+import { ElementType } from '../wire/element-type.js';
+import { Fault, within } from '../wire/fault.js';
+import { subject, toEncodeError } from '../wire/report.js';
+import { Writer } from '../wire/writer.js';
+
+/** A document or array that has been opened. */
+export interface Frame {
+  readonly isArray: boolean;
+  /** Its key or index in the frame before it. */
+  readonly step: string | number | undefined;
+  /** Where its element begins, and where its length does. */
+  readonly element: number;
+  readonly start: number;
+  count: number;
+  /** A callback's frame is closed when the callback returns, and by nothing else. */
+  readonly isCallbacks: boolean;
+}
+
+/** Most built documents are small. */
+const INITIAL_SIZE = 256;
+
+/** The bytes that a builder and its children write. A step that fails leaves no trace in them. */
+export class Draft {
+  readonly root: Frame;
+  readonly #writer = new Writer(INITIAL_SIZE);
+  readonly #frames: Frame[];
+
+  constructor(
+    readonly plan: Plan,
+    isArray: boolean,
+  ) {
+    this.#writer.reset(plan.options);
+    this.root = {
+      isArray,
+      step: undefined,
+      element: 0,
+      start: this.#writer.open(),
+      count: 0,
+      isCallbacks: false,
+    };
+    this.#frames = [this.root];
+  }
+
+  /** `key` is undefined in an array. */
+  append(owner: Frame, key: string | undefined, value: unknown, type: TypeSpec | undefined): void {
+    const { plan } = this;
+    const codec = type === undefined ? plan.untyped : nullableCodec(plan.rootCodec(type), plan);
+    if (value === undefined && key !== undefined) this.#innermost(owner);
+    else this.#element(owner, key, (writer) => codec.write(writer, value));
+  }
+
+  /** Appends the elements of a document. */
+  splice(owner: Frame, document: Uint8Array): void {
+    this.#innermost(owner);
+    this.#attempt(undefined, (writer) => {
+      const start = writer.pos;
+      writer.depth--;
+      writeVerbatim(writer, ElementType.Document, document, this.plan.options);
+      writer.bytes.copyWithin(start, start + 4, writer.pos - 1);
+      writer.rewind(writer.pos - 5, writer.depth + 1);
+    });
+  }
+
+  open(owner: Frame, key: string | undefined, isArray: boolean, isCallbacks: boolean): Frame {
+    const step = key ?? this.#innermost(owner).count;
+    const element = this.#writer.pos;
+    let start = 0;
+    this.#element(owner, key, (writer) => {
+      start = writer.open();
+      return isArray ? ElementType.Array : ElementType.Document;
+    });
+    const frame = { isArray, step, element, start, count: 0, isCallbacks };
+    this.#frames.push(frame);
+    return frame;
+  }
+
+  /** Closes the innermost frame, and returns the one around it. */
+  close(owner: Frame): Frame {
+    this.#checkOpen(owner);
+    const { isCallbacks } = this.#frames.at(-1)!;
+    if (isCallbacks || this.#frames.length === 1)
+      throw this.#misuse('close() has no openDocument() or openArray() to match');
+    this.#closeInnermost();
+    return this.#frames.at(-1)!;
+  }
+
+  /** Runs `fill` and closes `frame`, or else takes all of that frame back. */
+  fill(frame: Frame, fill: () => unknown): void {
+    const depth = this.#frames.length - 1;
+    try {
+      this.expectSynchronous(fill());
+      if (this.#frames.at(-1) !== frame)
+        throw this.#misuse('it is still open at the end of the callback; close() it');
+      this.#closeInnermost();
+    } catch (error) {
+      this.#frames.length = depth;
+      this.#frames[depth - 1].count--;
+      this.#writer.rewind(frame.element, depth);
+      throw error;
+    }
+  }
+
+  expectSynchronous(result: unknown): void {
+    if (!isPromiseLike(result)) return;
+    result.then(undefined, () => {});
+    throw this.#misuse('the callback returned a promise, but builders are synchronous');
+  }
+
+  finish(owner: Frame): Uint8Array {
+    this.#checkOpen(owner);
+    if (this.#frames.length > 1) throw this.#misuse('it is still open at build(); close() it first');
+    this.#closeInnermost();
+    return this.#writer.result();
+  }
+
+  #closeInnermost(): void {
+    this.#attempt(undefined, (writer) => writer.close(this.#frames.at(-1)!.start));
+    this.#frames.pop();
+  }
+
+  #element(owner: Frame, key: string | undefined, write: (writer: Writer) => ElementType): void {
+    const frame = this.#innermost(owner);
+    this.#attempt(key ?? frame.count, (writer) => {
+      const element = key === undefined ? writer.index(frame.count) : writer.key(key);
+      writer.setType(element, write(writer));
+    });
+    frame.count++;
+  }
+
+  #attempt(step: string | number | undefined, write: (writer: Writer) => void): void {
+    const writer = this.#writer;
+    const { pos, depth } = writer;
+    try {
+      write(writer);
+    } catch (error) {
+      writer.rewind(pos, depth);
+      const steps = [...this.#frames.map((frame) => frame.step), step];
+      // Each step gets an object of its own, so that none is taken for a cycle.
+      throw toEncodeError(steps.reduceRight((fault, outer) => within(fault, {}, outer), error));
+    }
+  }
+
+  #innermost(owner: Frame): Frame {
+    this.#checkOpen(owner);
+    const frame = this.#frames.at(-1)!;
+    if (frame.isArray === owner.isArray) return frame;
+    const [what, opener] = frame.isArray ? ['an array', 'openArray'] : ['a document', 'openDocument'];
+    throw this.#misuse(
+      `it is ${what}, and still open; use the builder that ${opener}() returned, or close() it`,
+    );
+  }
+
+  #checkOpen(owner: Frame): void {
+    if (this.#frames.length === 0) throw this.#misuse('build() has been called, and a builder builds once');
+    if (!this.#frames.includes(owner))
+      throw this.#misuse(`this builder's part, ${subject([owner.step!])}, is closed`);
+  }
+
+  #misuse(reason: string): EncodeError {
+    const path = this.#frames.slice(1).map((frame) => frame.step!);
+    return new EncodeError(`Cannot build ${subject(path)}: ${reason}`, { code: 'INVALID_STATE', path });
+  }
+}
+
+export function checkedKey(key: unknown): string {
+  if (typeof key === 'string') return key;
+  throw toEncodeError(new Fault('INVALID_KEY', `a key must be a string, found ${describe(key)}`));
+}

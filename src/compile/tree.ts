@@ -1,0 +1,118 @@
+import { KEPT, keptOutside } from '../codecs/class/kept.js';
+import type { Field, Layout } from '../codecs/class/layout.js';
+import type { Codec } from '../codecs/codec.js';
+import { type ValueClasses, asDouble } from '../codecs/tree-read.js';
+import { fitsObject } from '../values/document.js';
+import type { PlainObject } from '../values/recognise.js';
+import { ElementType } from '../wire/element-type.js';
+import { within } from '../wire/fault.js';
+import { type Branch, type Code, Scope, code, firstOf } from './code.js';
+import { MAX_FIELDS } from './compiler.js';
+import { instantiate } from './instantiate.js';
+import { fixedShortcutsOf, unwrapped } from './shortcuts.js';
+
+// A document for the driver is by definition what its bytes read back as. This is the shortcut past
+// the bytes, for the values that would come back as they are.
+
+/** One conversion of a value for the driver. */
+export interface TreeRun {
+  readonly classes: ValueClasses;
+  /** Enters a document or an array of at least `size` bytes, not counting what its strings and containers hold. */
+  open(size: number): void;
+  close(): void;
+  count(size: number): void;
+  convert(codec: Codec, value: unknown): unknown;
+}
+
+/** Gives undefined for an instance that it has no shortcut for. */
+export type ToTree = (run: TreeRun, instance: object) => PlainObject | undefined;
+
+/** An item's type byte and its shortest key. */
+const MIN_ITEM_SIZE = 3;
+
+export function compileTree(layout: Layout): ToTree | undefined {
+  const { fields } = layout;
+  if (layout.hasInline || fields.length > MAX_FIELDS || !fitsObject(fields.map(({ key }) => key)))
+    return undefined;
+  const scope = new Scope({ fields, prototype: layout.class.prototype, asDouble, within, KEPT, keptOutside });
+  const generate = (): Code => code`function toTree(run, instance) {
+    if ((instance[KEPT] ?? keptOutside(instance)) !== undefined) return undefined;
+    if (Object.getPrototypeOf(instance) !== prototype) return undefined;
+    const { classes } = run, tree = {};
+    let slot = 0, size = 0, time = 0;
+    run.open(5);
+    try {
+      ${fields.map((field) => fieldCode(field, scope))}
+    } catch (error) {
+      throw within(error, instance, fields[slot].key);
+    }
+    run.count(size);
+    run.close();
+    return tree;
+  }`;
+  return instantiate(`converts ${layout.class.name} for the driver`, scope, generate);
+}
+
+function fieldCode(
+  { slot, key, keyBytes, access, schema, codec, required, isEmpty }: Field,
+  scope: Scope,
+): Code {
+  const value = code`value${slot}`;
+  const get = access.isDirect
+    ? code`instance[${schema!.property}]`
+    : code`fields[${slot}].access.get(instance)`;
+  const isWritten = code`${value} !== undefined${isEmpty && code` && !${scope.ref(isEmpty)}(${value})`}`;
+  return code`slot = ${slot};
+    const ${value} = ${get};
+    if (${required ? code`true` : isWritten}) {
+      size += ${1 + keyBytes.length};
+      ${conversion(codec, value, code`tree[${key}]`, 1, scope)}
+    }`;
+}
+
+function conversion(declared: Codec, value: Code, target: Code, depth: number, scope: Scope): Code {
+  const codec = unwrapped(declared);
+  const branches: Branch[] = fixedShortcutsOf(codec).map(({ type, size, canWrite }) => {
+    const wrapper = {
+      [ElementType.Double]: code`asDouble(classes, ${value})`,
+      [ElementType.Datetime]: code`new Date(time)`,
+    };
+    const asInt64 = codec.shape.kind === 'int64Number' ? code`BigInt(${value})` : value;
+    const converted = type === ElementType.Double || type === ElementType.Datetime ? wrapper[type] : asInt64;
+    return { when: canWrite(value), run: code`${target} = ${converted};\nsize += ${size};` };
+  });
+  const { shape } = codec;
+  if (shape.kind === 'string' || shape.kind === 'enum') {
+    const isMember = shape.kind === 'enum' && code` && ${scope.ref(codec)}.accepts(${value})`;
+    const when = code`typeof ${value} === 'string' && ${value}.isWellFormed()${isMember}`;
+    branches.push({ when, run: code`${target} = ${value};\nsize += 5 + ${value}.length;` });
+  } else if (shape.kind === 'objectId') {
+    branches.push({
+      when: code`${value} instanceof classes.ObjectId`,
+      run: code`${target} = ${value};\nsize += 12;`,
+    });
+  } else if (shape.kind === 'array') {
+    branches.push({
+      when: code`Array.isArray(${value})`,
+      run: arrayLoop(shape.element, value, target, depth, scope),
+    });
+  }
+  return firstOf(branches, code`{\n${target} = run.convert(${scope.ref(declared)}, ${value});\n}`);
+}
+
+function arrayLoop(element: Codec, items: Code, target: Code, depth: number, scope: Scope): Code {
+  const [index, item, converted] = [code`index${depth}`, code`item${depth}`, code`items${depth}`];
+  return code`run.open(5 + ${items}.length * ${MIN_ITEM_SIZE});
+    const ${converted} = [];
+    let ${index} = 0;
+    try {
+      for (; ${index} < ${items}.length; ${index}++) {
+        const ${item} = ${items}[${index}];
+        ${conversion(element, item, code`${converted}[${index}]`, depth + 1, scope)}
+      }
+    } catch (error) {
+      throw within(error, ${items}, ${index});
+    }
+    run.close();
+    ${target} = ${converted};`;
+}

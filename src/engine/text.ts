@@ -1,0 +1,55 @@
+import type { Plan } from '../codecs/plan.js';
+import { Parser } from '../ejson/parse.js';
+import { type TextOrigin, toParseError } from '../ejson/position.js';
+import type { EJSONMode } from '../ejson/print.js';
+import { choice, findProblem } from '../options/rules.js';
+import { toHex } from '../wire/bytes.js';
+import { Fault, asFault } from '../wire/fault.js';
+import { writers } from '../wire/pool.js';
+import { decodeUtf8 } from '../wire/utf8-decode.js';
+
+export function checkMode(mode: EJSONMode | undefined): void {
+  const problem = findProblem({ mode }, { mode: choice('relaxed', 'canonical', 'legacy') });
+  if (problem !== undefined) throw new TypeError(`Invalid options: ${problem}`);
+}
+
+/** The BSON that one document of Extended JSON spells. */
+export function parseDocument(
+  plan: Plan,
+  text: string,
+  mode: EJSONMode | undefined,
+  origin: TextOrigin,
+): Uint8Array {
+  const writer = writers.take();
+  const parser = new Parser(text, writer, mode === undefined || mode === 'legacy');
+  try {
+    writer.reset(plan.options);
+    parser.root();
+    return writer.result();
+  } catch (error) {
+    const fault = asFault(error);
+    throw toParseError(fault, text, fault.offset ?? parser.valueStart, origin);
+  } finally {
+    writers.giveBack(writer);
+  }
+}
+
+const utf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+
+export function textOf({ options }: Plan, bytes: Uint8Array, origin: TextOrigin): string {
+  try {
+    return utf8.decode(bytes);
+  } catch {
+    // The native decoder is faster, but has no handlers and does not say where it stopped.
+  }
+  try {
+    return decodeUtf8(bytes, 0, bytes.length, options.unicodeDecodeErrorHandler);
+  } catch (error) {
+    const { offset = 0 } = asFault(error);
+    const before = utf8.decode(bytes.subarray(0, offset));
+    const reason =
+      `the byte 0x${toHex(bytes, offset, offset + 1)} is not valid text; ` +
+      'is the file in an encoding other than UTF-8 or UTF-16, such as Latin-1?';
+    throw toParseError(new Fault('INVALID_UTF8', reason), before, before.length, origin);
+  }
+}

@@ -1,0 +1,122 @@
+import type { Layout } from '../codecs/class/layout.js';
+import type { Codec, Read } from '../codecs/codec.js';
+import type { Plan } from '../codecs/plan.js';
+import { type ValueClasses, treeRead } from '../codecs/tree-read.js';
+import { unwrapped } from '../compile/shortcuts.js';
+import { type ToTree, type TreeRun, compileTree } from '../compile/tree.js';
+import { DecodeError } from '../errors.js';
+import type { Stored } from '../raw/binding.js';
+import { type Document, isDocument, valueUnder } from '../values/document.js';
+import { asFault } from '../wire/fault.js';
+import { type WireOptions, tooDeep, tooLarge } from '../wire/limits.js';
+import { subject } from '../wire/report.js';
+import { inspect } from './decode.js';
+import { encodeValue, notADocument } from './encode.js';
+
+/** The shortcut counts a UTF-16 unit as one byte and an array's key as one digit, so it may be off by this factor. */
+const MAX_UNDERCOUNT = 4;
+
+const shortcuts = new WeakMap<Layout, ToTree | undefined>();
+
+/** Converts between domain values and the trees of `bson`'s values that a driver takes. It throws faults. */
+export class Trees {
+  readonly #read: Read;
+  readonly #driverOptions: WireOptions;
+
+  constructor(
+    readonly plan: Plan,
+    readonly classes: ValueClasses,
+  ) {
+    this.#read = treeRead(classes);
+    // Whatever the handler, the driver has no way to send bytes that are not UTF-8.
+    this.#driverOptions = { ...plan.options, unicodeDecodeErrorHandler: 'strict' };
+  }
+
+  document(codec: Codec, value: unknown): Document {
+    const tree = typeof value === 'object' && value !== null ? this.value(codec, value) : undefined;
+    if (!isDocument(tree)) throw notADocument(value);
+    return tree;
+  }
+
+  value(codec: Codec, value: unknown): unknown {
+    const run = new Run(this);
+    const tree = run.convert(codec, value);
+    if (run.size * MAX_UNDERCOUNT > this.plan.options.maxSize) encodeTree(this.plan, tree);
+    return tree;
+  }
+
+  fromStored(stored: Stored): unknown {
+    return inspect(stored, this.#driverOptions, this.#read);
+  }
+}
+
+/** The bytes that the driver means by `tree`: none of the options that give values another form applies. */
+export function encodeTree(plan: Plan, tree: unknown): Stored {
+  const literal = plan.withoutCodecs().with({ uuidRepresentation: 'standard' });
+  return encodeValue(literal, literal.untyped, tree);
+}
+
+class Run implements TreeRun {
+  readonly classes: ValueClasses;
+  /** No more than the size of the bytes so far. */
+  size = 0;
+  #depth = 0;
+  readonly #trees: Trees;
+
+  constructor(trees: Trees) {
+    this.classes = trees.classes;
+    this.#trees = trees;
+  }
+
+  open(size: number): void {
+    const { maxDepth } = this.#trees.plan.options;
+    if (++this.#depth > maxDepth) throw tooDeep(maxDepth);
+    this.count(size);
+  }
+
+  close(): void {
+    this.#depth--;
+  }
+
+  count(size: number): void {
+    const { maxSize } = this.#trees.plan.options;
+    if ((this.size += size) > maxSize) throw tooLarge(maxSize);
+  }
+
+  convert(codec: Codec, value: unknown): unknown {
+    const { plan } = this.#trees;
+    if (plan.compiler !== undefined && typeof value === 'object' && value !== null) {
+      const tree = shortcutFor(unwrapped(codec), value)?.(this, value);
+      if (tree !== undefined) return tree;
+    }
+    const stored = encodeValue(plan, codec, value, this.#depth);
+    this.count(stored.bytes.length);
+    return this.#trees.fromStored(stored);
+  }
+}
+
+function shortcutFor(codec: Codec, value: object): ToTree | undefined {
+  const isVariant = codec.shape.kind === 'hierarchy' && codec.accepts(value);
+  const { shape } = isVariant ? codec.shape.hierarchy.codecToWrite(value) : codec;
+  if (shape.kind !== 'class') return undefined;
+  const layout = shape.layout();
+  if (!shortcuts.has(layout)) shortcuts.set(layout, compileTree(layout));
+  return shortcuts.get(layout);
+}
+
+/** As `encodeTree`, for what a driver has read: a fault in that is a `DecodeError`. */
+export function storedAs(plan: Plan, tree: unknown): Stored {
+  try {
+    return encodeTree(plan, tree);
+  } catch (error) {
+    const { code, reason, path, cause } = asFault(error);
+    const documentId = isDocument(tree) ? valueUnder(tree, '_id') : undefined;
+    throw new DecodeError(`Cannot read ${subject(path)}: ${reason}`, {
+      code,
+      path,
+      cause,
+      offset: 0,
+      documentId,
+    });
+  }
+}

@@ -1,0 +1,203 @@
+import { Utf8Transcoder } from '../ejson/encodings.js';
+import { type TextOrigin, toParseError } from '../ejson/position.js';
+import { Char, isSpace } from '../ejson/scanner.js';
+import type { ErrorCode, ParseError } from '../errors.js';
+import { describe } from '../values/describe.js';
+import { isBytes } from '../values/recognise.js';
+import { concat, copyOf } from '../wire/bytes.js';
+import { Fault, asFault } from '../wire/fault.js';
+import type { Splitter } from './source.js';
+
+export interface JsonRecord extends TextOrigin {
+  /** UTF-8, not yet checked. It may be a view of a chunk. */
+  readonly bytes: Uint8Array;
+}
+
+/** Where the splitter stands between records. */
+const enum Between {
+  Start,
+  Lines,
+  ArrayOpened,
+  ArrayItem,
+  ArrayComma,
+  ArrayClosed,
+}
+
+const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
+
+/**
+ * Cuts JSON text into its top-level documents: one after another, or the items of one array.
+ * It only counts brackets and quotes. Whether a record is JSON is for the parser to say.
+ */
+export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
+  readonly #transcoder = new Utf8Transcoder();
+  readonly #maxLength: number;
+  #between = Between.Start;
+  #index = 0;
+  #line = 1;
+  #column = 1;
+  #previous = 0;
+  #markBytes = 0;
+  #hasOneLineRecords = false;
+
+  // The record that is being collected, if `#origin` is set.
+  #origin: TextOrigin | undefined;
+  #pieces: Uint8Array[] = [];
+  #held = 0;
+  #depth = 0;
+  #inString = false;
+  #isEscaped = false;
+  #lastToken = 0;
+
+  /** `maxLength` is the most text, in bytes, that one record may be. */
+  constructor(maxLength: number) {
+    this.#maxLength = maxLength;
+  }
+
+  push(chunk: Uint8Array | string): Generator<JsonRecord> {
+    if (typeof chunk !== 'string' && !isBytes(chunk)) {
+      throw new TypeError(`Expected text in chunks of bytes or strings, found ${describe(chunk)}`);
+    }
+    return this.#split(this.#transcode(() => this.#transcoder.push(chunk)));
+  }
+
+  *end(): Generator<JsonRecord> {
+    yield* this.#split(this.#transcode(() => this.#transcoder.end()));
+    if (this.#origin !== undefined && (this.#depth > 0 || this.#between !== Between.Lines)) {
+      throw this.#lost(
+        'SYNTAX',
+        `the input is cut short, in the document that begins on line ${this.#origin.line}`,
+      );
+    }
+    if (this.#origin !== undefined) yield this.#record(new Uint8Array(0));
+    if (this.#markBytes > 0 || (this.#between > Between.Lines && this.#between < Between.ArrayClosed)) {
+      throw this.#lost('SYNTAX', 'the input is cut short, before the end of its array or its last character');
+    }
+  }
+
+  #transcode(run: () => Uint8Array): Uint8Array {
+    try {
+      return run();
+    } catch (error) {
+      throw this.#lost('SYNTAX', asFault(error).reason);
+    }
+  }
+
+  *#split(bytes: Uint8Array): Generator<JsonRecord> {
+    let at = 0;
+    while (at < bytes.length) {
+      if (this.#origin === undefined && this.#passSeparator(bytes[at])) {
+        this.#advance(bytes[at++]);
+        continue;
+      }
+      const end = this.#findEnd(bytes, at);
+      const piece = bytes.subarray(at, end);
+      if ((this.#held += piece.length) > this.#maxLength) {
+        const limit = `${this.#maxLength} bytes of text, the most that maxSize allows`;
+        throw this.#lost(
+          'MAX_SIZE',
+          `the document that begins on line ${this.#origin!.line} is more than ${limit}`,
+        );
+      }
+      // Copied, because a source may fill the same buffer again.
+      if (end === undefined) this.#pieces.push(copyOf(piece));
+      else yield this.#record(piece);
+      at += piece.length;
+    }
+  }
+
+  /** Whether `byte` stands between records. If not, a record begins with it. */
+  #passSeparator(byte: number): boolean {
+    if (byte === BYTE_ORDER_MARK[this.#markBytes]) {
+      // Files that were joined have one each.
+      this.#markBytes = (this.#markBytes + 1) % BYTE_ORDER_MARK.length;
+      if (this.#markBytes === 1) this.#column--;
+      return true;
+    }
+    if (this.#markBytes > 0) throw this.#lost('SYNTAX', 'expected a document, found another character');
+    if (isSpace(byte)) return true;
+    const next = this.#afterSeparator(byte);
+    this.#between = next ?? (this.#between <= Between.Lines ? Between.Lines : Between.ArrayItem);
+    if (next === undefined) this.#origin = this.#here();
+    return next !== undefined;
+  }
+
+  #afterSeparator(byte: number): Between | undefined {
+    switch (this.#between) {
+      case Between.Start:
+        return byte === Char.OpenBracket ? Between.ArrayOpened : undefined;
+      case Between.ArrayOpened:
+        return byte === Char.CloseBracket ? Between.ArrayClosed : undefined;
+      case Between.ArrayItem:
+        if (byte === Char.Comma) return Between.ArrayComma;
+        if (byte === Char.CloseBracket) return Between.ArrayClosed;
+        throw this.#lost('SYNTAX', 'expected a comma or ] after a document of the array');
+      case Between.ArrayClosed:
+        throw this.#lost('SYNTAX', 'expected nothing after the array');
+      default:
+        return undefined;
+    }
+  }
+
+  /** Where the current record ends in `bytes`, if it does. */
+  #findEnd(bytes: Uint8Array, start: number): number | undefined {
+    for (let at = start; at < bytes.length; at++) {
+      const byte = bytes[at];
+      if (this.#endsBefore(byte)) return at;
+      this.#advance(byte);
+      if (this.#inString) {
+        this.#inString = this.#isEscaped || byte !== Char.Quote;
+        this.#isEscaped = !this.#isEscaped && byte === Char.Backslash;
+      } else if (byte > Char.Space) {
+        this.#lastToken = byte;
+        if (byte === Char.Quote) this.#inString = true;
+        else if (byte === Char.OpenBrace || byte === Char.OpenBracket) this.#depth++;
+        else if ((byte === Char.CloseBrace || byte === Char.CloseBracket) && --this.#depth <= 0)
+          return at + 1;
+      }
+    }
+    return undefined;
+  }
+
+  /** Ends a record that is already broken, so that it does not take the good ones after it along. */
+  #endsBefore(byte: number): boolean {
+    if (this.#between !== Between.Lines) {
+      return this.#depth === 0 && !this.#inString && (byte === Char.Comma || byte === Char.CloseBracket);
+    }
+    if (byte === Char.LineFeed || byte === Char.Return) return this.#inString || this.#depth === 0;
+    if (byte !== Char.OpenBrace || this.#column !== 1 || this.#depth === 0) return false;
+    const canNest = [Char.Colon, Char.Comma, Char.OpenBracket].includes(this.#lastToken);
+    return this.#hasOneLineRecords || !canNest;
+  }
+
+  #advance(byte: number): void {
+    if (byte === Char.Return || byte === Char.LineFeed) {
+      if (byte === Char.Return || this.#previous !== Char.Return) this.#line++;
+      this.#column = 1;
+    } else if ((byte & 0xc0) !== 0x80) {
+      // In UTF-16 units, as the parser counts.
+      this.#column += byte >= 0xf0 ? 2 : 1;
+    }
+    this.#previous = byte;
+  }
+
+  #record(last: Uint8Array): JsonRecord {
+    const origin = this.#origin!;
+    const bytes = this.#pieces.length === 0 ? last : concat([...this.#pieces, last]);
+    this.#hasOneLineRecords = origin.line === this.#line || this.#depth > 0;
+    this.#origin = undefined;
+    this.#pieces = [];
+    this.#held = this.#depth = 0;
+    this.#inString = this.#isEscaped = false;
+    this.#index++;
+    return { ...origin, bytes };
+  }
+
+  #here(): TextOrigin {
+    return { line: this.#line, column: this.#column, index: this.#index };
+  }
+
+  #lost(code: ErrorCode, reason: string): ParseError {
+    return toParseError(new Fault(code, reason), '', 0, this.#here());
+  }
+}

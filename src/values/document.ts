@@ -1,0 +1,52 @@
+import { type PlainObject, isMap, isPlainObject } from './recognise.js';
+
+// Documents in the form that the driver takes: plain objects wherever it would send them unchanged.
+
+export type Entries = (readonly [key: string, value: unknown])[];
+export type Document = PlainObject | Map<string, unknown>;
+
+/** The driver looks for `_id` as a property, even on a Map. */
+class DocumentMap extends Map<string, unknown> {
+  get _id(): unknown {
+    return this.get('_id');
+  }
+
+  set _id(id: unknown) {
+    this.set('_id', id);
+  }
+}
+
+export function documentOf(entries: Entries): Document {
+  return fitsObject(entries.map(([key]) => key)) ? Object.fromEntries(entries) : new DocumentMap(entries);
+}
+
+/** Whether an object would keep `keys` in their order, and the driver would take them all for data. */
+export function fitsObject(keys: readonly string[]): boolean {
+  if (keys.includes('_bsontype') || keys.includes('__proto__')) return false;
+  if (!keys.some((key) => key.charCodeAt(0) <= 0x39 && key.charCodeAt(0) >= 0x30)) return true;
+  return Object.keys(Object.fromEntries(keys.map((key) => [key, true]))).every(
+    (key, index) => key === keys[index],
+  );
+}
+
+export function isDocument(value: unknown): value is Document {
+  return isPlainObject(value) || isMap(value);
+}
+
+export function entriesOf(document: Document): Entries {
+  return isMap(document) ? [...document] : Object.entries(document);
+}
+
+export function valueUnder(document: Document, key: string): unknown {
+  if (isMap(document)) return document.get(key);
+  return Object.hasOwn(document, key) ? document[key] : undefined;
+}
+
+/** The server reads such a key as an operator, and such a string in an expression as a path. */
+export function hasDollar(text: unknown): text is `$${string}` {
+  return typeof text === 'string' && text[0] === '$';
+}
+
+export function hasOperators(value: unknown): value is Document {
+  return isDocument(value) && (isMap(value) ? [...value.keys()] : Object.keys(value)).some(hasDollar);
+}
