@@ -24,7 +24,7 @@ export interface Hooked<Run> {
 type Hooks = Readonly<Record<string, (argument?: unknown) => unknown>>;
 
 // In the order of precedence.
-const WRITE_HOOKS = ['marshalBSONValue', 'marshalBSON', 'toBSON', 'getBSON'] as const;
+export const WRITE_HOOKS = ['marshalBSONValue', 'marshalBSON', 'toBSON', 'getBSON'] as const;
 const READ_HOOKS = ['unmarshalBSONValue', 'unmarshalBSON', 'setBSON'] as const;
 
 const ALL_BUT_NULL = ALL_TYPES.filter((type) => type !== ElementType.Null);

@@ -1,8 +1,15 @@
 import type { UUID } from 'bson';
 import { oneOf } from '../values/describe.js';
 import { contentOf, isUuid } from '../values/recognise.js';
-import { UUID_LAYOUTS, UUID_SIZE, type UuidLayout, isUuidText, reorderUuid } from '../values/uuid.js';
-import { toHex, writeHex } from '../wire/bytes.js';
+import {
+  UUID_LAYOUTS,
+  UUID_SIZE,
+  type UuidLayout,
+  isUuidText,
+  reorderUuid,
+  uuidText,
+} from '../values/uuid.js';
+import { writeHex } from '../wire/bytes.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import { host } from '../wire/host.js';
@@ -32,10 +39,7 @@ export function uuidStringCodec({ options }: Planner): Codec<string> {
     type: ElementType.Binary,
     accepts: isUuidText,
     write: (writer, value) => writeUuid(writer, layout, writeHex(scratch, 0, value.replaceAll('-', ''))),
-    read(reader) {
-      const hex = toHex(readUuid(reader, layout, scratch));
-      return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-${hex.slice(12, 16)}-${hex.slice(16, 20)}-${hex.slice(20)}`;
-    },
+    read: (reader) => uuidText(readUuid(reader, layout, scratch), 0),
   });
 }
 

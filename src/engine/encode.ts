@@ -30,7 +30,7 @@ export function notADocument(value: unknown, type?: ElementType): Fault {
 }
 
 /** One value of any type. This throws faults, for the caller to place and report. */
-export function encodeValue(plan: Plan, codec: Codec, value: unknown, depth = 0): Stored {
+export function encodeValue(plan: Plan, codec: Pick<Codec, 'write'>, value: unknown, depth = 0): Stored {
   const writer = writers.take();
   try {
     writer.reset(plan.options);

@@ -6,7 +6,7 @@ export type Entries = (readonly [key: string, value: unknown])[];
 export type Document = PlainObject | Map<string, unknown>;
 
 /** The driver looks for `_id` as a property, even on a Map. */
-class DocumentMap extends Map<string, unknown> {
+export class DocumentMap extends Map<string, unknown> {
   get _id(): unknown {
     return this.get('_id');
   }

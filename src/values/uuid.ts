@@ -1,4 +1,5 @@
 import { Binary, UUID } from 'bson';
+import { toHex } from '../wire/bytes.js';
 import { Subtype } from '../wire/element-type.js';
 import { host } from '../wire/host.js';
 import { describe } from './describe.js';
@@ -44,6 +45,12 @@ const UUID_TEXT = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 
 export function isUuidText(value: unknown): value is string {
   return typeof value === 'string' && UUID_TEXT.test(value);
+}
+
+/** The 16 bytes at `start`, as 36 characters. */
+export function uuidText(bytes: Uint8Array, start: number): string {
+  const hex = toHex(bytes, start, start + UUID_SIZE);
+  return `${hex.slice(0, 8)}-${hex.slice(8, 12)}-${hex.slice(12, 16)}-${hex.slice(16, 20)}-${hex.slice(20)}`;
 }
 
 /** The `Binary` that a UUID is stored as under `representation`. */

@@ -1,0 +1,101 @@
+import type { AnyBulkWriteOperation, Collection } from 'mongodb';
+import { describe } from '../values/describe.js';
+import { isPlainObject } from '../values/recognise.js';
+import { type Insertion, type Mapping, type Options, translating } from './mapping.js';
+import { invalidQuery } from './translate/scope.js';
+
+/** The writes of one call. All are converted before any is sent, and if one cannot be, none leaves a trace. */
+export class Batch {
+  /** The `_id` of each inserted document, by its index and in its declared type. */
+  readonly #ids: unknown[] = [];
+  readonly #undo: (() => void)[] = [];
+  readonly #mapping: Mapping;
+  /** Undefined if the server is to make the ids. */
+  readonly #keyMaker: Collection | undefined;
+
+  constructor(mapping: Mapping, native: Collection, { forceServerObjectId }: Options = {}) {
+    const isForced = forceServerObjectId ?? (native as Partial<Collection>).db?.options?.forceServerObjectId;
+    this.#mapping = mapping;
+    this.#keyMaker = isForced ? undefined : native;
+  }
+
+  document(value: unknown): Insertion {
+    return this.#atomically(() => translating(undefined, () => this.#insertion(value, 0)));
+  }
+
+  documents(values: readonly unknown[]): Insertion['document'][] {
+    return this.#each(values, 'document', (value, index) => this.#insertion(value, index).document);
+  }
+
+  operations(operations: readonly unknown[]): AnyBulkWriteOperation[] {
+    return this.#each(operations, 'operation', (operation, index) => this.#operation(operation, index));
+  }
+
+  /** Puts the ids in a result of the driver into their declared type. */
+  declareIds<Result extends object>(result: Result): Result {
+    const { insertedIds = {}, upsertedIds = {} } = result as Record<
+      string,
+      Record<string, unknown> | undefined
+    >;
+    for (const index in insertedIds) insertedIds[index] = this.#ids[Number(index)];
+    for (const index in upsertedIds) upsertedIds[index] = this.#mapping.decodeId(upsertedIds[index]);
+    return result;
+  }
+
+  /** For `catch`: an error of a bulk write holds the result of the part that was done. */
+  readonly rethrow = (error: unknown): never => {
+    const { result } = error as { result?: unknown };
+    if (typeof result === 'object' && result !== null) this.declareIds(result);
+    throw error;
+  };
+
+  #each<T>(values: readonly unknown[], what: string, convert: (value: unknown, index: number) => T): T[] {
+    if (!Array.isArray(values))
+      throw new TypeError(`Expected an array of ${what}s, found ${describe(values)}`);
+    return this.#atomically(() =>
+      Array.from(values, (value, index) => translating(what, () => convert(value, index), index)),
+    );
+  }
+
+  #atomically<T>(convert: () => T): T {
+    try {
+      return convert();
+    } catch (error) {
+      for (const undo of this.#undo) undo();
+      throw error;
+    }
+  }
+
+  #insertion(value: unknown, index: number): Insertion {
+    const insertion = this.#mapping.insertion(value, this.#keyMaker, this.#undo);
+    this.#ids[index] = insertion.id;
+    return insertion;
+  }
+
+  #operation(operation: unknown, index: number): AnyBulkWriteOperation {
+    const mapping = this.#mapping;
+    const [[name, model] = [], ...surplus] = isPlainObject(operation) ? Object.entries(operation) : [];
+    if (!isPlainObject(model) || surplus.length > 0) {
+      throw invalidQuery(
+        `expected one operation such as { insertOne: { document } }, found ${describe(operation)}`,
+      );
+    }
+    if (name === 'insertOne')
+      return { insertOne: { document: this.#insertion(model.document, index).document } };
+    const selecting = { ...mapping.options(model), filter: mapping.filter(model.filter) };
+    switch (name) {
+      case 'replaceOne':
+        return { replaceOne: { ...selecting, replacement: mapping.replacement(model.replacement) } };
+      case 'updateOne':
+        return { updateOne: { ...selecting, ...mapping.update(model.update, model) } };
+      case 'updateMany':
+        return { updateMany: { ...selecting, ...mapping.update(model.update, model) } };
+      case 'deleteOne':
+        return { deleteOne: selecting };
+      case 'deleteMany':
+        return { deleteMany: selecting };
+      default:
+        throw invalidQuery(`there is no operation ${name}`);
+    }
+  }
+}

@@ -1,0 +1,362 @@
+import type * as driver from 'mongodb';
+import type { UntypedDocument } from '../api/marshal.js';
+import { planFor } from '../engine/plans.js';
+import type { CodecOptions, CodecOptionsInit } from '../options/codec-options.js';
+import { toShell } from '../query/shell/print.js';
+import type { Filter } from '../query/types/filter.js';
+import type { ReadEntry } from '../query/types/paths.js';
+import type { KeepingStage, Pipeline } from '../query/types/pipeline.js';
+import { typeAndOptions } from '../raw/binding.js';
+import { RawDocument } from '../raw/raw-document.js';
+import { type StreamOptions, guardFor } from '../streams/source.js';
+import type { Class } from '../values/class.js';
+import { describe } from '../values/describe.js';
+import type { Document } from '../values/document.js';
+import { isBytes } from '../values/recognise.js';
+import { Batch } from './batch.js';
+import { type MappedChangeStream, watch } from './change-stream.js';
+import { MappedCursor, MappedFindCursor, type Reading } from './cursor.js';
+import { type Decode, Mapping, type Options, translating } from './mapping.js';
+import { restored, rethrowRestored } from './replies.js';
+import { Scope } from './translate/scope.js';
+import type {
+  BulkOperation,
+  Changes,
+  DistinctValue,
+  IndexKeys,
+  InsertManyResult,
+  InsertOneResult,
+  ModifyResult,
+  Projected,
+  Projecting,
+  ScanOptions,
+  Typed,
+  UpdateResult,
+  WithMetadata,
+} from './types.js';
+
+type FindOptions<T> = Typed<driver.FindOptions & driver.Abortable, T> & ScanOptions;
+type AggregateOptions<T> = Typed<driver.AggregateOptions & driver.Abortable, T> & ScanOptions;
+type UpdateOptions<T> = Typed<driver.UpdateOptions & { sort?: unknown }, T>;
+
+/** `findOneAnd…`, whose result depends on its options. */
+interface Modifier<T, Operands extends unknown[], DriverOptions> {
+  (
+    ...all: [...Operands, options: Typed<DriverOptions, T> & Projecting<T> & WithMetadata]
+  ): Promise<ModifyResult<Projected<T>>>;
+  (...all: [...Operands, options: Typed<DriverOptions, T> & WithMetadata]): Promise<ModifyResult<T>>;
+  (...all: [...Operands, options: Typed<DriverOptions, T> & Projecting<T>]): Promise<Projected<T> | null>;
+  (...all: [...Operands, options?: Typed<DriverOptions, T>]): Promise<T | null>;
+}
+
+/**
+ * A collection of `T`. Its methods have the driver's names, options and results, but take property names and
+ * domain values, and give instances.
+ */
+export class MappedCollection<T> {
+  /** The driver's collection, for all that is not mapped. */
+  readonly native: driver.Collection;
+  readonly options: CodecOptions;
+  readonly #mapping: Mapping;
+
+  /** @internal */
+  constructor(native: driver.Collection, type: Class | undefined, options: CodecOptionsInit | undefined) {
+    if (typeof native?.findOneAndUpdate !== 'function') {
+      throw new TypeError(`Expected a collection of the mongodb driver, found ${describe(native)}`);
+    }
+    this.native = native;
+    this.#mapping = new Mapping(planFor(options), type);
+    this.options = this.#mapping.plan.options;
+  }
+
+  get collectionName(): string {
+    return this.native.collectionName;
+  }
+
+  /** The same collection and class, with some codec options changed. */
+  withOptions(changes: CodecOptionsInit): MappedCollection<T> {
+    return new MappedCollection(this.native, this.#mapping.type, this.options.withOptions(changes));
+  }
+
+  /** A filter or a pipeline as it would be sent, as text to paste into mongosh. */
+  toShell(query: Filter<T> | Pipeline<T>): string {
+    return toShell(Array.isArray(query) ? this.#pipeline(query).stages : this.#filter(query));
+  }
+
+  /** A missing `_id` is generated, in its declared type, and set on `document`. */
+  async insertOne(document: T, options?: Typed<driver.InsertOneOptions, T>): Promise<InsertOneResult<T>> {
+    const insertion = new Batch(this.#mapping, this.native, options).document(document);
+    const result = await this.native.insertOne(insertion.document, this.#options(options));
+    return { ...result, insertedId: insertion.id } as InsertOneResult<T>;
+  }
+
+  /** If one document cannot be written, none is sent, and the error has its `index`. */
+  async insertMany(
+    documents: readonly T[],
+    options?: Typed<driver.BulkWriteOptions, T>,
+  ): Promise<InsertManyResult<T>> {
+    const batch = new Batch(this.#mapping, this.native, options);
+    const result = await this.native
+      .insertMany(batch.documents(documents), this.#options(options))
+      .catch(batch.rethrow);
+    return batch.declareIds(result) as unknown as InsertManyResult<T>;
+  }
+
+  async bulkWrite(
+    operations: readonly BulkOperation<T>[],
+    options?: Typed<driver.BulkWriteOptions, T>,
+  ): Promise<driver.BulkWriteResult> {
+    const batch = new Batch(this.#mapping, this.native, options);
+    return batch.declareIds(
+      await this.native.bulkWrite(batch.operations(operations), this.#options(options)).catch(batch.rethrow),
+    );
+  }
+
+  find(filter: Filter<T>, options: FindOptions<T> & Projecting<T>): MappedFindCursor<T, Projected<T>>;
+  find(filter?: Filter<T>, options?: FindOptions<T>): MappedFindCursor<T>;
+  find(filter: unknown = {}, given: object = {}): unknown {
+    const { onError, ...options } = given as Options;
+    const { sent, decode } = this.#reading(options);
+    return new MappedFindCursor(
+      this.native.find(this.#filter(filter), sent),
+      readingOf(decode, onError),
+      this.#mapping,
+    );
+  }
+
+  findOne(
+    filter: Filter<T>,
+    options: Omit<FindOptions<T>, 'onError'> & Projecting<T>,
+  ): Promise<Projected<T> | null>;
+  findOne(filter?: Filter<T>, options?: Omit<FindOptions<T>, 'onError'>): Promise<T | null>;
+  async findOne(filter: unknown = {}, options?: object): Promise<unknown> {
+    const { sent, decode } = this.#reading(options as Options);
+    const bytes: unknown = await this.native.findOne(this.#filter(filter), sent).catch(rethrowRestored);
+    return bytes && decode(bytes as Uint8Array);
+  }
+
+  async countDocuments(
+    filter: Filter<T> = {} as Filter<T>,
+    options?: Typed<driver.CountDocumentsOptions & driver.Abortable, T>,
+  ): Promise<number> {
+    return this.native.countDocuments(this.#filter(filter), this.#options(options));
+  }
+
+  async distinct<Path extends ReadEntry<T>[0]>(
+    path: Path,
+    filter?: Filter<T>,
+    options?: Typed<driver.DistinctOptions, T>,
+  ): Promise<DistinctValue<T, Path>[]> {
+    const { path: stored, scope } = translating('path', () => this.#mapping.scope.resolve(path, 'property'));
+    // Only documents can be had as bytes. These are the settings under which the driver changes the rest least.
+    const exact = {
+      raw: true,
+      useBigInt64: true,
+      promoteLongs: true,
+      promoteValues: true,
+      promoteBuffers: false,
+      bsonRegExp: true,
+    };
+    const sent = { ...this.#options(options), ...exact };
+    const values: unknown[] = await this.native
+      .distinct(stored, this.#filter(filter ?? {}), sent)
+      .catch(rethrowRestored);
+    const unwound = new Scope(scope.trees, [...scope.items.codecs, ...scope.codecs]);
+    return values.map((value) => this.#mapping.decodeTree(unwound, withRawDocuments(value))) as DistinctValue<
+      T,
+      Path
+    >[];
+  }
+
+  /** Paths are translated up to and in the first reshaping stage. `type` is the class of what comes out after one. */
+  aggregate<Result>(
+    pipeline: Pipeline<T>,
+    type: Class<Result>,
+    options?: AggregateOptions<T>,
+  ): MappedCursor<Result>;
+  aggregate(pipeline?: KeepingStage<T>[], options?: AggregateOptions<T>): MappedCursor<T>;
+  aggregate<Result = UntypedDocument>(
+    pipeline: Pipeline<T>,
+    options?: AggregateOptions<T>,
+  ): MappedCursor<Result>;
+  aggregate(pipeline: unknown = [], first?: object, second?: object): unknown {
+    const [type, { onError, ...options } = {}] = typeAndOptions(first as Options, second as Options);
+    const { stages, keepsClass } = this.#pipeline(pipeline);
+    const result =
+      type === undefined && keepsClass
+        ? this.#mapping
+        : new Mapping(this.#mapping.plan, type as Class | undefined);
+    const native = this.native.aggregate(stages, { ...this.#options(options), raw: true });
+    return new MappedCursor(native, readingOf(options.explain ? restored : result.decode, onError));
+  }
+
+  /** `replacement` must be an instance: a plain object may be only a part of a document. */
+  async replaceOne(
+    filter: Filter<T>,
+    replacement: T,
+    options?: Typed<driver.ReplaceOptions, T>,
+  ): Promise<UpdateResult<T>> {
+    return this.#updated(
+      await this.native.replaceOne(
+        this.#filter(filter),
+        this.#replacement(replacement),
+        this.#options(options),
+      ),
+    );
+  }
+
+  async updateOne(
+    filter: Filter<T>,
+    update: Changes<T>,
+    options?: UpdateOptions<T>,
+  ): Promise<UpdateResult<T>> {
+    return this.#updated(
+      await this.native.updateOne(
+        this.#filter(filter),
+        ...this.#update(update, options, this.#options(options)),
+      ),
+    );
+  }
+
+  async updateMany(
+    filter: Filter<T>,
+    update: Changes<T>,
+    options?: Typed<driver.UpdateOptions, T>,
+  ): Promise<UpdateResult<T>> {
+    return this.#updated(
+      await this.native.updateMany(
+        this.#filter(filter),
+        ...this.#update(update, options, this.#options(options)),
+      ),
+    );
+  }
+
+  /** The filter cannot be left out; `{}` matches any document. */
+  async deleteOne(filter: Filter<T>, options?: Typed<driver.DeleteOptions, T>): Promise<driver.DeleteResult> {
+    return this.native.deleteOne(this.#filter(filter), this.#options(options));
+  }
+
+  /** The filter cannot be left out; `{}` matches every document. */
+  async deleteMany(
+    filter: Filter<T>,
+    options?: Typed<driver.DeleteOptions, T>,
+  ): Promise<driver.DeleteResult> {
+    return this.native.deleteMany(this.#filter(filter), this.#options(options));
+  }
+
+  readonly findOneAndUpdate = ((filter: unknown, update: unknown, options?: Options) =>
+    this.#modify(options, (sent) =>
+      this.native.findOneAndUpdate(this.#filter(filter), ...this.#update(update, options, sent)),
+    )) as Modifier<T, [filter: Filter<T>, update: Changes<T>], driver.FindOneAndUpdateOptions>;
+
+  readonly findOneAndReplace = ((filter: unknown, replacement: unknown, options?: Options) =>
+    this.#modify(options, (sent) =>
+      this.native.findOneAndReplace(this.#filter(filter), this.#replacement(replacement), sent),
+    )) as Modifier<T, [filter: Filter<T>, replacement: T], driver.FindOneAndReplaceOptions>;
+
+  readonly findOneAndDelete = ((filter: unknown, options?: Options) =>
+    this.#modify(options, (sent) => this.native.findOneAndDelete(this.#filter(filter), sent))) as Modifier<
+    T,
+    [filter: Filter<T>],
+    driver.FindOneAndDeleteOptions
+  >;
+
+  async createIndex(keys: IndexKeys<T>, options?: Typed<driver.CreateIndexesOptions, T>): Promise<string> {
+    const stored = translating('index', () => this.#mapping.keys(keys));
+    return this.native.createIndex(stored as Map<string, driver.IndexDirection>, this.#options(options));
+  }
+
+  /** In the pipeline, paths below `fullDocument` are property names. `updateDescription` stays as the driver reads it. */
+  watch(
+    pipeline: Pipeline = [],
+    options: Omit<driver.ChangeStreamOptions, 'raw'> & ScanOptions = {},
+  ): MappedChangeStream<T> {
+    return watch(this.native, this.#mapping, pipeline, options as Options);
+  }
+
+  #filter(filter: unknown): Document {
+    return translating('filter', () => this.#mapping.filter(filter));
+  }
+
+  #pipeline(pipeline: unknown): ReturnType<Mapping['pipeline']> {
+    return translating('pipeline', () => this.#mapping.pipeline(pipeline));
+  }
+
+  #replacement(replacement: unknown): Document {
+    return translating(undefined, () => this.#mapping.replacement(replacement));
+  }
+
+  #options(options: object | undefined): Options {
+    return translating('options', () => this.#mapping.options(options as Options));
+  }
+
+  #update(given: unknown, options: object | undefined, sent: Options): [driver.Document, Options] {
+    const { update, arrayFilters } = translating('update', () =>
+      this.#mapping.update(given, (options ?? {}) as Options),
+    );
+    return [update, { ...sent, arrayFilters }];
+  }
+
+  #updated(result: driver.UpdateResult): UpdateResult<T> {
+    return { ...result, upsertedId: this.#mapping.decodeId(result.upsertedId) } as UpdateResult<T>;
+  }
+
+  /** The options for an operation that returns documents, and how to read those. */
+  #reading(options: Options = {}): { sent: Options; decode: Decode } {
+    const { projection, decode } = translating('projection', () =>
+      this.#mapping.projection(options.projection),
+    );
+    // These give something other than the documents.
+    const reader = options.explain ? restored : options.returnKey ? this.#mapping.untyped.decode : decode;
+    return { sent: { ...this.#options(options), projection, raw: true }, decode: reader };
+  }
+
+  async #modify(options: Options | undefined, run: (sent: Options) => Promise<unknown>): Promise<unknown> {
+    const { sent, decode } = this.#reading(options);
+    const reply = await run({ ...sent, includeResultMetadata: true }).catch(rethrowRestored);
+    if (options?.explain) return restored(reply);
+    const { value: bytes, ...rest } = reply as driver.Document;
+    const value = bytes ? decode(bytes) : null;
+    if (!options?.includeResultMetadata) return value;
+    const result = { ...(restored(rest) as driver.Document), value } as driver.Document;
+    if (result.lastErrorObject?.upserted)
+      result.lastErrorObject.upserted = this.#mapping.decodeId(result.lastErrorObject.upserted);
+    return result;
+  }
+}
+
+function readingOf(decode: Decode, onError: unknown): Reading {
+  return { decode, guard: guardFor({ onError } as StreamOptions) };
+}
+
+function withRawDocuments(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(withRawDocuments);
+  return isBytes(value) ? new RawDocument(value) : value;
+}
+
+/** Gives a collection of the driver its class and its codec options. Without a class it reads untyped documents. */
+export function mapCollection<T>(
+  collection: AnyCollection,
+  type: Class<T>,
+  options?: CodecOptionsInit,
+): MappedCollection<T>;
+export function mapCollection<T = UntypedDocument>(
+  collection: AnyCollection,
+  options?: CodecOptionsInit,
+): MappedCollection<T>;
+export function mapCollection<T = UntypedDocument>(
+  collection: AnyCollection,
+  type: undefined,
+  options?: CodecOptionsInit,
+): MappedCollection<T>;
+export function mapCollection(
+  collection: AnyCollection,
+  first?: Class | CodecOptionsInit,
+  second?: CodecOptionsInit,
+): unknown {
+  const [type, options] = typeAndOptions(first, second);
+  return new MappedCollection(collection as driver.Collection, type as Class | undefined, options);
+}
+
+/** A collection of the driver, whatever schema it was typed with. */
+type AnyCollection = Pick<driver.Collection, 'collectionName' | 'namespace' | 'estimatedDocumentCount'>;

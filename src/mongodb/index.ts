@@ -1,0 +1,9 @@
+import '../engine/raw-engine.js';
+
+export type { Filter, Projection, Sort } from '../query/types/filter.js';
+export type { Update } from '../query/types/update.js';
+export type { Change, MappedChangeStream } from './change-stream.js';
+export { type MappedCollection, mapCollection } from './collection.js';
+export type { MappedCursor, MappedFindCursor } from './cursor.js';
+export { type MappedDatabase, mapDatabase } from './database.js';
+export type { BulkOperation, Projected } from './types.js';

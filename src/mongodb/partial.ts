@@ -1,0 +1,84 @@
+import type { Codec, Read } from '../codecs/codec.js';
+import { readItems } from '../codecs/list.js';
+import { type PlainObject, setOwn } from '../values/recognise.js';
+import { checkValue } from '../wire/check.js';
+import { ElementType } from '../wire/element-type.js';
+import type { Reader } from '../wire/reader.js';
+import { alternativesOf, elementsOf, stepsFrom } from './translate/places.js';
+import type { Selection } from './translate/projection.js';
+
+/**
+ * Reads what a projection returned into plain objects, under property names. No instance is made of a
+ * part of a document, since its initialisers would pass for stored values. A whole field is read as usual.
+ */
+export function partialRead(root: Codec, selection: Selection, untyped: Codec): Read {
+  const readValue = (
+    reader: Reader,
+    type: ElementType,
+    codecs: readonly Codec[],
+    selected: Selection | undefined,
+  ): unknown => {
+    if (selected?.isUntyped) return untyped.read(reader, type);
+    const isCut =
+      selected !== undefined &&
+      selected.children.size > 0 &&
+      codecs.some(({ shape }) => shape.kind !== 'any');
+    if (isCut && type === ElementType.Document) return readDocument(reader, codecs, selected);
+    if (isCut && type === ElementType.Array) {
+      const items = elementsOf(codecs, untyped);
+      const read: Read = (_, itemType) =>
+        readValue(reader, itemType, items.length > 0 ? items : [untyped], selected);
+      return readItems(reader, () => ({ read }));
+    }
+    return (codecs.find(({ storedTypes }) => storedTypes.includes(type)) ?? codecs[0]).read(reader, type);
+  };
+
+  const readDocument = (reader: Reader, codecs: readonly Codec[], selected: Selection): unknown => {
+    const result: PlainObject = {};
+    const end = reader.open();
+    while (reader.pos < end) {
+      const type = reader.element(end);
+      const key = reader.key();
+      const steps = codecs.flatMap((codec) => stepsFrom(codec, key, 'stored'));
+      const child = selected.children.get(key);
+      const [step] = steps;
+      if (step === undefined) {
+        // Unknown fields stay out of sight, unless the projection names them.
+        if (child === undefined) checkValue(reader, type);
+        else setOwn(result, key, untyped.read(reader, type));
+      } else {
+        // Only a tag's codec has no rule for null. Which class it is of is not known here.
+        const isTag = step.field !== undefined && !('inner' in step.field.codec.shape);
+        const value = readValue(
+          reader,
+          type,
+          isTag ? [untyped] : steps.map(({ place }) => place as Codec),
+          child,
+        );
+        setPath(result, step.properties, value, step.field === undefined || step.field.key === key);
+      }
+    }
+    reader.close(end);
+    return codecs.flatMap(alternativesOf).every(({ shape }) => shape.kind === 'map')
+      ? new Map(Object.entries(result))
+      : result;
+  };
+
+  return (reader) => readDocument(reader, [root], selection);
+}
+
+/** An alias does not replace what the field's own key gave. */
+function setPath(
+  target: PlainObject,
+  [property, ...rest]: readonly string[],
+  value: unknown,
+  replaces: boolean,
+): void {
+  const isSet = Object.hasOwn(target, property);
+  if (rest.length === 0) {
+    if (replaces || !isSet) setOwn(target, property, value);
+    return;
+  }
+  if (!isSet) setOwn(target, property, {});
+  setPath(target[property] as PlainObject, rest, value, replaces);
+}

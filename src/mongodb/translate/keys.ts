@@ -1,0 +1,30 @@
+import { boundIn } from '../../query/marks.js';
+import { describe } from '../../values/describe.js';
+import { type Entries, entriesOf, hasOperators, isDocument } from '../../values/document.js';
+import { type Scope, invalidQuery } from './scope.js';
+
+const DIRECTION = /^(?:asc|desc|ascending|descending|-?1|2d|2dsphere|text|hashed|geoHaystack)$/i;
+
+/** A sort or an index's keys, in any of the driver's spellings, as stored paths in order. */
+export function orderedKeys(scope: Scope, spec: unknown): Map<string, unknown> {
+  const names = boundIn(spec) === undefined ? 'property' : 'stored';
+  const storedPath = (path: string, direction: unknown): string => {
+    if (path === '$natural' || path === '$**' || hasOperators(direction)) return path;
+    const wildcard = path.endsWith('.$**') ? '.$**' : '';
+    return scope.resolve(path.slice(0, path.length - wildcard.length), names).path + wildcard;
+  };
+  return new Map(pairsOf(spec).map(([path, direction]) => [storedPath(path, direction), direction]));
+}
+
+function pairsOf(spec: unknown): Entries {
+  if (typeof spec === 'string') return [[spec, 1]];
+  if (isDocument(spec)) return entriesOf(spec);
+  if (!Array.isArray(spec))
+    throw invalidQuery(`expected paths with their directions, found ${describe(spec)}`);
+  const [path, direction] = spec;
+  const isPair =
+    spec.length === 2 &&
+    typeof path === 'string' &&
+    (hasOperators(direction) || DIRECTION.test(String(direction)));
+  return isPair ? [[path, direction]] : spec.flatMap(pairsOf);
+}

@@ -1,0 +1,65 @@
+import { type Codec, nonNull } from '../../codecs/codec.js';
+import { isPattern } from '../../query/guards.js';
+import { bsonTagOf } from '../../values/recognise.js';
+import { ElementType } from '../../wire/element-type.js';
+import { alternativesOf } from './places.js';
+import { type Operand, type Scope, invalidQuery } from './scope.js';
+
+// Operands as the driver takes them, each by the codec of the field that it speaks of.
+
+/** What is no value of a field, such as the operand of `$size`. */
+export function verbatim({ trees }: Scope, { value }: Operand): unknown {
+  if (value === undefined) throw invalidQuery('found undefined, which would change what the query means');
+  return trees.value(trees.plan.untyped, value);
+}
+
+/** A value that is stored in the field. */
+export function stored(scope: Scope, operand: Operand): unknown {
+  const { value, isDomain } = operand;
+  if (!isDomain || value === undefined) return verbatim(scope, operand);
+  const { codecs, trees } = scope;
+  return trees.value(codecs.find((codec) => codec.accepts(value)) ?? codecs[0], value);
+}
+
+/** A value that the field, or an item of it, is compared with. */
+export function compared(scope: Scope, operand: Operand): unknown {
+  const { value, isDomain } = operand;
+  const candidates = withItems(scope);
+  if (!isDomain || standsForItself(value, candidates)) return verbatim(scope, operand);
+  const nearest = Array.isArray(value) ? candidates[0] : candidates.at(-1)!;
+  return scope.trees.value(candidates.find((codec) => fits(codec, value)) ?? nearest, value);
+}
+
+/** As `compared`, but an integer field may be bounded by any number, such as 1.5 or Infinity. */
+export function bound(scope: Scope, operand: Operand): unknown {
+  const { value } = operand;
+  const candidates = withItems(scope).flatMap(alternativesOf);
+  const isNumber = typeof value === 'number' || typeof value === 'bigint';
+  const isOutside =
+    isNumber && candidates.some(isNumeric) && !candidates.some((codec) => codec.accepts(value));
+  return isOutside && !Number.isSafeInteger(value) ? verbatim(scope, operand) : compared(scope, operand);
+}
+
+export function isNumeric({ shape }: Codec): boolean {
+  return ['int32', 'int64', 'int64Number', 'double', 'number'].includes(shape.kind);
+}
+
+function withItems({ codecs, items }: Scope): Codec[] {
+  return [...codecs, ...items.codecs];
+}
+
+/** Null matches a missing field, the two bounds sort against anything, and a pattern matches strings. */
+function standsForItself(value: unknown, candidates: readonly Codec[]): boolean {
+  if (value === null || value === undefined) return true;
+  const tag = bsonTagOf(value);
+  if (tag === 'MinKey' || tag === 'MaxKey') return true;
+  return isPattern(value) && candidates.some(({ storedTypes }) => storedTypes.includes(ElementType.String));
+}
+
+/** Tells an array of arrays from one of its items. */
+function fits(codec: Codec, value: unknown): boolean {
+  if (!codec.accepts(value)) return false;
+  const { shape } = nonNull(codec);
+  if (shape.kind !== 'array' || !Array.isArray(value) || value.length === 0) return true;
+  return !nonNull(shape.element).accepts([]) || fits(shape.element, value[0]);
+}

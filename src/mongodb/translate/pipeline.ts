@@ -1,0 +1,99 @@
+import { describe } from '../../values/describe.js';
+import { type Document, isDocument } from '../../values/document.js';
+import { assigned, expression, sortKeys } from './expression.js';
+import { filter } from './filter.js';
+import { verbatim } from './operands.js';
+import { flattened, projection } from './projection.js';
+import { type Operand, type Scope, at, distinctly, invalidQuery } from './scope.js';
+
+type Translate = (scope: Scope, operand: Operand) => unknown;
+
+export interface Translated {
+  readonly stages: Document[];
+  /** What comes out of the last stage. */
+  readonly scope: Scope;
+}
+
+/** The first stage that reshapes the documents is the last whose paths are known. The rest are in stored names. */
+export function pipeline(input: Scope, operand: Operand, keeping: ReadonlySet<string> = KEEPING): Translated {
+  let scope = input;
+  const stages = input.list(operand, 'stages').map((stage) =>
+    input.map(stage, 'a stage', (part, name) => {
+      const translated = (Object.hasOwn(STAGES, name) ? STAGES[name] : verbatim)(scope, part);
+      if (!keeping.has(name)) scope = input.untyped;
+      return translated;
+    }),
+  );
+  return { stages, scope };
+}
+
+const KEEPING: ReadonlySet<string> = new Set(['$match', '$sort', '$limit', '$skip', '$sample']);
+
+/** An update's stages change a document that must still fit its class. */
+export const KEEPING_IN_UPDATES: ReadonlySet<string> = new Set(['$set', '$addFields', '$unset']);
+
+function paths(scope: Scope, operand: Operand): unknown {
+  const { value, names } = operand;
+  if (Array.isArray(value)) return scope.list(operand, 'paths').map((item) => paths(scope, item));
+  if (typeof value !== 'string') throw invalidQuery(`expected a path, found ${describe(value)}`);
+  return scope.resolve(value, names).path;
+}
+
+function assignments(scope: Scope, operand: Operand): Document {
+  const entries = scope.entries(operand, 'fields').flatMap(([key, part]): [string, Operand][] => {
+    const isMapped = scope.find(key, part.names)?.fields.length;
+    const nested =
+      isMapped && isDocument(part.value)
+        ? flattened(scope, { ...operand, value: new Map([[key, part.value]]), names: part.names }, '')
+        : [];
+    return nested.length > 0 && !part.isBound && nested[0][0] !== key ? nested : [[key, part]];
+  });
+  return distinctly(
+    entries.map(([path, part]) => {
+      const target = scope.find(path, part.names);
+      return [target?.path ?? path, at(target ?? { segments: [path] }, () => assigned(scope, part, target))];
+    }),
+  );
+}
+
+/** A stage with named operands. Those that `known` leaves out hold no paths of the input. */
+function named(known: Readonly<Record<string, Translate>>): Translate {
+  return (scope, operand) =>
+    isDocument(operand.value)
+      ? scope.map(operand, 'operands', (part, name) =>
+          (Object.hasOwn(known, name) ? known[name] : verbatim)(scope, part),
+        )
+      : verbatim(scope, operand);
+}
+
+const foreignPipeline: Translate = (scope, operand) => pipeline(scope.untyped, operand).stages;
+const computed: Translate = (scope, operand) =>
+  scope.map(operand, 'fields', (part) => expression(scope, part));
+const unwindOptions = named({ path: expression });
+
+const STAGES: Readonly<Record<string, Translate>> = {
+  $match: filter,
+  $sort: sortKeys,
+  $project: (scope, operand) => projection(scope, operand).projection,
+  $set: assignments,
+  $addFields: assignments,
+  $unset: paths,
+  $group: computed,
+  $replaceRoot: computed,
+  $replaceWith: expression,
+  $sortByCount: expression,
+  $redact: expression,
+  $unwind: (scope, operand) => (isDocument(operand.value) ? unwindOptions : expression)(scope, operand),
+  $facet: (scope, operand) => scope.map(operand, 'pipelines', (part) => pipeline(scope, part).stages),
+  $lookup: named({ localField: paths, let: computed, pipeline: foreignPipeline }),
+  $unionWith: named({ pipeline: foreignPipeline }),
+  $graphLookup: named({ startWith: expression }),
+  $bucket: named({ groupBy: expression, output: computed }),
+  $bucketAuto: named({ groupBy: expression, output: computed }),
+  $geoNear: named({ query: filter, key: paths }),
+  $vectorSearch: named({ filter, path: paths }),
+  $setWindowFields: named({ partitionBy: expression, sortBy: sortKeys, output: computed }),
+  $densify: named({ field: paths, partitionByFields: paths }),
+  $fill: named({ partitionBy: expression, partitionByFields: paths, sortBy: sortKeys, output: assignments }),
+  $merge: named({ on: paths, let: computed }),
+};

@@ -1,0 +1,94 @@
+import type * as driver from 'mongodb';
+import type { DecodeError } from '../errors.js';
+import type { Filter, Projection, Sort } from '../query/types/filter.js';
+import type { DataKey, Leaf, ReadEntry } from '../query/types/paths.js';
+import type { Pipeline } from '../query/types/pipeline.js';
+import type { Update } from '../query/types/update.js';
+
+export type SortDirection = driver.SortDirection;
+
+type IndexPath<T> = ReadEntry<T>[0] | `${string}$**`;
+
+/** An index's keys, by property names. */
+export type IndexKeys<T> =
+  | { [Path in IndexPath<T>]?: driver.IndexDirection }
+  | IndexPath<T>
+  | readonly (IndexPath<T> | readonly [IndexPath<T>, driver.IndexDirection])[]
+  | ReadonlyMap<IndexPath<T>, driver.IndexDirection>;
+
+/** An index by its name or its keys. */
+export type Hint<T> = string | { [Path in IndexPath<T> | '$natural']?: driver.IndexDirection };
+
+/** What a projected read gives: a plain object with whichever properties were stored and asked for. */
+export type Projected<T> = unknown extends T
+  ? T
+  : T extends Leaf | null | undefined | ReadonlyMap<unknown, unknown> | ReadonlySet<unknown>
+    ? T
+    : T extends readonly (infer Item)[]
+      ? Projected<Item>[]
+      : { [Key in DataKey<T>]?: Projected<T[Key]> };
+
+/** The declared type of the `_id`, where the property is called `_id` or `id`. */
+export type IdOf<T> = '_id' extends keyof T
+  ? NonNullable<T['_id']>
+  : 'id' extends keyof T
+    ? NonNullable<T['id']>
+    : unknown;
+
+export interface TypedOptions<T> {
+  sort?: Sort<T>;
+  hint?: Hint<T>;
+  min?: Filter<T> | number;
+  max?: Filter<T> | number;
+  arrayFilters?: readonly object[];
+  partialFilterExpression?: Filter<T>;
+}
+
+/** The driver's `Options`, with those that hold paths in property names. */
+export type Typed<Options, T> = Omit<Options, keyof TypedOptions<T> | 'projection' | 'raw'> &
+  Pick<TypedOptions<T>, keyof TypedOptions<T> & keyof Options>;
+
+export interface ScanOptions {
+  /** Is told of each document that does not fit the class, which is then skipped. */
+  onError?: (error: DecodeError) => void;
+}
+
+export interface Projecting<T> {
+  projection: Projection<T>;
+}
+
+export interface WithMetadata {
+  includeResultMetadata: true;
+}
+
+export type Changes<T> = Update<T> | Pipeline<T>;
+
+export type UpdateResult<T> = Omit<driver.UpdateResult, 'upsertedId'> & { upsertedId: IdOf<T> | null };
+export type InsertOneResult<T> = Omit<driver.InsertOneResult, 'insertedId'> & { insertedId: IdOf<T> };
+export type InsertManyResult<T> = Omit<driver.InsertManyResult, 'insertedIds'> & {
+  insertedIds: Record<number, IdOf<T>>;
+};
+export type ModifyResult<T> = Omit<driver.ModifyResult, 'value'> & { value: T | null };
+
+type Selecting<Model, T> = Typed<Omit<Model, 'filter' | 'update' | 'replacement'>, T> & { filter: Filter<T> };
+
+/** One operation of `bulkWrite`. */
+export type BulkOperation<T> =
+  | { insertOne: { document: T } }
+  | { replaceOne: Selecting<driver.ReplaceOneModel, T> & { replacement: T } }
+  | { updateOne: Selecting<driver.UpdateOneModel, T> & { update: Changes<T> } }
+  | { updateMany: Selecting<driver.UpdateManyModel, T> & { update: Changes<T> } }
+  | { deleteOne: Selecting<driver.DeleteOneModel, T> }
+  | { deleteMany: Selecting<driver.DeleteManyModel, T> };
+
+/** What `distinct` gives for `Path`: its values, or the items of its arrays. */
+export type DistinctValue<T, Path> =
+  ReadEntry<T> extends infer Entry
+    ? Entry extends [infer Known, infer Value]
+      ? Path extends Known
+        ? Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
+          ? Item
+          : Exclude<Value, undefined>
+        : never
+      : never
+    : never;

@@ -1,0 +1,55 @@
+import type { Condition, ElementMatch } from './filter.js';
+import type { DataKey, ElementOf, WriteEntry } from './paths.js';
+
+type List = readonly unknown[] | ReadonlySet<unknown>;
+
+/** The entries whose values may be of `Kind`. */
+type Holding<Entry extends [string, unknown], Kind> = Entry extends unknown
+  ? unknown extends Entry[1]
+    ? Entry
+    : [Extract<Entry[1], Kind>] extends [never]
+      ? never
+      : Entry
+  : never;
+
+/** Numbers, and the objects that a codec may store as one. */
+type Countable<Entry extends [string, unknown]> = Entry extends unknown
+  ? NonNullable<Entry[1]> extends string | boolean | Date | List
+    ? never
+    : Entry
+  : never;
+
+type Values<Entries extends [string, unknown]> = { [Entry in Entries as Entry[0]]?: Entry[1] };
+type Each<Entries extends [string, unknown], Operand> = { [Entry in Entries as Entry[0]]?: Operand };
+type Lists<T> = Holding<WriteEntry<T>, List>;
+type Amounts<T> = { [Entry in Countable<WriteEntry<T>> as Entry[0]]?: NonNullable<Entry[1]> | number };
+
+interface PushModifiers<Item> {
+  $each: readonly Item[];
+  $slice?: number;
+  $position?: number;
+  $sort?: 1 | -1 | { [Path in DataKey<Item> | `${DataKey<Item>}.${string}`]?: 1 | -1 };
+}
+
+/** Changes to documents of `T`, by property names and in domain values. */
+export interface Update<T> {
+  $set?: Values<WriteEntry<T>>;
+  $setOnInsert?: Values<WriteEntry<T>>;
+  $min?: Values<WriteEntry<T>>;
+  $max?: Values<WriteEntry<T>>;
+  $unset?: Each<WriteEntry<T>, '' | true | 1>;
+  $rename?: Each<WriteEntry<T>, WriteEntry<T>[0]>;
+  $inc?: Amounts<T>;
+  $mul?: Amounts<T>;
+  $bit?: Each<Countable<WriteEntry<T>>, { [Operation in 'and' | 'or' | 'xor']?: number | bigint }>;
+  $currentDate?: Each<Holding<WriteEntry<T>, object>, true | { $type: 'date' | 'timestamp' }>;
+  $push?: { [Entry in Lists<T> as Entry[0]]?: ElementOf<Entry[1]> | PushModifiers<ElementOf<Entry[1]>> };
+  $addToSet?: {
+    [Entry in Lists<T> as Entry[0]]?: ElementOf<Entry[1]> | { $each: readonly ElementOf<Entry[1]>[] };
+  };
+  $pull?: {
+    [Entry in Lists<T> as Entry[0]]?: Condition<ElementOf<Entry[1]>> | ElementMatch<ElementOf<Entry[1]>>;
+  };
+  $pullAll?: { [Entry in Lists<T> as Entry[0]]?: readonly ElementOf<Entry[1]>[] };
+  $pop?: Each<Lists<T>, 1 | -1>;
+}
