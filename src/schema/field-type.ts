@@ -66,7 +66,7 @@ export type TypeSpec = FieldType | Class | readonly [TypeSpec] | (() => TypeSpec
 export type ValueOf<Spec> =
   Spec extends FieldType<infer T>
     ? T
-    : Spec extends readonly [infer Element]
+    : Spec extends readonly (infer Element)[]
       ? ValueOf<Element>[]
       : Spec extends StringConstructor
         ? string

@@ -1,0 +1,77 @@
+import { Binary, Double, Long } from 'bson';
+import { expect } from 'chai';
+import { nodeJson } from '../support/consumer.js';
+import { type Build, buildSample } from './compilers.js';
+import { ID, expectSample, storedTwice } from './expected.js';
+import { bareProject } from './projects.js';
+
+const LOADERS = ['import', 'require'] as const;
+
+for (const compiler of ['tsc', 'esbuild', 'swc'] as const) {
+  describe(`a program built by ${compiler}`, () => {
+    for (const decorators of ['legacy', 'standard'] as const)
+      for (const loader of LOADERS)
+        for (const defineFields of [true, false])
+          for (const minify of [false, true])
+            itMapsTheSample({ compiler, decorators, loader, defineFields, minify });
+
+    // esbuild cannot emit decorator metadata.
+    if (compiler !== 'esbuild') for (const loader of LOADERS) itInfersTypes(compiler, loader);
+  });
+}
+
+describe('a program built by swc with the 2023-11 draft of decorators', () => {
+  itMapsTheSample({
+    compiler: 'swc',
+    decorators: 'standard',
+    decoratorVersion: '2023-11',
+    loader: 'import',
+    defineFields: true,
+    minify: false,
+  });
+});
+
+function itMapsTheSample(build: Build) {
+  const { decorators, loader, defineFields, minify } = build;
+  const title = `${decorators} decorators, ${loader}, useDefineForClassFields ${defineFields}, minify ${minify}`;
+
+  it(`writes the sample's bytes with ${title}`, async () => {
+    const project = await bareProject();
+    const program = await buildSample(project, build);
+    const [report, withoutEval] = await Promise.all([
+      nodeJson(project, program),
+      nodeJson(project, '--disallow-code-generation-from-strings', program),
+    ]);
+    expectSample(report, build);
+    expect(withoutEval, 'without code generation').to.deep.equal(report);
+  });
+}
+
+function itInfersTypes(compiler: Build['compiler'], loader: Build['loader']) {
+  it(`infers types from decorator metadata with ${loader}, and says what to write where it cannot`, async () => {
+    const project = await bareProject();
+    const build = { compiler, loader, decorators: 'legacy', defineFields: true, minify: false } as const;
+    const report = await nodeJson(
+      project,
+      await buildSample(project, { ...build, metadata: true }, 'inferred'),
+    );
+
+    expect(report.bytes).to.deep.equal(
+      storedTwice({
+        _id: ID,
+        age: 30,
+        active: true,
+        serial: Long.fromInt(7),
+        born: new Date(1000),
+        photo: new Binary(Uint8Array.of(1)),
+        address: { city: 'Oslo' },
+        height: new Double(2),
+        initial: 'P',
+      }),
+    );
+    expect(report.readsClass).to.equal(true);
+    expect([report.list.name, report.either.name]).to.deep.equal(['SchemaError', 'SchemaError']);
+    expect(report.list.message).to.include('@BsonField([t.string]) tags');
+    expect(report.either.message).to.include('@BsonField(t.any) value');
+  });
+}
