@@ -47,7 +47,7 @@ export const t = Object.freeze({
   /** Stored as the start of that day in `timeZone`. */
   plainDate: new FieldType<Temporal.PlainDate>({ kind: 'plainDate' }),
   /** Binary of the generic subtype. */
-  bytes: new FieldType<Uint8Array>({ kind: 'binary', subtype: 0 }),
+  bytes: new FieldType({ kind: 'binary', subtype: 0 }) as FieldType<Uint8Array>,
   /** Any value, written and read as in a document without a class. */
   any: new FieldType<unknown>({ kind: 'any' }),
   /** Any value, checked but left as its bytes. */

@@ -33,7 +33,7 @@ export function reorderUuid(
   { order }: UuidLayout,
   source: Uint8Array,
   from: number,
-  target = host.allocate(UUID_SIZE),
+  target: Uint8Array = host.allocate(UUID_SIZE),
   to = 0,
 ): Uint8Array {
   for (let i = 0; i < UUID_SIZE; i++) target[to + i] = source[from + order[i]];

@@ -18,8 +18,8 @@ export class Reader {
   readonly #scratch = host.allocate(SCRATCH_SIZE);
   readonly #scratchView = viewOf(this.#scratch);
 
-  bytes = this.#scratch;
-  view = this.#scratchView;
+  bytes: Uint8Array = this.#scratch;
+  view: DataView = this.#scratchView;
   pos = 0;
   /** The first byte that the current value may not touch. */
   limit = 0;

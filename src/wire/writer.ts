@@ -22,8 +22,8 @@ const INDEX_WORDS = Int32Array.from({ length: 1000 }, (_, index) => {
  * The `...At` methods take and return a position, for generated code that keeps its own.
  */
 export class Writer {
-  bytes = host.allocate(INITIAL_SIZE);
-  view = viewOf(this.bytes);
+  bytes: Uint8Array = host.allocate(INITIAL_SIZE);
+  view: DataView = viewOf(this.bytes);
   pos = 0;
   /** How far one may write before calling `grow`. */
   capacity = 0;

@@ -8,7 +8,8 @@ export interface PropertyAccess extends Access {
   readonly isDirect: boolean;
 }
 
-export function accessTo(owner: Class, { property, access }: FieldSchema): PropertyAccess {
+export function accessTo(owner: Class, field: FieldSchema): PropertyAccess {
+  const { property, access } = field;
   if (access !== undefined) return { get: access.get, set: access.set, isDirect: false };
   const descriptor = findDescriptor(owner.prototype, property);
   if (descriptor?.get === undefined && property in Object.prototype) return ownOnly(property);

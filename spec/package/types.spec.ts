@@ -1,0 +1,60 @@
+import { join } from 'node:path';
+import { expect } from 'chai';
+import { run, writeFiles } from '../support/consumer.js';
+import { TSC } from './compilers.js';
+import { ENTRY_POINTS, bareProject, bson6Project, fullProject, tools, withFixture } from './projects.js';
+
+const COMPILERS = {
+  '7': async () => TSC,
+  '5.9': async () => join(await tools(), 'typescript/bin/tsc'),
+  '5.3': async () => join(await tools(), 'typescript-oldest/bin/tsc'),
+};
+
+const SETUPS = {
+  'nodenext, as an ES module': { type: 'module', options: { module: 'nodenext' } },
+  'nodenext, as CommonJS, with legacy decorators': {
+    type: 'commonjs',
+    options: { module: 'nodenext', experimentalDecorators: true },
+  },
+  bundler: { type: 'module', options: { module: 'esnext', moduleResolution: 'bundler' } },
+};
+
+/** Every declaration file is checked, except the compiler's own. */
+async function expectAccepted(tsc: string, project: string, { type, options }, files = {}) {
+  const folder = withFixture(project, 'types.ts');
+  const compilerOptions = {
+    target: 'es2022',
+    lib: ['es2022'],
+    types: [],
+    strict: true,
+    skipLibCheck: false,
+    skipDefaultLibCheck: true,
+    declaration: true,
+    outDir: 'out',
+    ...options,
+  };
+  writeFiles(folder, { ...files, 'package.json': { type }, 'tsconfig.json': { compilerOptions } });
+  expect(await run(folder, process.execPath, [tsc])).to.equal('');
+}
+
+describe('the declarations, under tsc --strict without skipLibCheck', () => {
+  for (const [version, tsc] of Object.entries(COMPILERS)) {
+    for (const [name, setup] of Object.entries(SETUPS)) {
+      it(`need neither Node's nor the DOM's types in TypeScript ${version} under ${name}`, async () =>
+        expectAccepted(await tsc(), await bareProject(), setup));
+    }
+  }
+
+  it('agree with those of bson 6', async () => expectAccepted(TSC, await bson6Project(), SETUPS.bundler));
+
+  for (const [name, { type, options }] of Object.entries(SETUPS)) {
+    it(`of every entry point are accepted under ${name}`, async () => {
+      const source = ENTRY_POINTS.map((path, index) => `export * as entry${index} from '${path}';`).join(
+        '\n',
+      );
+      // The driver's declarations need Node's types and Symbol.asyncDispose.
+      const setup = { type, options: { ...options, types: ['node'], lib: ['es2022', 'esnext.disposable'] } };
+      await expectAccepted(TSC, await fullProject(), setup, { 'entry-points.ts': source });
+    });
+  }
+});
