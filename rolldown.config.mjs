@@ -1,10 +1,25 @@
+import { readFileSync } from 'node:fs';
 import { defineConfig } from 'rolldown';
 
 // One CommonJS build serves `import` and `require` alike, so a process holds one schema store.
 // It is bundled because that loads several times faster than a file per module.
-export default defineConfig({
+const library = defineConfig({
   input: { index: 'src/index.ts' },
   platform: 'node',
-  external: (id, importer) => importer !== undefined && /^[\w@][^:]|^node:/.test(id),
+  external: (id, importer) => importer !== undefined && /^[\w@#][^:]|^node:/.test(id),
   output: { dir: 'dist', format: 'cjs', cleanDir: true, strict: true },
 });
+
+// For loaders whose `require` cannot load an ES module, such as Jest's: see `imports` in package.json.
+const polyfill = defineConfig({
+  input: { 'temporal-polyfill': 'temporal-polyfill' },
+  output: {
+    dir: 'dist',
+    format: 'cjs',
+    strict: true,
+    minify: { compress: true, mangle: { keepNames: true } },
+    postBanner: `/*! temporal-polyfill\n${readFileSync('node_modules/temporal-polyfill/LICENSE', 'utf8')}*/`,
+  },
+});
+
+export default [library, polyfill];

@@ -32,7 +32,8 @@ export function temporal(): typeof Temporal {
 
 function loadPolyfill(): typeof Temporal {
   try {
-    return (require('temporal-polyfill') as { Temporal: typeof Temporal }).Temporal;
+    // The polyfill is an ES module. Where `require` cannot load one, package.json names a CommonJS copy.
+    return (require('#temporal-polyfill') as { Temporal: typeof Temporal }).Temporal;
   } catch (error) {
     throw new SchemaError(
       'This runtime has no Temporal and cannot load temporal-polyfill; set globalThis.Temporal to an implementation',
