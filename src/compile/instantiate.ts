@@ -7,8 +7,7 @@ let count = 0;
 export function instantiate<Run>(label: string, scope: Scope, generate: () => Code): Run | undefined {
   if (!isAllowed) return undefined;
   const { text } = generate();
-  if (globalThis.process?.env?.BSON_MAPPER_DEBUG)
-    console.error(`// ${JSON.stringify(label)}\n${indented(text)}\n`);
+  if (isDebugging()) console.error(`// ${JSON.stringify(label)}\n${indented(text)}\n`);
   const parameters = [...scope.names.values()].map((name) => name.text);
   // The engine would let functions with the same source share what it learns about their classes.
   const body = `'use strict'; /* ${count++} */ const [${parameters}] = scope; return (${text});`;
@@ -21,6 +20,18 @@ export function instantiate<Run>(label: string, scope: Scope, generate: () => Co
     return undefined;
   }
   return factory([...scope.names.keys()]) as Run;
+}
+
+interface DenoGlobal {
+  readonly permissions?: { querySync?(request: object): { readonly state: string } };
+}
+
+/** Deno prompts or throws when a variable is read without permission, so it is asked first. */
+function isDebugging(): boolean {
+  const variable = 'BSON_MAPPER_DEBUG';
+  const { Deno } = globalThis as { Deno?: DenoGlobal };
+  const state = Deno?.permissions?.querySync?.({ name: 'env', variable }).state ?? 'granted';
+  return state === 'granted' && Boolean(globalThis.process?.env?.[variable]);
 }
 
 function indented(source: string): string {
