@@ -71,10 +71,18 @@ export function BsonField(
     declareStandardField(context.metadata, {
       ...declared,
       property: context.private ? property.replace(/^#/, '') : property,
-      access: context.private ? (context.access as Access) : undefined,
+      access: context.private ? privateAccess(context.access as Access) : undefined,
       isPlainField: context.kind === 'field',
       sequence: ownSequence,
     });
+  };
+}
+
+/** Deno follows the 2022 draft of decorators, in which these take the instance as `this`. */
+function privateAccess({ get, set }: Access): Access {
+  return {
+    get: (instance) => get.call(instance, instance),
+    set: set?.length === 1 ? (instance, value) => Reflect.apply(set, instance, [value]) : set,
   };
 }
 
