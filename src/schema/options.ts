@@ -16,7 +16,10 @@ export interface FieldOptions {
   readonly aliases?: readonly string[];
   /** Refuses a missing or null value, in both directions. */
   readonly required?: boolean;
-  /** Leaves out null, `0`, `false`, empty strings and containers, and values whose `isZero()` is true. */
+  /**
+   * Leaves out null, `0`, `false`, empty strings and containers, and values whose `isZero()` is true.
+   * From a `t.any` it leaves out only null.
+   */
   readonly omitEmpty?: boolean;
   /** Writes an int64 as an int32 where it fits. */
   readonly minSize?: boolean;

@@ -2,12 +2,14 @@ import { isMapped } from '../../schema/declarations.js';
 import { classOf } from '../../values/class.js';
 import { isMap, isPlainObject, isSet } from '../../values/recognise.js';
 import { call } from '../call.js';
-import type { Planner } from '../codec.js';
+import { type Codec, type Planner, nonNull } from '../codec.js';
 import { keptBy } from './kept.js';
 
 /** What `omitEmpty` leaves out. It judges the value in code, before any hook or codec. */
-export function emptinessTest(planner: Planner): (value: unknown) => boolean {
-  const isEmpty = (value: unknown, depth: number): boolean => {
+export function emptinessTest(codec: Codec, planner: Planner): (value: unknown) => boolean {
+  const isEmpty = (value: unknown, untyped: boolean, depth: number): boolean => {
+    // No declared type says what was left out, so even a 0 is information. Go treats an interface so too.
+    if (untyped) return value === null || value === undefined;
     if (typeof value !== 'object' || value === null) {
       // NaN and -0 are falsy, but leaving them out would lose them.
       return !value && !Number.isNaN(value) && !Object.is(value, -0);
@@ -25,8 +27,16 @@ export function emptinessTest(planner: Planner): (value: unknown) => boolean {
     if (!omitEmptyInstances || depth > maxDepth || !isMapped(classOf(value))) return false;
     const { members } = planner.schemaCodec(classOf(value)).layout();
     return (
-      keptBy(value) === undefined && members.every(({ access }) => isEmpty(access.get(value), depth + 1))
+      keptBy(value) === undefined &&
+      members.every((member) =>
+        isEmpty(member.access.get(value), member.kind === 'field' && isUntyped(member.codec), depth + 1),
+      )
     );
   };
-  return (value) => isEmpty(value, 1);
+  const untyped = isUntyped(codec);
+  return (value) => isEmpty(value, untyped, 1);
+}
+
+function isUntyped(codec: Codec): boolean {
+  return nonNull(codec).shape.kind === 'any';
 }
