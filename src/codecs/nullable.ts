@@ -1,11 +1,11 @@
 import { ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
-import type { Codec, Planner, Shape } from './codec.js';
+import { type Codec, type Planner, type Shape, nonNull } from './codec.js';
 
 /** Allows null. A codec that can store null itself is also given a stored one to read. */
 export function nullableCodec(inner: Codec, { options }: Planner): Codec {
   const readsNull = inner.storedTypes.includes(ElementType.Null);
-  const empty = options.nullAsEmpty ? emptyValueOf(inner.shape) : undefined;
+  const empty = options.nullAsEmpty ? emptyValueOf(nonNull(inner).shape) : undefined;
   return {
     shape: { kind: 'nullable', inner },
     expected: inner.expected,
