@@ -108,6 +108,8 @@ function calendarDay(timeZone: string, inZone: Zoner, truncate: boolean): Conver
     fromMilliseconds(milliseconds, wasClamped) {
       const zoned = inZone(milliseconds);
       const day = zoned.toPlainDate();
+      // The earliest instant's day began before it in most zones, and so could not be written back.
+      if (wasClamped && milliseconds < 0 && zoned.offsetNanoseconds !== 0) return day.add({ days: 1 });
       if (truncate || wasClamped || startOf(day).epochMilliseconds === milliseconds) return day;
       throw new Fault(
         'INEXACT',
