@@ -1,6 +1,7 @@
 import { readInstance } from '../codecs/class/read.js';
 import type { Read } from '../codecs/codec.js';
 import { wrongType } from '../codecs/mismatch.js';
+import { nullableCodec } from '../codecs/nullable.js';
 import { printValue } from '../ejson/print.js';
 import { DecodeError } from '../errors.js';
 import { bindEngine } from '../raw/binding.js';
@@ -17,7 +18,9 @@ bindEngine({
   encode(value, spec, options) {
     const plan = planFor(options);
     try {
-      return encodeValue(plan, spec === undefined ? plan.untyped : plan.rootCodec(spec), value);
+      const codec = spec === undefined ? plan.untyped : plan.rootCodec(spec);
+      // As in a field, null stays null.
+      return encodeValue(plan, value === null ? nullableCodec(codec, plan) : codec, value);
     } catch (error) {
       throw toEncodeError(error);
     }
@@ -26,11 +29,8 @@ bindEngine({
   decodeValue({ type, bytes }, spec, options) {
     const plan = planFor(options);
     if (spec === undefined) return decode(plan, plan.untyped, bytes, type);
-    // As in a field, null stays null.
     const codec = plan.rootCodec(spec);
-    return type === ElementType.Null && !codec.storedTypes.includes(type)
-      ? null
-      : decode(plan, codec, bytes, type);
+    return decode(plan, type === ElementType.Null ? nullableCodec(codec, plan) : codec, bytes, type);
   },
 
   decodeDocument: (bytes, spec, options) => decodeDocument(planFor(options), bytes, spec),
