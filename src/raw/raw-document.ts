@@ -2,6 +2,7 @@ import type { Class } from '../values/class.js';
 import { bytesEqual, copyOf } from '../wire/bytes.js';
 import { ElementType, typeName } from '../wire/element-type.js';
 import { ElementCursor } from '../wire/elements.js';
+import type { UnicodeErrorHandler } from '../wire/limits.js';
 import { toDecodeError } from '../wire/report.js';
 import { decodeUtf8 } from '../wire/utf8-decode.js';
 import { encodeKey } from '../wire/utf8-encode.js';
@@ -36,8 +37,11 @@ export class RawDocument implements Iterable<[key: string, value: RawValue]> {
       for (const step of path) {
         if (place.type !== ElementType.Document && place.type !== ElementType.Array) return undefined;
         const cursor = new ElementCursor(this.bytes, place.valueStart, place.valueEnd);
-        const key = encodeKey(String(step));
-        if (key === undefined || !cursor.find(key)) return undefined;
+        const isFound =
+          place.type === ElementType.Array
+            ? findItem(cursor, String(step))
+            : this.#findKey(cursor, String(step));
+        if (!isFound) return undefined;
         place = cursor;
       }
     } catch (error) {
@@ -49,13 +53,12 @@ export class RawDocument implements Iterable<[key: string, value: RawValue]> {
   /** Keys and values in stored order, duplicates included. */
   *[Symbol.iterator](): IterableIterator<[key: string, value: RawValue]> {
     const { bytes } = this;
-    const handler = this.#options?.unicodeDecodeErrorHandler ?? 'strict';
     const cursor = new ElementCursor(bytes, 0, bytes.length);
     for (;;) {
       let key: string;
       try {
         if (!cursor.next()) return;
-        key = decodeUtf8(bytes, cursor.start + 1, cursor.valueStart - 1, handler);
+        key = this.#keyAt(cursor);
       } catch (error) {
         throw this.#failure(error);
       }
@@ -93,6 +96,24 @@ export class RawDocument implements Iterable<[key: string, value: RawValue]> {
     return options?.documentClass === RawDocument ? { ...options, documentClass: Object } : options;
   }
 
+  get #handler(): UnicodeErrorHandler {
+    return this.#options?.unicodeDecodeErrorHandler ?? 'strict';
+  }
+
+  #keyAt({ start, valueStart }: ElementCursor): string {
+    return decodeUtf8(this.bytes, start + 1, valueStart - 1, this.#handler);
+  }
+
+  #findKey(cursor: ElementCursor, key: string): boolean {
+    if (this.#handler === 'strict') {
+      const spelling = encodeKey(key);
+      return spelling !== undefined && cursor.find(spelling);
+    }
+    // What a handler made of a broken key does not tell its bytes.
+    while (cursor.next()) if (this.#keyAt(cursor) === key) return true;
+    return false;
+  }
+
   #valueAt(place: Pick<ElementCursor, 'type' | 'valueStart' | 'valueEnd'>): RawValue {
     return new RawValue(
       typeName(place.type),
@@ -104,4 +125,11 @@ export class RawDocument implements Iterable<[key: string, value: RawValue]> {
   #failure(error: unknown): Error {
     return toDecodeError(error, { bytes: this.bytes, type: ElementType.Document, position: 0 });
   }
+}
+
+/** By position, as arrays are read everywhere else: their stored keys may be anything. */
+function findItem(cursor: ElementCursor, step: string): boolean {
+  if (!/^(?:0|[1-9]\d*)$/.test(step)) return false;
+  for (let left = Number(step); cursor.next(); left--) if (left === 0) return true;
+  return false;
 }
