@@ -14,10 +14,10 @@ import { numericCodecFor } from './numbers.js';
 
 type AnyEncoder = TypeEncoder | FieldCodec;
 
-/** The last encoder for exactly `type`. */
-export function encoderFor(type: Class, { options }: Planner): TypeEncoder | undefined {
+/** The last encoder for exactly the class that has `prototype`, which need not have a `constructor`. */
+export function encoderFor(prototype: object, { options }: Planner): TypeEncoder | undefined {
   return options.typeRegistry.codecs.findLast(
-    (codec): codec is TypeEncoder => isEncoder(codec) && codec.type === type,
+    (codec): codec is TypeEncoder => isEncoder(codec) && codec.type.prototype === prototype,
   );
 }
 

@@ -29,8 +29,12 @@ const READ_HOOKS = ['unmarshalBSONValue', 'unmarshalBSON', 'setBSON'] as const;
 
 const ALL_BUT_NULL = ALL_TYPES.filter((type) => type !== ElementType.Null);
 
-export function writeHookOf(type: Class, planner: Planner): Hooked<Write> | undefined {
-  const name = WRITE_HOOKS.find((hook) => typeof (type.prototype as Hooks)[hook] === 'function');
+export function writeHookOf(
+  type: Class,
+  planner: Planner,
+  prototype: object = type.prototype,
+): Hooked<Write> | undefined {
+  const name = WRITE_HOOKS.find((hook) => typeof (prototype as Hooks)[hook] === 'function');
   if (name === undefined) return undefined;
   const run = hookWrite(name, `${nameOf(type)}.${name}`, planner);
   return { run, types: name === 'marshalBSON' ? [ElementType.Document] : ALL_BUT_NULL };

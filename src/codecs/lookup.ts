@@ -26,7 +26,7 @@ import { wrongValue } from './mismatch.js';
 
 /** For a field that is declared as `type`. */
 export function lookUpClass(type: Class, planner: Planner): Codec {
-  const [encoder, decoder] = [encoderFor(type, planner), decoderFor(type, planner)];
+  const [encoder, decoder] = [encoderFor(type.prototype, planner), decoderFor(type, planner)];
   const [writeHook, readHook] = [writeHookOf(type, planner), readHookOf(type, planner)];
   const own = isMapped(type) ? planner.schemaCodec(type) : builtInCodecForClass(type, planner);
 
@@ -66,10 +66,12 @@ export function lookUpClass(type: Class, planner: Planner): Codec {
 /** For an object in an untyped place. The answer holds for every instance of its class. */
 export function lookUpInstance(instance: object, planner: Planner, declared: (type: Class) => Codec): Write {
   const type = classOf(instance);
-  const encoder = encoderFor(type, planner);
+  const prototype: object = Object.getPrototypeOf(instance);
+  const encoder = encoderFor(prototype, planner);
   if (encoder !== undefined) return encoderWrite(encoder, planner);
   if (!isMapped(type)) {
-    const own = writeHookOf(type, planner)?.run ?? builtInCodecForValue(instance, type, planner)?.write;
+    const own =
+      writeHookOf(type, planner, prototype)?.run ?? builtInCodecForValue(instance, type, planner)?.write;
     return own ?? fallbackWrite(planner);
   }
   const codec = declared(type);
