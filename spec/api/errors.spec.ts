@@ -1,0 +1,90 @@
+import { ObjectId, serialize } from 'bson';
+import { BsonMapperError, DecodeError, EncodeError, SchemaError, t, validate } from 'bson-mapper';
+import { expect } from 'chai';
+import { classWith, make } from '../support/box';
+import { documentOf, expectStored, hex } from '../support/bytes';
+import { onBothEngines } from '../support/engines';
+import { expectError } from '../support/errors';
+
+const Line = classWith({ count: { type: t.int32, name: 'n' } });
+const Order = classWith({ note: t.string, lines: [Line] });
+
+onBothEngines('errors', ({ read, write }) => {
+  it('say where a read failed, what was expected and what was found', () => {
+    const _id = new ObjectId();
+    const bytes = Buffer.from(serialize({ lines: [{ n: 1 }, { n: 'seven' }], _id }));
+    const error = expectError(() => read(bytes, Order), DecodeError, {
+      name: 'DecodeError',
+      code: 'TYPE_MISMATCH',
+      path: ['lines', 1, 'n'],
+      offset: bytes.indexOf('seven') - 4,
+      documentId: _id,
+      message: /lines\[1\]\.n.*expected an int32, found the string "seven"/,
+    });
+    expect(error).to.be.instanceOf(BsonMapperError);
+    expect(error.message).to.include(_id.toHexString());
+  });
+
+  it('say the same of a write, in stored keys', () => {
+    const error = expectError(
+      () => write(make(Order, { lines: [{ count: 1 }, { count: 'seven' }] })),
+      EncodeError,
+      {
+        name: 'EncodeError',
+        code: 'TYPE_MISMATCH',
+        path: ['lines', 1, 'n'],
+        message: /lines\[1\]\.n.*expected an int32, found the string "seven"/,
+      },
+    );
+    expect(error).to.be.instanceOf(BsonMapperError);
+  });
+
+  it('point at the byte that is not UTF-8, and leave the next call unharmed', () => {
+    const bytes = documentOf('02 6e6f746500 03000000 61ff00');
+    for (const type of [Order, undefined])
+      expectError(() => read(bytes, type), DecodeError, {
+        code: 'INVALID_UTF8',
+        path: ['note'],
+        offset: 15,
+        documentId: undefined,
+      });
+    expectStored(write(read(serialize({ note: 'a' }), Order)), { note: 'a' });
+  });
+
+  it('refuse every truncation, and trailing bytes', () => {
+    const bytes = serialize({ note: 'abc', lines: [{ n: 1 }] });
+    const inputs = [...bytes.keys()].map((length) => bytes.subarray(0, length));
+    for (const input of [...inputs, Buffer.concat([bytes, Buffer.of(0)])]) {
+      for (const run of [() => read(input, Order), () => read(input), () => validate(input)])
+        expectError(run, DecodeError, { code: 'MALFORMED' });
+    }
+  });
+
+  it("refuse a value that runs into its parent's bytes", () => {
+    const line = `03 3000 ${hex(documentOf('10 6e00 0100'))}`;
+    const bytes = documentOf(`04 6c696e657300 ${hex(documentOf(line))}`, '0a 7800');
+    expectError(() => read(bytes, Order), DecodeError, { code: 'MALFORMED', path: ['lines', 0, 'n'] });
+  });
+
+  it('stay short when the data is long', () => {
+    const long = 'x'.repeat(10_000);
+    const { message } = expectError(
+      () => read(serialize({ _id: long, [long]: long }), t.map(t.objectId)),
+      DecodeError,
+    );
+    expect(message.length).to.be.below(400);
+  });
+
+  it('report a mistake in a nested class before any data reaches it', () => {
+    const Holder = classWith({ deep: t.map([classWith({ bad: Object })]) });
+    expectError(() => read(serialize({}), Holder), SchemaError, {
+      code: 'INVALID_SCHEMA',
+      message: 'Sample.bad',
+    });
+    expectError(() => write(new Holder()), SchemaError, { message: 'Sample.bad' });
+  });
+
+  it('are TypeErrors for input that is not bytes', () => {
+    for (const input of [undefined, 'text', [5, 0, 0, 0, 0]]) expectError(() => read(input), TypeError);
+  });
+});
