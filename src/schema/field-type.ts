@@ -62,11 +62,11 @@ export class FieldType<T = unknown> {
 /** A way to declare a type: a member of `t`, a class, `[X]` for an array, or `() => X` for a forward reference. */
 export type TypeSpec = FieldType | Class | readonly [TypeSpec] | (() => TypeSpec);
 
-/** The type in code of the values that `Spec` declares. */
+/** The type in code of the values that `Spec` declares. In `() => [X]` the compiler sees an array, not a tuple. */
 export type ValueOf<Spec> =
   Spec extends FieldType<infer T>
     ? T
-    : Spec extends readonly [infer Element]
+    : Spec extends readonly (infer Element)[]
       ? ValueOf<Element>[]
       : Spec extends StringConstructor
         ? string
