@@ -47,4 +47,22 @@ onBothEngines('aliases', ({ read, write }) => {
       { message: '"a"' },
     );
   });
+
+  it('count in the order in which they are listed, not stored', () => {
+    for (const stored of [
+      { nick: 'newer', login: 'older' },
+      { login: 'older', age: 1, nick: 'newer' },
+    ])
+      expect(read(serialize(stored), User).name).to.equal('newer');
+  });
+
+  it('do not bring an old value back once the field is cleared', () => {
+    const cleared = (type, name) =>
+      Object.assign(read(serialize({ nick: 'old', x: 1, name: 'new' }), type), { name });
+    expectStored(write(cleared(User, undefined)), { x: 1 });
+    const Terse = classWith({ name: { type: t.string, aliases: ['nick'], omitEmpty: true } });
+    expectStored(write(cleared(Terse, '')), { x: 1 });
+    const Holder = classWith({ user: { type: User, inline: true } });
+    expectStored(write(make(Holder, { user: cleared(User, undefined) })), { x: 1 });
+  });
 });

@@ -7,10 +7,17 @@ export const FIRST = -1;
 /** Where a run stands that came after them all. */
 export const LAST = -2;
 
+interface Run {
+  /** The slot of the field that these elements followed. */
+  readonly after: number;
+  readonly bytes: Uint8Array;
+  /** An alias that the field outranked. Written without the field, its stale value would be read as the field's. */
+  readonly needsField?: boolean;
+}
+
 /** What an instance was stored with beyond its fields, so that writing it back loses nothing. */
 export class Kept {
-  /** Whole elements, each run with the slot of the field that it followed. */
-  readonly runs: { readonly after: number; readonly bytes: Uint8Array }[] = [];
+  readonly runs: Run[] = [];
   tags: TagList | undefined;
 
   constructor(readonly layout: Layout) {}
@@ -20,8 +27,9 @@ export class Kept {
     return this.layout === layout && this.tags === undefined && this.runs.every(({ after }) => after < 0);
   }
 
-  writeAfter(writer: Writer, slot: number): void {
-    for (const { after, bytes } of this.runs) if (after === slot) writer.raw(bytes);
+  writeAfter(writer: Writer, slot: number, hasField = false): void {
+    for (const { after, bytes, needsField } of this.runs)
+      if (after === slot && (hasField || !needsField)) writer.raw(bytes);
   }
 }
 

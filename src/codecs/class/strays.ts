@@ -7,7 +7,7 @@ import { Fault, duplicateKey } from '../../wire/fault.js';
 import type { Reader } from '../../wire/reader.js';
 import type { Dictionary } from '../dictionary.js';
 import { FIRST, Kept, LAST } from './kept.js';
-import type { InlineMap, Layout } from './layout.js';
+import type { Field, Layout } from './layout.js';
 
 // A stray is an element under none of the fields' keys. Strays wait until the fields are read,
 // because an alias counts only if the field's own key turns out to be missing.
@@ -51,18 +51,36 @@ export function settleStrays(
   values: unknown[] = [],
 ): Kept | undefined {
   const unknown: Strays[] = [];
+  const chosen = layout.hasAliases ? chooseAliases(reader, layout, runs, end) : undefined;
+  let kept: Kept | undefined;
   for (const run of runs) {
     for (let start = run.start; start < run.end; start = reader.pos) {
       reader.pos = start;
       const type = reader.element(end);
-      if (claim(reader, layout, type, values)) continue;
+      const key = reader.key();
+      const aliased = layout.byKey.get(key);
+      if (aliased === undefined && layout.inlineMap !== undefined) {
+        addEntry(reader, layout, key, type, values);
+        continue;
+      }
+      if (aliased?.isRead && values[aliased.slot] === undefined && chosen?.get(aliased) === key) {
+        values[aliased.slot] = aliased.codec.read(reader, type);
+        continue;
+      }
       if (layout.unknownFields === 'error') throw unknownField(layout);
       checkValue(reader, type);
-      extend(unknown, start, reader.pos, run.after);
+      if (layout.unknownFields === 'ignore') continue;
+      kept ??= new Kept(layout);
+      if (aliased === undefined) extend(unknown, start, reader.pos, run.after);
+      else
+        kept.runs.push({
+          after: aliased.slot,
+          bytes: copyOf(reader.bytes, start, reader.pos),
+          needsField: true,
+        });
     }
   }
-  if (layout.unknownFields !== 'keep' || unknown.length === 0) return undefined;
-  const kept = new Kept(layout);
+  if (kept === undefined) return undefined;
   for (const run of unknown) {
     const after = run.end === end && run.after !== FIRST ? LAST : run.after;
     kept.runs.push({ after, bytes: copyOf(reader.bytes, run.start, run.end) });
@@ -70,30 +88,36 @@ export function settleStrays(
   return kept;
 }
 
-/** Reads the key, and the value too if there is a place for it. */
-function claim(reader: Reader, layout: Layout, type: ElementType, values: unknown[]): boolean {
-  const key = reader.key();
-  const aliased = layout.byKey.get(key);
-  if (aliased !== undefined) {
-    if (!layout.hasAliases || !aliased.isRead || values[aliased.slot] !== undefined) return false;
-    values[aliased.slot] = aliased.codec.read(reader, type);
-    return true;
+/** Of each field's stored aliases, the one that is listed first, so that the stored order decides nothing. */
+function chooseAliases(
+  reader: Reader,
+  { byKey }: Layout,
+  runs: readonly Strays[],
+  end: number,
+): Map<Field, string> {
+  const chosen = new Map<Field, string>();
+  for (const run of runs) {
+    for (reader.pos = run.start; reader.pos < run.end;) {
+      const type = reader.element(end);
+      const key = reader.key();
+      reader.skip(type);
+      const field = byKey.get(key);
+      const best = field?.schema?.aliases?.find((alias) => alias === key || alias === chosen.get(field));
+      if (best !== undefined) chosen.set(field!, best);
+    }
   }
-  const { inlineMap, fields } = layout;
-  if (inlineMap === undefined) return false;
-  const entries = (values[fields.length] ??=
-    inlineMap.codec.shape.kind === 'map' ? new Map() : {}) as Dictionary;
-  addEntry(reader, inlineMap, entries, key, type);
-  return true;
+  return chosen;
 }
 
 function addEntry(
   reader: Reader,
-  { element }: InlineMap,
-  entries: Dictionary,
+  { inlineMap, fields }: Layout,
   key: string,
   type: ElementType,
+  values: unknown[],
 ): void {
+  const { codec, element } = inlineMap!;
+  const entries = (values[fields.length] ??= codec.shape.kind === 'map' ? new Map() : {}) as Dictionary;
   if (entries instanceof Map ? entries.has(key) : Object.hasOwn(entries, key)) throw duplicateKey();
   const value = element.read(reader, type);
   if (entries instanceof Map) entries.set(key, value);

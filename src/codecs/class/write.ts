@@ -86,6 +86,7 @@ export class Extras {
   }
 
   field(writer: Writer, field: Field, value: unknown): void {
+    const start = writer.pos;
     const tags = field === this.#layout.tag ? this.#kept?.tags : undefined;
     if (tags !== undefined && value === tags.own) {
       writer.setType(writer.encodedKey(field.keyBytes), ElementType.Array);
@@ -93,7 +94,7 @@ export class Extras {
     } else {
       writeUnlessOmitted(writer, field, value);
     }
-    this.#kept?.writeAfter(writer, field.slot);
+    this.#kept?.writeAfter(writer, field.slot, writer.pos > start);
   }
 
   inline(writer: Writer, member: InlineClass | InlineMap, value: unknown): void {
@@ -123,7 +124,8 @@ export class Extras {
   finish(writer: Writer, start: number): void {
     const kept = this.#kept;
     kept?.writeAfter(writer, LAST);
-    for (const { runs } of this.#adopted) for (const { bytes } of runs) writer.raw(bytes);
+    for (const { runs } of this.#adopted)
+      for (const { bytes, needsField } of runs) if (!needsField) writer.raw(bytes);
     if (this.#entries !== undefined) this.#writeEntries(writer, this.#entries);
     // Keys that were unknown under another mapping may be in use under this one.
     if (this.#adopted.length > 0 || (kept !== undefined && kept.layout !== this.#layout))
