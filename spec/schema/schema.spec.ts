@@ -30,6 +30,14 @@ describe('defineType and schemaOf', () => {
     expectError(() => defineType(type, { late: t.string }), SchemaError, { message: 'already in use' });
   });
 
+  it('refuse to map a class whose base or subclass gave it a part in a schema', () => {
+    class Base {}
+    class Leaf extends defineType(class extends Base {}, {}) {}
+    schemaOf(Leaf);
+    for (const type of [Base, Leaf])
+      expectError(() => defineType(type, { late: t.string }), SchemaError, { message: 'already in use' });
+  });
+
   it('name the field and the mistake', () => {
     const endless = () => [endless];
     const mistakes = [

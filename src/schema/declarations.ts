@@ -25,8 +25,6 @@ export interface ClassDeclaration {
   readonly fields: FieldDeclaration[];
   /** On the root of a hierarchy: its classes by tag. */
   readonly variants: Map<Discriminator, Class>;
-  /** Set once a schema has been built from this, after which a change would go unnoticed. */
-  inUse: boolean;
 }
 
 // A standard field decorator is not told its class, only the class's metadata object, and compilers
@@ -34,6 +32,8 @@ export interface ClassDeclaration {
 const METADATA = ((Symbol as { metadata?: symbol }).metadata ??= Symbol.for('Symbol.metadata'));
 
 const declarations = new WeakMap<Class, ClassDeclaration>();
+/** The classes that a schema has been built from, declared or not. A change to one would go unnoticed. */
+const inUse = new WeakSet<Class>();
 const standardFields = new WeakMap<object, OrderedField[]>();
 
 interface OrderedField extends FieldDeclaration {
@@ -59,14 +59,17 @@ export function declareClass(type: Class, options: ClassOptions): void {
 }
 
 function openDeclaration(type: Class): ClassDeclaration {
-  const declaration = declarationOf(type) ?? newDeclaration(type);
-  if (declaration.inUse)
+  if (inUse.has(type))
     throw new SchemaError(`${nameOf(type)} is already in use, so its mapping cannot change`);
-  return declaration;
+  return declarationOf(type) ?? newDeclaration(type);
+}
+
+export function closeDeclarations(type: Class): void {
+  for (const ancestor of lineageOf(type)) inUse.add(ancestor);
 }
 
 function newDeclaration(type: Class): ClassDeclaration {
-  const declaration = { options: {}, fields: [], variants: new Map(), inUse: false };
+  const declaration = { options: {}, fields: [], variants: new Map() };
   declarations.set(type, declaration);
   return declaration;
 }

@@ -3,7 +3,13 @@ import type { Naming } from '../options/naming.js';
 import { findProblem, given } from '../options/rules.js';
 import { type Class, baseOf, isClass, nameOf } from '../values/class.js';
 import { describe } from '../values/describe.js';
-import { type Access, type FieldDeclaration, declarationOf, isMapped } from './declarations.js';
+import {
+  type Access,
+  type FieldDeclaration,
+  closeDeclarations,
+  declarationOf,
+  isMapped,
+} from './declarations.js';
 import type { ResolvedType } from './field-type.js';
 import { type ClassOptions, FIELD_RULES, type FieldOptions } from './options.js';
 import { resolveType, suggestionFor } from './resolve-type.js';
@@ -63,7 +69,7 @@ function buildSchema(type: Class): Schema {
     add(buildField(type, field), options.naming);
   }
 
-  if (declaration !== undefined) declaration.inUse = true;
+  closeDeclarations(type);
   return Object.freeze({ ...options, class: type, fields: Object.freeze([...fields.values()]) });
 }
 
