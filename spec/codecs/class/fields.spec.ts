@@ -112,6 +112,16 @@ onBothEngines('fields', (engine) => {
         expectStored(written(t.any, v), { v });
     });
 
+    it('does not hide an empty value of the wrong type', () => {
+      for (const [type, value] of [
+        [t.string, 0],
+        [t.date, ''],
+        [t.int32, false],
+        [t.map(t.string), []],
+      ])
+        expectError(() => written(type, value), EncodeError, { code: 'TYPE_MISMATCH', path: ['v'] });
+    });
+
     it('asks isZero', () => {
       const Sum = defineType(
         class {

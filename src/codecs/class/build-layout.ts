@@ -76,7 +76,7 @@ class LayoutBuilder {
       access,
       codec: required ? requiredCodec(codec) : nullableCodec(codec, planner),
       required,
-      isEmpty: schema.omitEmpty ? emptinessTest(planner) : undefined,
+      isEmpty: schema.omitEmpty ? emptinessTest(codec, planner) : undefined,
       isRead: access.set !== undefined || owner.create !== undefined,
     });
   }

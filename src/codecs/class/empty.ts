@@ -2,11 +2,11 @@ import { isMapped } from '../../schema/declarations.js';
 import { classOf } from '../../values/class.js';
 import { isMap, isPlainObject, isSet } from '../../values/recognise.js';
 import { call } from '../call.js';
-import type { Planner } from '../codec.js';
+import type { Codec, Planner } from '../codec.js';
 import { keptBy } from './kept.js';
 
 /** What `omitEmpty` leaves out. It judges the value in code, before any hook or codec. */
-export function emptinessTest(planner: Planner): (value: unknown) => boolean {
+export function emptinessTest(codec: Codec, planner: Planner): (value: unknown) => boolean {
   const isEmpty = (value: unknown, depth: number): boolean => {
     if (typeof value !== 'object' || value === null) {
       // NaN and -0 are falsy, but leaving them out would lose them.
@@ -28,5 +28,6 @@ export function emptinessTest(planner: Planner): (value: unknown) => boolean {
       keptBy(value) === undefined && members.every(({ access }) => isEmpty(access.get(value), depth + 1))
     );
   };
-  return (value) => isEmpty(value, 1);
+  // An empty value of another type goes to the codec, which converts or refuses it.
+  return (value) => isEmpty(value, 1) && (value === null || codec.accepts(value));
 }
