@@ -168,6 +168,13 @@ onBothEngines('scalar fields', (engine) => {
         });
     });
 
+    it('refuses to write a pattern that it could not read back', () => {
+      for (const v of [/[^]/, /a\v/]) {
+        expectError(() => box.write(v), EncodeError, { code: 'INVALID_VALUE', message: 'BSONRegExp' });
+        expectStored(boxOf(engine, t.any).write(v), { v });
+      }
+    });
+
     it('writes a pattern back as it was spelled', () => {
       for (const pattern of ['a/b', '', 'a\nb']) {
         const stored = new BSONRegExp(pattern);

@@ -62,6 +62,14 @@ onBothEngines('t.union', (engine) => {
     });
   });
 
+  it('refuses to write an untagged root where only a tag could choose the member', () => {
+    expectError(() => boxOf(engine, t.union(Pet, Tool)).write(new Tool()), EncodeError, {
+      code: 'UNKNOWN_DISCRIMINATOR',
+      path: ['v'],
+    });
+    expect(boxOf(engine, t.union(t.string, Tool)).roundTrip(new Tool())).to.be.instanceOf(Tool);
+  });
+
   it('is a SchemaError when ambiguous, whatever the data holds', () => {
     const ambiguous = [
       t.union(t.number, t.double),

@@ -18,7 +18,7 @@ import * as numbers from './numbers.js';
 import { objectIdCodec, objectIdStringCodec } from './object-id.js';
 import { booleanCodec, stringCodec } from './primitives.js';
 import { rawDocumentCodec, rawValueCodec } from './raw.js';
-import { bsonRegExpCodec, regExpCodec } from './regexp.js';
+import { bsonRegExpCodec, declaredRegExpCodec, regExpCodec } from './regexp.js';
 import * as special from './special.js';
 import { datetimeCodec, temporalCodec } from './temporal.js';
 import { uuidCodec, uuidStringCodec } from './uuid.js';
@@ -65,7 +65,7 @@ const BSON_CODECS: Readonly<Record<string, (declared: never, planner: Planner) =
 };
 
 const OTHER_CODECS = new Map<Class, (planner: Planner) => Codec>([
-  [RegExp, () => regExpCodec],
+  [RegExp, () => declaredRegExpCodec],
   [DatetimeMS, () => datetimeMSCodec],
   [DBPointer, special.dbPointerCodec],
   [BSONUndefined, () => special.undefinedCodec],

@@ -38,6 +38,7 @@ export function unionCodec(declared: readonly Codec[]): Codec {
       const isNumeric = typeof value === 'number' || typeof value === 'bigint';
       const member = members.find(({ accepts }) => accepts(value)) ?? (isNumeric ? widest : undefined);
       if (member === undefined) throw wrongValue(expected, value);
+      if (tagged.length > 1 && value !== null) hierarchyOf(member)?.expectTagged(value as object);
       return member.write(writer, value);
     },
     read(reader, type) {

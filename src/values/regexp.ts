@@ -37,7 +37,7 @@ export function fromRegExp(regexp: RegExp): { pattern: string; options: string }
 }
 
 /** Looks for what JavaScript would accept with another meaning. What it does not accept, it rejects itself. */
-function meansTheSame(pattern: string, flags: string): boolean {
+export function meansTheSame(pattern: string, flags: string): boolean {
   if (!SHARED_FLAGS.test(flags)) return false;
   let inClass = false;
   for (let i = 0; i < pattern.length; i++) {

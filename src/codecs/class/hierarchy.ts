@@ -64,7 +64,13 @@ export class Hierarchy {
   /** The class to write `instance` as. */
   classToWrite(instance: object): Class {
     const type = classOf(instance);
-    if (schemaOf(type).discriminator !== undefined || (type === this.base && this.isRoot)) return type;
+    if (type !== this.base || !this.isRoot) this.expectTagged(instance);
+    return type;
+  }
+
+  expectTagged(instance: object): void {
+    const type = classOf(instance);
+    if (schemaOf(type).discriminator !== undefined) return;
     throw new Fault(
       'UNKNOWN_DISCRIMINATOR',
       `${nameOf(type)} has no discriminator, so it could not be read back; give it one in @BsonType`,
