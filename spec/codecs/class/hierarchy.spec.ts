@@ -146,4 +146,14 @@ onBothEngines('a hierarchy', (engine) => {
       { message: 'cannot change' },
     );
   });
+
+  it('refuses the field options that cannot apply to a tag', () => {
+    for (const options of [
+      { aliases: ['old'] },
+      { codec: { bsonType: 'string', encode: String, decode: String } },
+    ]) {
+      const Root = classWith({ k: { type: t.string, ...options } }, { discriminatorKey: 'k' });
+      expectError(() => write(new Root()), SchemaError, { message: /Sample\.k: .*aliases or a codec/ });
+    }
+  });
 });

@@ -82,6 +82,10 @@ class LayoutBuilder {
   }
 
   #tagField(key: string, schema?: FieldSchema, property?: PropertyAccess): Field {
+    if (schema?.aliases?.length || schema?.codec)
+      throw new SchemaError(
+        'the discriminator is read before any field, so it cannot have aliases or a codec',
+      );
     const access = tagAccess(this.#root.discriminator, property);
     const codec = tagCodec(this.#root);
     return (this.#tag = this.#add({
