@@ -66,6 +66,20 @@ onBothEngines('errors', ({ read, write }) => {
     expectError(() => read(bytes, Order), DecodeError, { code: 'MALFORMED', path: ['lines', 0, 'n'] });
   });
 
+  it('blame the document that ends early, and not the sound field before the end', () => {
+    const early = documentOf('10 6e00 01000000', '00 7800');
+    const nested = documentOf(`04 6c696e657300 ${hex(documentOf(`03 3000 ${hex(early)}`))}`);
+    expectError(() => read(early), DecodeError, { code: 'MALFORMED', path: [], offset: 11 });
+    expectError(() => read(nested, Order), DecodeError, { code: 'MALFORMED', path: ['lines', 0] });
+  });
+
+  it('blame the value for a NUL in a pattern', () => {
+    expectError(() => write({ v: RegExp(String.fromCharCode(0)) }), EncodeError, {
+      code: 'INVALID_VALUE',
+      path: ['v'],
+    });
+  });
+
   it('stay short when the data is long', () => {
     const long = 'x'.repeat(10_000);
     const { message } = expectError(

@@ -48,6 +48,7 @@ function elementAround(
     return undefined;
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
-    return cursor !== undefined && cursor.valueStart > cursor.start ? { cursor, index } : undefined;
+    // A zero in place of a type begins no element, and what follows it is no key.
+    return cursor?.type && cursor.valueStart > cursor.start ? { cursor, index } : undefined;
   }
 }

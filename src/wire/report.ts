@@ -15,7 +15,8 @@ export interface ReadSite {
 
 export function toDecodeError(error: unknown, { bytes, type, position, id }: ReadSite): DecodeError {
   const fault = asFault(error);
-  const location = locate(bytes, type, fault.offset ?? position);
+  // An offending byte counts as read, so that an element's first byte is not put down to the one before.
+  const location = locate(bytes, type, fault.offset === undefined ? position : fault.offset + 1);
   const path = [...location.path, ...fault.path];
   const offset = fault.offset ?? location.valueStart;
   const where = `${subject(path)} at byte ${offset}${id === undefined ? '' : ` (_id ${id.text})`}`;

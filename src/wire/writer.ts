@@ -1,3 +1,4 @@
+import type { ErrorCode } from '../errors.js';
 import { copyInto, viewOf } from './bytes.js';
 import { type ElementType, Subtype } from './element-type.js';
 import { Fault } from './fault.js';
@@ -101,7 +102,7 @@ export class Writer {
   /** Begins an element, and returns the position that `setType` needs once the value is written. */
   key(key: string): number {
     const start = this.claim(1);
-    this.cstring(key, 'a key');
+    this.cstring(key, 'a key', 'INVALID_KEY');
     return start;
   }
 
@@ -199,8 +200,8 @@ export class Writer {
   }
 
   /** `what` names the text in the error for a NUL, which would end it early. */
-  cstring(text: string, what: string): void {
-    if (text.includes('\0')) throw new Fault('INVALID_KEY', `${what} cannot contain a NUL character`);
+  cstring(text: string, what: string, code: ErrorCode = 'INVALID_VALUE'): void {
+    if (text.includes('\0')) throw new Fault(code, `${what} cannot contain a NUL character`);
     this.pos = this.#terminatedTextAt(this.pos, text);
   }
 
