@@ -13,20 +13,36 @@ type Loosened<Declared> = Declared extends readonly unknown[]
         ? { readonly [key: string]: Loosened<Declared[string & keyof Declared]> | undefined }
         : Declared;
 
-/** The members of a declared union that the property has no place for. */
-type Unheld<Property, Declared> = Declared extends unknown
-  ? [Extract<Property, Loosened<Declared>>] extends [never]
-    ? Declared
-    : never
-  : never;
+/**
+ * The members of a declared union, at any depth, that the property has no place for. The options choose
+ * among the forms of `t.datetime`, so a property need not hold them all; nor all that `t.any` can be.
+ */
+type Unheld<Property, Declared> = [Date | DatetimeMS] extends [Declared]
+  ? never
+  : 0 extends 1 & Property
+    ? never
+    : Declared extends unknown
+      ? UnheldIn<Extract<Property, Loosened<Declared>>, Declared>
+      : never;
 
-/** The options choose among the forms of `t.datetime`, so a property need not hold them all. */
+type Collection = ReadonlySet<unknown> | ReadonlyMap<string, unknown>;
+type HeldBy<C> =
+  C extends ReadonlyMap<string, infer Value> ? Value : C extends ReadonlySet<infer Value> ? Value : never;
+
+type UnheldIn<Place, Declared> = [Place] extends [never]
+  ? Declared
+  : Declared extends readonly (infer Element)[]
+    ? Unheld<Place[number & keyof Place], Element>
+    : Declared extends Collection
+      ? Unheld<HeldBy<Place>, HeldBy<Declared>>
+      : string extends keyof Declared
+        ? Unheld<Place[keyof Place], Declared[string & keyof Declared]>
+        : never;
+
 type Agrees<Property, Declared> = [Property] extends [Loosened<Declared>]
-  ? [Date | DatetimeMS] extends [Declared]
+  ? [Unheld<Property, Declared>] extends [never]
     ? true
-    : [Unheld<Property, Declared>] extends [never]
-      ? true
-      : false
+    : false
   : false;
 
 /** Nothing is assignable to this, and the compiler prints both types when it says so. */
