@@ -73,6 +73,16 @@ onBothEngines('errors', ({ read, write }) => {
     expectError(() => read(nested, Order), DecodeError, { code: 'MALFORMED', path: ['lines', 0] });
   });
 
+  it('blame a value that lacks its last part, and not the field after it', () => {
+    const oldBinary = '05 7600 00000000 02';
+    const codeWithoutScope = '0f 7600 0e000000 06000000 616161616100';
+    for (const element of [oldBinary, codeWithoutScope])
+      expectError(() => read(documentOf(element, '0a 7800')), DecodeError, {
+        code: 'MALFORMED',
+        path: ['v'],
+      });
+  });
+
   it('blame the value for a NUL in a pattern', () => {
     expectError(() => write({ v: RegExp(String.fromCharCode(0)) }), EncodeError, {
       code: 'INVALID_VALUE',

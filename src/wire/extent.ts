@@ -4,7 +4,7 @@ import { type Fault, malformed } from './fault.js';
 
 // Where values end, from their framing alone. `limit` is the first byte that a value may not touch.
 
-const EMPTY_DOCUMENT_SIZE = 5;
+export const EMPTY_DOCUMENT_SIZE = 5;
 const EMPTY_CODE_WITH_SCOPE_SIZE = 14;
 
 export function valueEnd(bytes: Uint8Array, type: ElementType, start: number, limit: number): number {

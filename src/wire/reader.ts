@@ -1,6 +1,14 @@
 import { viewOf } from './bytes.js';
 import { ElementType, Subtype } from './element-type.js';
-import { cstringEnd, documentEnd, endsEarly, fixedEnd, stringEnd, valueEnd } from './extent.js';
+import {
+  EMPTY_DOCUMENT_SIZE,
+  cstringEnd,
+  documentEnd,
+  endsEarly,
+  fixedEnd,
+  stringEnd,
+  valueEnd,
+} from './extent.js';
 import { malformed } from './fault.js';
 import { host } from './host.js';
 import { MAX_CACHED_KEY, cachedKey, mixKeyByte } from './key-cache.js';
@@ -168,7 +176,7 @@ export class Reader {
     const start = header + 5;
     if (subtype !== Subtype.OldBinary) return { subtype, start };
     if (start + 4 > this.pos || this.view.getInt32(start, true) !== this.pos - start - 4) {
-      throw malformed('the two lengths of a binary of subtype 2 disagree', start);
+      throw malformed('the two lengths of a binary of subtype 2 disagree', header);
     }
     return { subtype, start: start + 4 };
   }
@@ -178,8 +186,9 @@ export class Reader {
     const start = this.pos;
     const end = valueEnd(this.bytes, ElementType.CodeWithScope, start, this.limit);
     this.pos += 4;
-    this.limit = end;
+    this.limit = end - EMPTY_DOCUMENT_SIZE;
     const code = this.string();
+    this.limit = end;
     const scope = readScope(this);
     if (this.pos !== end) throw malformed('the code and its scope end before their stated length', start);
     return [code, scope];
