@@ -5,6 +5,8 @@ import { make } from '../support/box';
 import { expectStored } from '../support/bytes';
 import { onBothEngines } from '../support/engines';
 import { expectError } from '../support/errors';
+import { Author } from './circular/author';
+import { Book } from './circular/book';
 
 /** Does what a compiler emits for a legacy decorator, with the `design:type` that it records. */
 function decorate(type, property: string, decorator, recorded?: unknown) {
@@ -29,6 +31,14 @@ onBothEngines('decorators', ({ read, write }) => {
       unknownFields: 'error',
     });
     expectStored(write(members), { a: 10, b: 20, c: 30, sum: 60, z: 0 });
+  });
+
+  it('map classes whose modules import each other', () => {
+    const stored = { books: [{ editor: { books: [] } }] };
+    const author = read(serialize(stored), Author);
+    expect(author.books[0]).to.be.instanceOf(Book);
+    expect(author.books[0].editor).to.be.instanceOf(Author);
+    expectStored(write(author), stored);
   });
 
   it('map a class without fields', () => {
