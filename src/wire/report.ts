@@ -25,7 +25,8 @@ export interface ReadSite {
 export function toDecodeError(error: unknown, site: ReadSite): DecodeError {
   const { bytes, type, position, origin = { offset: 0 }, id } = site;
   const fault = asFault(error);
-  const location = locate(bytes, type, fault.offset ?? position);
+  // An offending byte counts as read, so that an element's first byte is not put down to the one before.
+  const location = locate(bytes, type, fault.offset === undefined ? position : fault.offset + 1);
   const path = [...location.path, ...fault.path];
   const { index, line } = origin;
   const offset =

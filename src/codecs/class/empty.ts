@@ -34,7 +34,8 @@ export function emptinessTest(codec: Codec, planner: Planner): (value: unknown) 
     );
   };
   const untyped = isUntyped(codec);
-  return (value) => isEmpty(value, untyped, 1);
+  // An empty value of another type goes to the codec, which converts or refuses it.
+  return (value) => isEmpty(value, untyped, 1) && (value === null || codec.accepts(value));
 }
 
 function isUntyped(codec: Codec): boolean {

@@ -63,8 +63,13 @@ export class Hierarchy {
 
   codecToWrite(instance: object): Codec {
     const type = classOf(instance);
-    if (schemaOf(type).discriminator !== undefined || (type === this.base && this.isRoot))
-      return this.#planner.variantCodec(type);
+    if (type !== this.base || !this.isRoot) this.expectTagged(instance);
+    return this.#planner.variantCodec(type);
+  }
+
+  expectTagged(instance: object): void {
+    const type = classOf(instance);
+    if (schemaOf(type).discriminator !== undefined) return;
     throw new Fault(
       'UNKNOWN_DISCRIMINATOR',
       `${nameOf(type)} has no discriminator, so it could not be read back; give it one in @BsonType`,
