@@ -4,7 +4,13 @@ import { defineConfig } from 'rolldown';
 // One CommonJS build serves `import` and `require` alike, so a process holds one schema store.
 // It is bundled because that loads several times faster than a file per module.
 const library = defineConfig({
-  input: { index: 'src/index.ts', mongodb: 'src/mongodb/index.ts', query: 'src/query/index.ts' },
+  input: {
+    index: 'src/index.ts',
+    mongodb: 'src/mongodb/index.ts',
+    query: 'src/query/index.ts',
+    'class-transformer': 'src/class-transformer/index.ts',
+    cli: 'src/cli/main.ts',
+  },
   platform: 'node',
   external: (id, importer) => importer !== undefined && /^[\w@#][^:]|^node:/.test(id),
   output: { dir: 'dist', format: 'cjs', cleanDir: true, strict: true },

@@ -20,6 +20,8 @@ export { fromDocument, toDocument } from './api/documents.js';
 export { type EJSONOptions, fromEJSON, toEJSON } from './api/ejson.js';
 export { marshal, unmarshal, validate } from './api/marshal.js';
 export { ArrayBuilder, DocumentBuilder, makeDocument } from './builders/builders.js';
+export { toJsonSchema } from './api/json-schema.js';
+export { fromPlain, toPlain } from './plain/plain.js';
 export { SET_ZERO } from './codecs/hooks.js';
 export {
   BsonMapperError,

@@ -3,6 +3,8 @@ import type { CodecContext } from '../options/type-codec.js';
 import type { EnumValue, ResolvedType } from '../schema/field-type.js';
 import type { FieldCodec } from '../schema/options.js';
 import type { Class } from '../values/class.js';
+import type { TemporalKind } from '../values/temporal.js';
+import type { VectorFormat } from '../values/vector.js';
 import type { ElementType } from '../wire/element-type.js';
 import type { Reader } from '../wire/reader.js';
 import type { Writer } from '../wire/writer.js';
@@ -35,8 +37,19 @@ export type Shape =
   | { readonly kind: 'array' | 'set' | 'map' | 'record'; readonly element: Codec }
   | { readonly kind: 'nullable' | 'required'; readonly inner: Codec }
   | { readonly kind: 'tuple' | 'union'; readonly members: readonly Codec[] }
+  | { readonly kind: 'vector'; readonly format: VectorFormat }
+  | CustomShape
   | { readonly kind: 'class'; readonly layout: () => Layout }
   | { readonly kind: 'hierarchy'; readonly hierarchy: Hierarchy };
+
+/** Whatever users' codecs or hooks make of a value. */
+export interface CustomShape {
+  readonly kind: 'custom';
+  /** Whether it is certain that `write` gives one of the `storedTypes`, or null. */
+  readonly isChecked: boolean;
+  /** The declared class, if there is one. */
+  readonly class?: Class;
+}
 
 export type ScalarShape =
   | 'string'
@@ -46,15 +59,21 @@ export type ScalarShape =
   | 'double'
   | 'int64'
   | 'int64Number'
+  /** `Int32` or `Double`. */
+  | 'wrappedNumber'
+  | 'long'
+  | 'decimal'
   | 'date'
+  /** `t.datetime` or `t.datetimeMS`. */
+  | 'datetime'
+  | TemporalKind
   | 'objectId'
   | 'objectIdString'
+  | 'uuid'
   | 'uuidString'
   | 'bytes'
   /** Any other built-in value. */
   | 'value'
-  /** Whatever users' codecs or hooks make of it. */
-  | 'custom'
   | 'any';
 
 /** Values without a declared type. */

@@ -105,7 +105,7 @@ export function fieldCodec(codec: FieldCodec, planner: Planner): Codec {
     value !== null && value !== undefined && (type === undefined || isInstance(Object(value), type));
   const write = readableBy(codec, encoderWrite(codec, planner));
   return {
-    shape: { kind: 'custom' },
+    shape: { kind: 'custom', isChecked: true },
     expected,
     storedTypes: typesReadBy(codec, planner),
     accepts,

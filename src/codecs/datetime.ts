@@ -14,7 +14,7 @@ import { scalar } from './scalar.js';
 
 /** A form that a datetime takes in code. All have the range of `Date`. */
 export interface TimeForm<T> {
-  readonly kind?: ScalarShape;
+  readonly kind: ScalarShape;
   readonly expected: string;
   accepts(value: unknown): boolean;
   toMilliseconds(value: T): number;
@@ -22,6 +22,7 @@ export interface TimeForm<T> {
 }
 
 export const datetimeMSCodec: Codec<DatetimeMS> = scalar<DatetimeMS>({
+  kind: 'datetime',
   expected: 'a DatetimeMS',
   type: ElementType.Datetime,
   accepts: (value) => value instanceof DatetimeMS,
@@ -30,7 +31,7 @@ export const datetimeMSCodec: Codec<DatetimeMS> = scalar<DatetimeMS>({
 });
 
 export function timeCodec<T>(form: TimeForm<T>, conversion: DatetimeConversion): Codec<T | DatetimeMS> {
-  const { kind = 'value', expected, accepts, toMilliseconds, fromMilliseconds } = form;
+  const { kind, expected, accepts, toMilliseconds, fromMilliseconds } = form;
   return {
     shape: { kind },
     expected,

@@ -25,7 +25,7 @@ type Hooks = Readonly<Record<string, (argument?: unknown) => unknown>>;
 
 // In the order of precedence.
 export const WRITE_HOOKS = ['marshalBSONValue', 'marshalBSON', 'toBSON', 'getBSON'] as const;
-const READ_HOOKS = ['unmarshalBSONValue', 'unmarshalBSON', 'setBSON'] as const;
+export const READ_HOOKS = ['unmarshalBSONValue', 'unmarshalBSON', 'setBSON'] as const;
 
 const ALL_BUT_NULL = ALL_TYPES.filter((type) => type !== ElementType.Null);
 

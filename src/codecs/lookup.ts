@@ -47,7 +47,7 @@ export function lookUpClass(type: Class, planner: Planner): Codec {
   const written = encoder ? undefined : (writeHook?.types ?? own?.storedTypes);
   const read = (decoder && typesReadBy(decoder, planner)) ?? readHook?.types ?? own?.storedTypes;
   return {
-    shape: { kind: 'custom' },
+    shape: { kind: 'custom', isChecked: decoder !== undefined, class: type },
     expected,
     storedTypes: read ?? written ?? ALL_TYPES.filter((stored) => stored !== ElementType.Null),
     accepts,

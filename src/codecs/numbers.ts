@@ -159,7 +159,7 @@ function int64Types(minSize: boolean): ElementType[] {
 export function decimalCodec(Decimal: typeof Decimal128, { truncate }: Planner): Codec<Decimal128> {
   const expected = 'a Decimal128';
   return {
-    shape: { kind: 'value' },
+    shape: { kind: 'decimal' },
     expected,
     storedTypes: [ElementType.Decimal],
     accepts: (value) => bsonTagOf(value) === 'Decimal128',
@@ -182,7 +182,7 @@ function wrapped<Primitive, T>(
 ): Codec<T> {
   return {
     ...primitive,
-    shape: { kind: 'value' },
+    shape: { kind: tag === 'Long' ? 'long' : 'wrappedNumber' },
     accepts: (value) => bsonTagOf(value) === tag,
     read: (reader, type) => wrap(primitive.read(reader, type)),
   };

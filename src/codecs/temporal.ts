@@ -31,7 +31,7 @@ export function temporalCodec(kind: TemporalKind, planner: Planner, declared?: C
   }[kind] as Conversions<unknown>;
   const expected = `a Temporal.${TEMPORAL_KINDS[kind]}`;
   return timeCodec(
-    { ...conversions, expected, accepts: (value) => temporalKindOf(value) === kind },
+    { ...conversions, kind, expected, accepts: (value) => temporalKindOf(value) === kind },
     datetimeConversion,
   );
 }
@@ -40,6 +40,7 @@ export function temporalCodec(kind: TemporalKind, planner: Planner, declared?: C
 export function datetimeCodec({ options: { tzAware, timeZone, datetimeConversion } }: Planner): Codec {
   const codec = timeCodec<Date | Exact>(
     {
+      kind: 'datetime',
       expected: 'a datetime',
       accepts: (value) => isDate(value) || ['instant', 'zonedDateTime'].includes(temporalKindOf(value) ?? ''),
       toMilliseconds: (value) => (isDate(value) ? millisecondsOf(value) : epochOf(value)),

@@ -23,6 +23,7 @@ const scratch = host.allocate(UUID_SIZE);
 export function uuidCodec(Wrapper: typeof UUID, { options }: Planner): Codec<UUID> {
   const layout = UUID_LAYOUTS[options.uuidRepresentation];
   return scalar<UUID>({
+    kind: 'uuid',
     expected: 'a UUID',
     type: ElementType.Binary,
     accepts: (value) => (value instanceof Wrapper || isUuid(value)) && value.position === UUID_SIZE,

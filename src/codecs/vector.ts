@@ -14,7 +14,7 @@ const HEADER_SIZE = 2;
 
 export function vectorCodec(format: VectorFormat): Codec<Vector> {
   const { dtype, array: TypedArray } = VECTOR_FORMATS[format];
-  return scalar<Vector>({
+  const codec = scalar<Vector>({
     expected: `a ${format} vector, which in code is a ${TypedArray.name}`,
     type: ElementType.Binary,
     accepts: (value) => ArrayBuffer.isView(value) && tagOf(value) === TypedArray.name,
@@ -52,6 +52,7 @@ export function vectorCodec(format: VectorFormat): Codec<Vector> {
       return vector;
     },
   });
+  return { ...codec, shape: { kind: 'vector', format } };
 }
 
 /** Floats are copied as integers, which keeps the payload of a NaN. */

@@ -125,7 +125,7 @@ export function writeWrapper(writer: Writer, wrapper: Wrapper, allowsLegacy: boo
   return WRAPPERS[[...wrapper.keys()].find(isWrapperKey)!](writer, wrapper, allowsLegacy);
 }
 
-function parseDecimal(digits: string): Decimal128 {
+export function parseDecimal(digits: string): Decimal128 {
   try {
     return Decimal128.fromString(digits);
   } catch {

@@ -10,6 +10,12 @@ export interface Access {
   set?(instance: object, value: unknown): void;
 }
 
+/** Functions that stand between a property and its declared type, as class-transformer's do. */
+export interface Transform {
+  toStored(value: unknown): unknown;
+  fromStored(value: unknown): unknown;
+}
+
 /** What a decorator or `defineType` said about one property. It is checked when the schema is first needed. */
 export interface FieldDeclaration {
   readonly property: string;
@@ -17,6 +23,7 @@ export interface FieldDeclaration {
   readonly type: unknown;
   readonly options: FieldOptions;
   readonly access?: Access;
+  readonly transform?: Transform;
 }
 
 /** What one class says for itself, without what it inherits. */
@@ -58,9 +65,12 @@ export function declareClass(type: Class, options: ClassOptions): void {
   if (options.discriminator !== undefined) registerVariant(type, options.discriminator);
 }
 
+export function isInUse(type: Class): boolean {
+  return inUse.has(type);
+}
+
 function openDeclaration(type: Class): ClassDeclaration {
-  if (inUse.has(type))
-    throw new SchemaError(`${nameOf(type)} is already in use, so its mapping cannot change`);
+  if (isInUse(type)) throw new SchemaError(`${nameOf(type)} is already in use, so its mapping cannot change`);
   return declarationOf(type) ?? newDeclaration(type);
 }
 

@@ -63,27 +63,19 @@ export class FieldType<T = unknown> {
 export type TypeSpec = FieldType | Class | readonly [TypeSpec] | (() => TypeSpec);
 
 /** The type in code of the values that `Spec` declares. In `() => [X]` the compiler sees an array, not a tuple. */
-export type ValueOf<Spec> =
-  Spec extends FieldType<infer T>
-    ? T
-    : Spec extends readonly (infer Element)[]
-      ? ValueOf<Element>[]
-      : Spec extends StringConstructor
-        ? string
-        : Spec extends NumberConstructor
-          ? number
-          : Spec extends BooleanConstructor
-            ? boolean
-            : Spec extends BigIntConstructor
-              ? bigint
-              : Spec extends Uint8ArrayConstructor
-                ? Uint8Array
-                : Spec extends { allocUnsafe: unknown; isBuffer(value: unknown): value is infer NodeBuffer }
-                  ? NodeBuffer
-                  : Spec extends abstract new (...args: never[]) => infer Instance
-                    ? Instance
-                    : Spec extends () => infer Referent
-                      ? ValueOf<Referent>
-                      : Spec extends { readonly prototype: infer Instance }
-                        ? Instance
-                        : never;
+export type ValueOf<Spec> = TypeSpec extends Spec ? unknown : ValueOfOne<Spec>;
+
+// prettier-ignore
+type ValueOfOne<Spec> =
+  Spec extends FieldType<infer T> ? T
+  : Spec extends readonly (infer Element)[] ? ValueOf<Element>[]
+  : Spec extends StringConstructor ? string
+  : Spec extends NumberConstructor ? number
+  : Spec extends BooleanConstructor ? boolean
+  : Spec extends BigIntConstructor ? bigint
+  : Spec extends Uint8ArrayConstructor ? Uint8Array
+  : Spec extends { allocUnsafe: unknown; isBuffer(value: unknown): value is infer NodeBuffer } ? NodeBuffer
+  : Spec extends abstract new (...args: never[]) => infer Instance ? Instance
+  : Spec extends () => infer Referent ? ValueOf<Referent>
+  : Spec extends { readonly prototype: infer Instance } ? Instance
+  : never;

@@ -27,6 +27,8 @@ export interface FieldOptions {
   readonly truncate?: boolean;
   /** Splices a class's fields into this one, or makes a map take the keys that no field declares. */
   readonly inline?: boolean;
+  /** Leaves the field out of `toPlain`. It is still stored, and `fromPlain` still takes it. */
+  readonly hidden?: boolean;
   /** Converts this field, ahead of the registry. */
   readonly codec?: FieldCodec;
   readonly uuidRepresentation?: UuidRepresentation;
@@ -65,6 +67,7 @@ export const FIELD_RULES: Rules<FieldOptions> = {
   minSize: BOOLEAN,
   truncate: BOOLEAN,
   inline: BOOLEAN,
+  hidden: BOOLEAN,
   codec: {
     expected: 'a codec with encode, decode and a valid bsonType',
     test(value) {

@@ -6,6 +6,7 @@ import { describe } from '../values/describe.js';
 import {
   type Access,
   type FieldDeclaration,
+  type Transform,
   closeDeclarations,
   declarationOf,
   isMapped,
@@ -22,6 +23,8 @@ export interface FieldSchema extends FieldOptions {
   readonly naming?: Naming;
   /** @internal */
   readonly access?: Access;
+  /** @internal */
+  readonly transform?: Transform;
 }
 
 /** All that was declared about a class and its bases. It does not depend on `CodecOptions`. */
@@ -74,13 +77,13 @@ function buildSchema(type: Class): Schema {
 }
 
 function buildField(owner: Class, declaration: FieldDeclaration): FieldSchema {
-  const { property, options, access } = declaration;
+  const { property, options, access, transform } = declaration;
   const place = `${nameOf(owner)}.${property}`;
   const problem = findProblem(options, FIELD_RULES) ?? findConflict(options);
   if (problem !== undefined) throw new SchemaError(`${place}: ${problem}`);
   const type = declaredType(owner, declaration, place);
   const aliases = options.aliases && Object.freeze([...options.aliases]);
-  return { property, type, ...given({ ...options, aliases, access }) };
+  return { property, type, ...given({ ...options, aliases, access, transform }) };
 }
 
 function findConflict(options: FieldOptions): string | undefined {

@@ -42,6 +42,19 @@ export function toDecodeError(error: unknown, site: ReadSite): DecodeError {
   return new DecodeError(`Cannot read ${where.filter(Boolean).join(' ')}: ${reason}`, details);
 }
 
+/** For input that was values, not bytes. */
+export function toValueDecodeError(error: unknown, documentId?: unknown): DecodeError {
+  const fault = asFault(error);
+  const { code, reason, path, cause } = asCycle(fault) ?? fault;
+  return new DecodeError(`Cannot read ${subject(path)}: ${reason}`, {
+    code,
+    path,
+    cause,
+    offset: 0,
+    documentId,
+  });
+}
+
 /** `whole` is what the message calls the thing that the path leads into, if it is not a document. */
 export function toEncodeError(error: unknown, index?: number, whole?: string): EncodeError {
   const fault = asFault(error);

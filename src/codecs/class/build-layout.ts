@@ -7,6 +7,7 @@ import { describe } from '../../values/describe.js';
 import { encodeKey } from '../../wire/utf8-encode.js';
 import type { Planner } from '../codec.js';
 import { nullableCodec, requiredCodec } from '../nullable.js';
+import { transformCodec } from '../transform.js';
 import { type PropertyAccess, accessTo } from './access.js';
 import { emptinessTest } from './empty.js';
 import { KeyTable } from './key-table.js';
@@ -69,7 +70,8 @@ class LayoutBuilder {
     if (key === undefined) return this.#inline(schema, schema.type, access, planner);
     if (key === owner.discriminatorKey) return this.#tagField(key, schema, access);
 
-    const codec = planner.codecFor(schema.type, schema.codec);
+    const declared = planner.codecFor(schema.type, schema.codec);
+    const codec = schema.transform === undefined ? declared : transformCodec(declared, schema.transform);
     return this.#add({
       key,
       schema,

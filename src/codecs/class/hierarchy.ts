@@ -56,6 +56,11 @@ export class Hierarchy {
     return this.classes().map((type) => this.#planner.variantCodec(type));
   }
 
+  /** As `codecs`, without a declared class that has no tag and is not the root. */
+  writableCodecs(): Codec[] {
+    return this.codecs().slice(this.readsUntagged ? 0 : 1);
+  }
+
   isApartFrom(other: Hierarchy): boolean {
     if (isSubclass(this.base, other.base) || isSubclass(other.base, this.base)) return false;
     return this.key !== other.key || this.tags().every((tag) => other.classTagged(tag) === undefined);

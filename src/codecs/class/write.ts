@@ -25,7 +25,7 @@ export function writeInstance(writer: Writer, layout: Layout, value: unknown): E
 }
 
 /** A plain object will do for an instance, as it does for TypeScript, unless it holds more than would be written. */
-function checkInstance(part: Part, value: unknown, takesPlain: boolean): asserts value is object {
+export function checkInstance(part: Part, value: unknown, takesPlain: boolean): asserts value is object {
   const { class: type, members } = part;
   if (typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === type.prototype) return;
   if (isInstance(value, type)) {

@@ -1,0 +1,164 @@
+import {
+  type ClassConstructor,
+  type ClassTransformOptions,
+  Exclude,
+  Transform,
+  TransformationType,
+  Type,
+  instanceToPlain,
+  plainToInstance,
+} from 'class-transformer';
+import type { Layout, Member } from '../codecs/class/layout.js';
+import { type Codec, childrenOf, nonNull } from '../codecs/codec.js';
+import type { Plan } from '../codecs/plan.js';
+import { planFor } from '../engine/plans.js';
+import { DecodeError } from '../errors.js';
+import type { CodecOptionsInit } from '../options/codec-options.js';
+import type { Form } from '../plain/form.js';
+import { Forms } from '../plain/forms.js';
+import { type Class, isInstance } from '../values/class.js';
+import { valueUnder } from '../values/document.js';
+import { type PlainObject, isDate, isPlainObject } from '../values/recognise.js';
+import { Fault, within } from '../wire/fault.js';
+import { toEncodeError, toValueDecodeError } from '../wire/report.js';
+import { decoratorsOf } from './store.js';
+
+/** What class-transformer gets right with no help. */
+const NATIVE = new Set([
+  'string',
+  'boolean',
+  'number',
+  'int32',
+  'double',
+  'int64Number',
+  'enum',
+  'objectIdString',
+  'uuidString',
+]);
+
+const taught = new WeakSet<Class>();
+
+/**
+ * Makes `plainToInstance` and `instanceToPlain` right for a mapped class and for those that it holds, and
+ * returns it. Ids, decimals, bigints, UUIDs, Maps and Sets then take the forms of `toPlain`, and survive.
+ */
+export function toClassTransformer<C extends Class>(type: C, options?: CodecOptionsInit): C {
+  const plan = planFor(options);
+  const forms = new DelegatingForms(plan);
+  const reached = new Set([plan.rootCodec(type), plan.schemaCodec(type)]);
+  for (const { shape } of reached) {
+    for (const child of childrenOf(shape)) reached.add(child);
+    if (shape.kind !== 'class') continue;
+    const layout = shape.layout();
+    for (const member of layout.members)
+      if (member.kind === 'inlineClass') reached.add(plan.schemaCodec(member.part.class));
+    if (taught.has(layout.class)) continue;
+    taught.add(layout.class);
+    for (const member of layout.members) if (member !== layout.tag) teach(layout.class, member, forms, plan);
+  }
+  return type;
+}
+
+function teach(owner: Class, member: Member, forms: DelegatingForms, plan: Plan): void {
+  const { property, hidden } = member.schema!;
+  const decorators = decoratorsOf(owner, property);
+  if (hidden && decorators.exclude === undefined) Exclude({ toPlainOnly: true })(owner.prototype, property);
+
+  // A transform that is already there is the user's own answer, or was given to a base class.
+  const directions = [TransformationType.PLAIN_TO_CLASS, TransformationType.CLASS_TO_PLAIN];
+  if (directions.some((direction) => decorators.transforms(direction).length > 0)) return;
+  const codec = member.kind === 'inlineClass' ? plan.schemaCodec(member.part.class) : member.codec;
+  if (isNative(codec, decorators.type !== undefined)) return;
+
+  const convert = (direction: 'to' | 'from', value: unknown, options: ClassTransformOptions): unknown => {
+    if (value === undefined || value === null) return value;
+    try {
+      return forms.under(options, () => forms.of(codec)[direction](value, 0));
+    } catch (error) {
+      throw (direction === 'to' ? toEncodeError : toValueDecodeError)(within(error, {}, property));
+    }
+  };
+  const name = decorators.expose?.name ?? property;
+  // Before a transform runs, class-transformer would call the value's constructor, which makes a new id or
+  // throws. Made a boolean, the value is left alone, and the transform reads it from the source.
+  Type((help) => (isInstance(help?.newObject, owner) ? Boolean : undefined) as Function)(
+    owner.prototype,
+    property,
+  );
+  Transform(({ obj, options }) => convert('from', name in obj ? obj[name] : obj[property], options), {
+    toClassOnly: true,
+  })(owner.prototype, property);
+  Transform(({ value, options }) => convert('to', value, options), { toPlainOnly: true })(
+    owner.prototype,
+    property,
+  );
+}
+
+/** With a `@Type`, class-transformer also manages dates and nested classes. */
+function isNative(codec: Codec, hasType: boolean): boolean {
+  const { shape } = nonNull(codec);
+  if (shape.kind === 'array' || shape.kind === 'union')
+    return childrenOf(shape).every((child) => isNative(child, hasType));
+  return NATIVE.has(shape.kind) || (hasType && ['date', 'class', 'hierarchy'].includes(shape.kind));
+}
+
+/** The forms of `toPlain`, except that an instance goes back to class-transformer, whose decorators on it then apply. */
+class DelegatingForms extends Forms {
+  #options: ClassTransformOptions = {};
+
+  /** Runs `convert` with the options of the call that class-transformer is serving. */
+  under(options: ClassTransformOptions, convert: () => unknown): unknown {
+    const outer = this.#options;
+    this.#options = options;
+    try {
+      return convert();
+    } finally {
+      this.#options = outer;
+    }
+  }
+
+  protected override make(codec: Codec): Form {
+    const form = super.make(codec);
+    // class-transformer leaves a date a date.
+    return codec.shape.kind === 'date' || codec.shape.kind === 'any'
+      ? { ...form, to: (value, depth) => (isDate(value) ? value : form.to(value, depth)) }
+      : form;
+  }
+
+  protected override ofClass(layout: Layout): Form {
+    const own = super.ofClass(layout);
+    const { class: type, tag } = layout;
+    const tagKey = tag && (tag.schema?.property ?? tag.key);
+    return {
+      takes: own.takes,
+      to: (instance) => {
+        const plain = nested(() => instanceToPlain(instance, this.#options));
+        const value = tag?.access.get(instance as object);
+        return value === undefined ? plain : { [tagKey!]: value, ...plain };
+      },
+      from: (json, depth) => {
+        if (!isPlainObject(json)) return own.from(json, depth);
+        const isBareTag =
+          tag !== undefined && tag.schema === undefined && valueUnder(json, tagKey!) !== undefined;
+        const source: PlainObject = isBareTag
+          ? Object.fromEntries(Object.entries(json).filter(([key]) => key !== tagKey))
+          : json;
+        return nested(() => plainToInstance(type as ClassConstructor<object>, source, this.#options));
+      },
+    };
+  }
+}
+
+/** An error of an inner instance becomes a fault again, so that its path goes on growing. */
+function nested<T>(convert: () => T): T {
+  try {
+    return convert();
+  } catch (error) {
+    if (!(error instanceof DecodeError)) throw error;
+    const fault = new Fault(error.code, error.message.slice(error.message.indexOf(': ') + 2), {
+      cause: error.cause,
+    });
+    fault.path.push(...error.path);
+    throw fault;
+  }
+}

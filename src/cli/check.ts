@@ -1,0 +1,67 @@
+import { existsSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
+import { planFor } from '../engine/plans.js';
+import { CodecOptions } from '../options/codec-options.js';
+import { isMapped } from '../schema/declarations.js';
+import { isClass } from '../values/class.js';
+import type { Flags } from './flags.js';
+import { openInput } from './input.js';
+import { Misfits } from './misfits.js';
+import { counted, print } from './output.js';
+import { UsageError } from './usage.js';
+
+/** Gives whether every document fits. */
+export async function check(flags: Flags): Promise<boolean> {
+  const exported = await load(flags.module);
+  const type = exported(flags.name);
+  if (!isClass(type)) throw new UsageError(`${flags.name} of ${flags.module} is not a class`);
+  const options = new CodecOptions(
+    flags.options === undefined ? {} : (exported(flags.options) as CodecOptions),
+  ).withOptions(flags.codecOptions);
+  try {
+    planFor(options).rootCodec(type);
+  } catch (error) {
+    const mend = isMapped(type)
+      ? 'name its CodecOptions with --options'
+      : 'it must import the same copy of bson-mapper as this command';
+    throw new UsageError(`${(error as Error).message}. If ${flags.module} is right, ${mend}`);
+  }
+
+  const misfits = new Misfits();
+  let fitting = 0;
+  try {
+    for await (const _ of (await openInput(flags)).documents(type, { ...options, onError: misfits.add }))
+      fitting++;
+  } finally {
+    // What was found before a file broke off is still worth having.
+    await print(misfits.report());
+  }
+  const total = counted(fitting + misfits.count, 'document');
+  await print(
+    misfits.count === 0
+      ? `${total}, and all fit ${flags.name}\n`
+      : `${total}, of which ${misfits.count} do not fit ${flags.name}\n`,
+  );
+  return misfits.count === 0;
+}
+
+/** Gives a function that finds an export, of an ES module or of a CommonJS one. */
+async function load(path: string): Promise<(name: string) => unknown> {
+  if (!existsSync(path)) throw new UsageError(`Cannot load ${path}: there is no such file`);
+  const namespace: Record<string, unknown> = await import(pathToFileURL(path).href).catch((error: Error) => {
+    const mend = /\.[cm]?ts$/.test(path) ? '; compile it to JavaScript first' : '';
+    throw new UsageError(`Cannot load ${path}: ${error.message}${mend}`);
+  });
+  const { default: main } = namespace;
+  const all: Record<string, unknown> = {
+    ...(isClass(main) ? { [main.name]: main } : (main as object)),
+    ...namespace,
+  };
+  return (name) => {
+    if (Object.hasOwn(all, name)) return all[name];
+    const names = Object.keys(all).filter(
+      (other) => !['default', '__esModule', 'module.exports'].includes(other),
+    );
+    throw new UsageError(`${path} does not export ${name}; it exports ${names.join(', ') || 'nothing'}`);
+  };
+}

@@ -1,0 +1,83 @@
+import { READ_HOOKS, WRITE_HOOKS } from '../../codecs/hooks.js';
+
+// Names in the printed module are made of ASCII letters, digits and underscores, whatever the keys hold.
+
+const SAFE = /^[A-Za-z_]\w*$/;
+
+/** A property of one of these names would mean something to JavaScript, to `bson` or to this library. */
+const RESERVED_PROPERTIES = [
+  ...Object.getOwnPropertyNames(Object.prototype),
+  ...READ_HOOKS,
+  ...WRITE_HOOKS,
+  '_bsontype',
+  'toJSON',
+];
+
+/** The globals that the module or a compiler's decorator helpers use, and all that it may import. */
+// prettier-ignore
+const RESERVED_CLASSES = [
+  'Array', 'BigInt', 'Boolean', 'Date', 'Map', 'Number', 'Object', 'Reflect', 'String', 'Symbol', 'TypeError', 'Uint8Array',
+  'WeakMap', 'BsonField', 'BsonType', 'BSONRegExp', 'BSONSymbol', 'BSONUndefined', 'Binary', 'Code', 'DBPointer',
+  'DatetimeMS', 'Decimal128', 'Double', 'MaxKey', 'MinKey', 'ObjectId', 'RawValue', 'Timestamp', 'UUID',
+];
+
+export function isClassName(name: string): boolean {
+  return /^[A-Z]\w*$/.test(name) && !RESERVED_CLASSES.includes(name);
+}
+
+function wordsOf(key: string): string[] {
+  return (
+    key
+      .slice(0, 60)
+      .normalize('NFKD')
+      .replaceAll(/\p{M}/gu, '')
+      .match(/[A-Za-z\d]+/g) ?? []
+  );
+}
+
+function capitalised(word: string): string {
+  return word[0].toUpperCase() + word.slice(1);
+}
+
+function unused(wanted: string, taken: Set<string>): string {
+  let name = wanted;
+  for (let suffix = 2; taken.has(name); suffix++) name = `${wanted}${suffix}`;
+  taken.add(name);
+  return name;
+}
+
+/** A property for each key: the key itself where that is safe. */
+export function propertyNames(keys: readonly string[]): string[] {
+  const isSafe = (key: string): boolean => SAFE.test(key) && !RESERVED_PROPERTIES.includes(key);
+  const taken = new Set([...RESERVED_PROPERTIES, ...keys.filter(isSafe)]);
+  return keys.map((key) => {
+    if (isSafe(key)) return key;
+    const [first = 'field', ...rest] = wordsOf(key);
+    const name = (/^\d/.test(first) ? `field${first}` : first) + rest.map(capitalised).join('');
+    return unused(RESERVED_PROPERTIES.includes(name) ? `${name}Field` : name, taken);
+  });
+}
+
+export class ClassNames {
+  readonly #taken: Set<string>;
+
+  constructor(root: string) {
+    this.#taken = new Set([...RESERVED_CLASSES, root]);
+  }
+
+  /** `Order` and the items of `lines` give `OrderLine`. */
+  for(owner: string, property: string, isItem: boolean): string {
+    const singular = isItem
+      ? property.replace(/ies$/, 'y').replace(/(?<=ss|x|ch|sh)es$|(?<![su])s$/, '')
+      : property;
+    return unused(owner + wordsOf(singular).map(capitalised).join(''), this.#taken);
+  }
+}
+
+/** A string literal of printable ASCII. */
+export function stringLiteral(text: string): string {
+  const escaped = text.replaceAll(/[^ -~]|['\\]/g, (char) =>
+    char === "'" || char === '\\' ? `\\${char}` : `\\u${char.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+  return `'${escaped}'`;
+}

@@ -1,0 +1,49 @@
+#!/usr/bin/env node
+import '../engine/raw-engine.js';
+import { BsonMapperError, SchemaError } from '../errors.js';
+import { check } from './check.js';
+import { dump } from './dump.js';
+import { parseFlags } from './flags.js';
+import { infer } from './infer/infer.js';
+import { flush, print } from './output.js';
+import { warn } from './progress.js';
+import { HELP, UsageError } from './usage.js';
+
+const enum Exit {
+  AllWell = 0,
+  BadData = 1,
+  CouldNotRun = 2,
+}
+
+async function run(args: readonly string[]): Promise<Exit> {
+  let flags: ReturnType<typeof parseFlags>;
+  try {
+    flags = parseFlags(args);
+  } catch (error) {
+    throw new UsageError(`${(error as Error).message}. See bson-mapper --help.`);
+  }
+  if (typeof flags !== 'string')
+    return (await { dump, infer, check }[flags.command](flags)) ? Exit.AllWell : Exit.BadData;
+  await print(
+    flags === 'help' ? HELP : `${(require('bson-mapper/package.json') as { version: string }).version}\n`,
+  );
+  return Exit.AllWell;
+}
+
+function fail(error: unknown): void {
+  warn(`bson-mapper: ${error instanceof Error ? error.message : String(error)}`);
+  process.exitCode =
+    error instanceof BsonMapperError && !(error instanceof SchemaError) ? Exit.BadData : Exit.CouldNotRun;
+}
+
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  // A reader such as `head` has seen all that it wants.
+  if (error.code !== 'EPIPE') fail(error);
+  process.exit();
+});
+
+run(process.argv.slice(2))
+  .finally(flush)
+  .then((status) => (process.exitCode = status), fail)
+  // A module that `check` loaded may have left a connection or a timer behind.
+  .then(() => process.stdout.write('', () => process.stderr.write('', () => process.exit())));

@@ -1,0 +1,44 @@
+/** A mistake in how the command was called, or in what it was given. It is printed without a stack. */
+export class UsageError extends Error {}
+
+export const HELP: string = `Usage: bson-mapper <command> [FILE] [options]
+
+Reads a .bson file from mongodump (gzipped too) or the JSON from mongoexport, in constant memory.
+Without FILE, or with -, it reads standard input.
+
+Commands:
+  dump    Prints the documents as Extended JSON, one a line
+  infer   Prints a TypeScript module with annotated classes that fit the documents
+  check   Counts the documents that do not fit a class, by path and cause
+
+Examples:
+  bson-mapper dump orders.bson.gz --mode relaxed | head
+  bson-mapper dump users.bson --uuid-representation csharpLegacy
+  bson-mapper infer orders.bson --name Order > order.ts
+  mongoexport -d shop -c orders | bson-mapper check --module ./order.js --name Order
+
+Options of dump:
+  --mode MODE       canonical (the default, which keeps every type), relaxed or legacy
+  --pretty          Indents each document
+
+Options of infer:
+  --name NAME       The name of the documents' class
+
+Options of check:
+  --module PATH     A JavaScript module that exports the class
+  --name NAME       The name of that export
+  --options NAME    Another export: CodecOptions, such as those with your codecs
+
+Options of all commands:
+  --format FORMAT   bson or json; by default the first bytes decide
+  --help, --version
+
+Codec options, with the values that CodecOptions takes:
+  --uuid-representation VALUE     dump prints such UUIDs as standard ones; infer declares them so
+  --datetime-conversion VALUE     --time-zone VALUE
+  --unknown-fields VALUE          --naming VALUE
+  --unicode-decode-error-handler VALUE
+  --max-size BYTES                --max-depth LEVELS
+
+Exit status: 0 if all is well, 1 if a document is unreadable or does not fit, 2 if the command could not run.
+`;

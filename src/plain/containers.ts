@@ -1,0 +1,88 @@
+import type { Codec } from '../codecs/codec.js';
+import { toSet } from '../codecs/list.js';
+import { wrongValue } from '../codecs/mismatch.js';
+import { describe } from '../values/describe.js';
+import { type Entries, entriesOf, isDocument } from '../values/document.js';
+import { isSet } from '../values/recognise.js';
+import { Fault, within } from '../wire/fault.js';
+import { type WireOptions, tooDeep, tooLarge } from '../wire/limits.js';
+import type { Form } from './form.js';
+import { isTagged } from './tagged.js';
+
+/** The depth inside a container that stands at `depth`. */
+export function deeper(depth: number, { maxDepth }: WireOptions): number {
+  if (depth >= maxDepth) throw tooDeep(maxDepth);
+  return depth + 1;
+}
+
+/** Adds `step` of `container` to the path of whatever `convert` finds wrong. */
+export function under<T>(container: object, step: string | number, convert: () => T): T {
+  try {
+    return convert();
+  } catch (error) {
+    throw within(error, container, step);
+  }
+}
+
+/** An array, a set or a tuple, as an array. */
+export function listForm(
+  { shape, expected, accepts }: Codec,
+  formAt: (index: number) => Form,
+  options: WireOptions,
+): Form {
+  const convert = (
+    direction: 'to' | 'from',
+    list: readonly unknown[] | Set<unknown>,
+    depth: number,
+  ): unknown[] => {
+    const inner = deeper(depth, options);
+    const length = Array.isArray(list) ? list.length : (list as Set<unknown>).size;
+    if (length > options.maxSize) throw tooLarge(options.maxSize);
+    if (shape.kind === 'tuple' && length !== shape.members.length) {
+      throw new Fault('TYPE_MISMATCH', `expected ${expected}, found ${length}`);
+    }
+    return Array.from(list, (item, index) => under(list, index, () => formAt(index)[direction](item, inner)));
+  };
+  return {
+    takes: Array.isArray,
+    to(value, depth) {
+      if (!accepts(value)) throw wrongValue(expected, value);
+      return convert('to', value as unknown[], depth);
+    },
+    from(json, depth) {
+      if (!Array.isArray(json) && !isSet(json)) throw wrongValue('an array', json);
+      const items = convert('from', json, depth);
+      return shape.kind === 'set' ? toSet(items) : items;
+    },
+  };
+}
+
+/** A map or a record, as an object. */
+export function dictionaryForm(
+  { shape, expected, accepts }: Codec,
+  element: () => Form,
+  options: WireOptions,
+): Form {
+  const convert = (direction: 'to' | 'from', dictionary: unknown, depth: number): Entries => {
+    if (!isDocument(dictionary)) throw wrongValue('an object', dictionary);
+    const inner = deeper(depth, options);
+    const entries = entriesOf(dictionary).filter(([, value]) => value !== undefined);
+    return entries.map(([key, value]) => {
+      if (typeof key !== 'string' || key.includes('\0') || !key.isWellFormed()) {
+        throw new Fault('INVALID_KEY', `expected a key that BSON can hold, found ${describe(key)}`);
+      }
+      return [key, under(dictionary, key, () => element()[direction](value, inner))];
+    });
+  };
+  return {
+    takes: (json) => isDocument(json) && !isTagged(json),
+    to(value, depth) {
+      if (!accepts(value)) throw wrongValue(expected, value);
+      return Object.fromEntries(convert('to', value, depth));
+    },
+    from(json, depth) {
+      const entries = convert('from', json, depth);
+      return shape.kind === 'map' ? new Map(entries) : Object.fromEntries(entries);
+    },
+  };
+}

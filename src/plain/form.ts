@@ -1,0 +1,9 @@
+/** How the values of one codec look in JSON. Both directions throw faults. */
+export interface Form {
+  /** Whether `json` is of the kind that `to` gives, which is how a union picks a member. */
+  takes(json: unknown): boolean;
+  /** `depth` counts the objects and arrays around the value. */
+  to(value: unknown, depth: number): unknown;
+  /** Also takes a value that is already in its form in code. */
+  from(json: unknown, depth: number): unknown;
+}
