@@ -22,7 +22,7 @@ export const mongoose: Contender<Uint8Array> = {
 };
 
 // Mongoose is told to add nothing of its own: no ids, no version key, no `[]` for a missing array.
-const schemaOf = translator<object>({
+export const schemaOf = translator<object>({
   scalars: {
     string: String,
     boolean: Boolean,

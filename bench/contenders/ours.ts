@@ -28,7 +28,7 @@ export const oursUncompiled: Contender<Uint8Array> = {
   },
 };
 
-function define(root: Shape) {
+export function define(root: Shape) {
   const classes = new Classes();
   // The classes are made at run time, so the compiler has no properties to check these types against.
   translator<any>({

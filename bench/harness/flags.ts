@@ -2,10 +2,13 @@ import { parseArgs } from 'node:util';
 
 export const USAGE = `Usage: npm run bench -- [flags]
 
-  -w, --workload <names>   only these workloads, separated by commas
+  -s, --suite <names>      only these suites, separated by commas: classes, many, conversions, untyped,
+                           text, driver, footprint
+  -w, --workload <names>   only these workloads
   -c, --contender <names>  only these contenders; ratios are to the first one named
   -d, --direction <name>   only decode, or only encode
   -t, --time <ms>          time spent on each cell of a table (default 700)
+      --chart <file>       also draws the classes suite as an SVG file
   -h, --help`;
 
 export class UsageError extends Error {}
@@ -41,6 +44,8 @@ function parse(args: string[]) {
     return parseArgs({
       args,
       options: {
+        suite: { type: 'string', short: 's', multiple: true },
+        chart: { type: 'string' },
         workload: { type: 'string', short: 'w', multiple: true },
         contender: { type: 'string', short: 'c', multiple: true },
         direction: { type: 'string', short: 'd', multiple: true },

@@ -39,3 +39,19 @@ export function* measure(
     yield mapCells(table, ({ samples }) => ({ ns: median(samples), spread: spread(samples) }));
   }
 }
+
+const ASYNC_WARM_UP_ROUNDS = 8;
+
+/** As `measure`, for one row of operations that are long enough to time one by one. Each gives how many documents it did. */
+export async function measureAsync(tasks: readonly (() => Promise<number>)[]): Promise<Timing[]> {
+  const random = new Random(1);
+  const entrants = tasks.map((run) => ({ run, samples: [] as number[] }));
+  for (let round = -ASYNC_WARM_UP_ROUNDS; round < ROUNDS; round++) {
+    for (const { run, samples } of random.shuffled(entrants)) {
+      const start = performance.now();
+      const count = await run();
+      if (round >= 0) samples.push(((performance.now() - start) * 1e6) / count);
+    }
+  }
+  return entrants.map(({ samples }) => ({ ns: median(samples), spread: spread(samples) }));
+}

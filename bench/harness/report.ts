@@ -9,6 +9,7 @@ type Cells = Results['rows'][number]['cells'];
 /** A table of times and of ratios to the first contender, with the failures explained below it. */
 export function formatResults(results: Results): string {
   const { title, contenders, rows } = results;
+  const means = ['geometric mean', ...contenders.map((_, column) => formatMean(results, column))];
   const table = formatTable([
     [`${title}, ns/op`, ...contenders, 'spread'],
     'rule',
@@ -17,8 +18,7 @@ export function formatResults(results: Results): string {
       ...cells.map((_, column) => formatCell(cells, column)),
       formatSpread(cells),
     ]),
-    'rule',
-    ['geometric mean', ...contenders.map((_, column) => formatMean(results, column))],
+    ...(rows.length > 1 ? (['rule', means] as const) : []),
   ]);
   return [table, ...describeFailures(results)].join('\n');
 }

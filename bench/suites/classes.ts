@@ -19,9 +19,17 @@ import { text } from '../workloads/text';
 import type { Workload } from '../workloads/workload';
 import type { Suite } from './suite';
 
-const CONTENDERS: Contender[] = [ours, oursUncompiled, bson, classTransformer, mongoose, deepkit, json];
-const WORKLOADS = [small, nested, deep, order, numbers, text, sparse];
-const DIRECTIONS = [
+export const CONTENDERS: Contender[] = [
+  ours,
+  oursUncompiled,
+  bson,
+  classTransformer,
+  mongoose,
+  deepkit,
+  json,
+];
+export const WORKLOADS = [small, nested, deep, order, numbers, text, sparse];
+export const DIRECTIONS = [
   { name: 'decode', task: decoding },
   { name: 'encode', task: encoding },
 ];

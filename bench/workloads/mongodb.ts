@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Document } from 'bson';
+import { type Document, EJSON } from 'bson';
 import { Random } from '../harness/random';
 import { inferShape } from '../model/infer-shape';
 import type { Workload } from './workload';
@@ -28,4 +28,12 @@ export function mongodbWorkload({ name, description, file, standIn }: Source): W
     shape: inferShape(name[0].toUpperCase() + name.slice(1), document),
     documents: [document],
   };
+}
+
+/** One of MongoDB's documents in Extended JSON, with each value in the class of its type. */
+export function mongodbDocument(file: string): Document | undefined {
+  const folder = process.env.BSON_SPEC_DATA;
+  return folder
+    ? EJSON.parse(readFileSync(join(folder, 'benchmark', file), 'utf8'), { relaxed: false })
+    : undefined;
 }

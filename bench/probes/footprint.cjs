@@ -1,0 +1,97 @@
+// Each probe runs in a fresh process, without a TypeScript loader, and prints its figures as JSON.
+const { createReadStream } = require('node:fs');
+
+const library = () => require('../../dist/index.js');
+
+function timed(run) {
+  const start = performance.now();
+  run();
+  return performance.now() - start;
+}
+
+async function heldBytes() {
+  for (let pass = 0; pass < 3; pass++) {
+    gc();
+    await new Promise((resolve) => setTimeout(resolve, 20));
+  }
+  const { heapUsed, external } = process.memoryUsage();
+  return heapUsed + external;
+}
+
+/** How much more memory is held after `run` than before it, while its result is still alive. */
+async function retainedBy(run) {
+  const before = await heldBytes();
+  const result = run();
+  const retained = (await heldBytes()) - before;
+  return { retained, result };
+}
+
+function classOf30(serial) {
+  const { defineType, t } = library();
+  const kinds = [
+    [t.string, 'text'],
+    [t.int32, 1],
+    [t.double, 1.5],
+    [t.boolean, true],
+    [t.date, new Date(0)],
+    [[t.string], ['a']],
+  ];
+  const fields = Array.from({ length: 30 }, (_, index) => [
+    `field${serial}_${index}`,
+    kinds[index % kinds.length],
+  ]);
+  const Class = defineType(class {}, Object.fromEntries(fields.map(([key, [type]]) => [key, type])));
+  return {
+    Class,
+    instance: Object.assign(new Class(), Object.fromEntries(fields.map(([key, [, value]]) => [key, value]))),
+  };
+}
+
+const PROBES = {
+  import: () => ({ bson: timed(() => require('bson')), core: timed(library) }),
+
+  firstUse() {
+    const { marshal, unmarshal } = library();
+    return Array.from({ length: 21 }, (_, serial) => {
+      const { Class, instance } = classOf30(serial);
+      let bytes;
+      return { write: timed(() => (bytes = marshal(instance))), read: timed(() => unmarshal(bytes, Class)) };
+    });
+  },
+
+  async stream(file, passes) {
+    async function* chunks() {
+      for (let pass = 0; pass < Number(passes); pass++) yield* createReadStream(file);
+    }
+    const start = performance.now();
+    let count = 0;
+    for await (const _ of library().unmarshalStream(chunks())) count++;
+    return { count, ms: performance.now() - start, peak: process.resourceUsage().maxRSS * 1024 };
+  },
+
+  async retention() {
+    const { TypeRegistry, marshal, unmarshal } = library();
+    const documents = Array.from({ length: 5000 }, (_, index) =>
+      marshal({ kept: `${index}`.padEnd(40, 'k'), rest: 'r'.repeat(8000) }),
+    );
+    const perRequest = (count) => {
+      for (let serial = 0; serial < count; serial++) {
+        const { Class, instance } = classOf30(0);
+        const typeRegistry = new TypeRegistry([{ bsonType: 'decimal', decode: String }]);
+        unmarshal(marshal(instance, { typeRegistry }), Class, { typeRegistry });
+      }
+    };
+    perRequest(200);
+    const strings = await retainedBy(() => documents.map((bytes) => unmarshal(bytes).kept));
+    const large = await retainedBy(() => unmarshal(marshal({ text: 'x'.repeat(16e6) })).text.length);
+    const requests = await retainedBy(() => perRequest(2000));
+    return {
+      perString: strings.retained / documents.length / 40,
+      large: large.retained,
+      requests: requests.retained,
+    };
+  },
+};
+
+const [name, ...args] = process.argv.slice(2);
+Promise.resolve(PROBES[name](...args)).then((figures) => console.log(JSON.stringify(figures)));

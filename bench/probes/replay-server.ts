@@ -1,0 +1,60 @@
+import { type AddressInfo, type Socket, createServer } from 'node:net';
+import { type Document, Long, serialize } from 'bson';
+import { ORDERS } from '../workloads/orders';
+
+// Answers the driver from replies that were made beforehand, in a process of its own, so that the client is
+// what is timed. It prints its port.
+
+const OP_REPLY = 1;
+const OP_QUERY = 2004;
+const OP_MSG = 2013;
+const FIRST_BATCH = 101;
+
+const batch = (id: number, name: string, documents: Document[]) =>
+  serialize({ cursor: { [name]: documents, id: Long.fromNumber(id), ns: 'bench.orders' }, ok: 1 });
+
+const HELLO = serialize({
+  ismaster: true,
+  helloOk: true,
+  maxWireVersion: 21,
+  minWireVersion: 0,
+  maxBsonObjectSize: 2 ** 24,
+  maxMessageSizeBytes: 48e6,
+  maxWriteBatchSize: 1e5,
+  ok: 1,
+});
+const REPLIES: Record<string, Uint8Array> = {
+  find: batch(1, 'firstBatch', ORDERS.slice(0, FIRST_BATCH)),
+  getMore: batch(0, 'nextBatch', ORDERS.slice(FIRST_BATCH)),
+  insert: serialize({ n: ORDERS.length, ok: 1 }),
+};
+
+/** `head` is the start of a message. A command's name is its first key. */
+function answer(socket: Socket, head: Buffer): void {
+  const isLegacy = head.readInt32LE(12) === OP_QUERY;
+  const body = (!isLegacy && REPLIES[head.toString('latin1', 26, head.indexOf(0, 26))]) || HELLO;
+  const header = Buffer.alloc(isLegacy ? 36 : 21);
+  header.writeInt32LE(header.length + body.length, 0);
+  header.writeInt32LE(head.readInt32LE(4), 8);
+  header.writeInt32LE(isLegacy ? OP_REPLY : OP_MSG, 12);
+  if (isLegacy) header.writeInt32LE(1, 32);
+  socket.write(header);
+  socket.write(body);
+}
+
+const server = createServer({ noDelay: true }, (socket) => {
+  let head = Buffer.alloc(0);
+  let received = 0;
+  socket.on('error', () => socket.destroy());
+  // The driver waits for each reply, so a chunk never holds parts of two messages.
+  socket.on('data', (chunk) => {
+    if (head.length < 64) head = Buffer.concat([head, chunk]);
+    received += chunk.length;
+    if (received < 4 || received < head.readInt32LE(0)) return;
+    answer(socket, head);
+    head = Buffer.alloc(0);
+    received = 0;
+  });
+});
+server.listen(0, '127.0.0.1', () => console.log((server.address() as AddressInfo).port));
+process.stdin.on('end', () => process.exit()).resume();
