@@ -13,7 +13,18 @@ const library = defineConfig({
   },
   platform: 'node',
   external: (id, importer) => importer !== undefined && /^[\w@#][^:]|^node:/.test(id),
-  output: { dir: 'dist', format: 'cjs', cleanDir: true, strict: true },
+  output: {
+    dir: 'dist',
+    format: 'cjs',
+    cleanDir: true,
+    strict: true,
+    // The declarations carry the doc comments.
+    comments: false,
+    chunkFileNames: '[name].js',
+    codeSplitting: {
+      groups: [{ name: 'core', test: /src[\\/](?!cli|mongodb|query|class-transformer|index)/ }],
+    },
+  },
 });
 
 // For loaders whose `require` cannot load an ES module, such as Jest's: see `imports` in package.json.

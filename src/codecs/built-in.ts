@@ -5,14 +5,14 @@ import type { ScalarKind } from '../schema/field-type.js';
 import { type Class, isSubclass } from '../values/class.js';
 import { DatetimeMS } from '../values/datetime.js';
 import { BSONUndefined, DBPointer } from '../values/deprecated.js';
-import { bsonTagOf, isBytes, isDate, isMap, isPlainObject, isRegExp, isUuid } from '../values/recognise.js';
+import { bsonTagOf, isBytes, isDate, isMap, isRegExp, isUuid } from '../values/recognise.js';
 import { temporalKindOf } from '../values/temporal.js';
 import { Subtype } from '../wire/element-type.js';
 import { host } from '../wire/host.js';
 import { binaryCodec, bytesCodec } from './binary.js';
 import type { Codec, Planner } from './codec.js';
 import { dateCodec, datetimeMSCodec } from './datetime.js';
-import { mapCodec, recordCodec } from './dictionary.js';
+import { mapCodec } from './dictionary.js';
 import { arrayCodec } from './list.js';
 import * as numbers from './numbers.js';
 import { objectIdCodec, objectIdStringCodec } from './object-id.js';
@@ -87,7 +87,6 @@ export function builtInCodecForClass(type: Class, planner: Planner): Codec | und
 /** The codec for an object in an untyped place, if it is of a built-in class or of a subclass of one. */
 export function builtInCodecForValue(value: object, type: Class, planner: Planner): Codec | undefined {
   if (Array.isArray(value)) return arrayCodec(planner.untyped);
-  if (isPlainObject(value)) return recordCodec(planner.untyped);
   if (isMap(value)) return mapCodec(planner.untyped);
   if (isDate(value)) return dateCodec(planner);
   if (isBytes(value)) return bytesCodec(Subtype.Generic);

@@ -108,7 +108,7 @@ export interface Planner {
   /** The codec that a mapped class has by its fields alone. */
   schemaCodec(type: Class): Codec & { readonly layout: () => Layout };
   /** How to write an object that stands in an untyped place. */
-  writerFor(instance: object): Write;
+  writerFor(instance: object, prototype: object): Write;
   with(overrides: Overrides): Planner;
 }
 

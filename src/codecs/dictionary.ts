@@ -20,10 +20,21 @@ function writeEntry(writer: Writer, element: Codec, key: string, value: unknown)
 export function writeProperties(writer: Writer, element: Codec, record: PlainObject): void {
   let key: string | undefined;
   try {
-    for (key of Object.keys(record)) writeEntry(writer, element, key, record[key]);
+    // In a `for…in`, V8 reads each value by its index, without looking the key up.
+    for (const own in record) {
+      if (Object.prototype.hasOwnProperty.call(record, own))
+        writeEntry(writer, element, (key = own), record[own]);
+    }
   } catch (error) {
     throw within(error, record, key);
   }
+}
+
+export function writeRecord(writer: Writer, element: Codec, record: PlainObject): ElementType {
+  const start = writer.open();
+  writeProperties(writer, element, record);
+  writer.close(start);
+  return ElementType.Document;
 }
 
 export function writeMapEntries(writer: Writer, element: Codec, map: Map<unknown, unknown>): void {
@@ -40,15 +51,24 @@ export function writeMapEntries(writer: Writer, element: Codec, map: Map<unknown
 
 export function readRecord(reader: Reader, element: Codec): PlainObject {
   const record: PlainObject = {};
+  // A bit for each key so far, by its hash. Only a key whose bit is set can be a duplicate.
+  let seen = 0;
   const end = reader.open();
   while (reader.pos < end) {
     const type = reader.element(end);
     const key = reader.key();
-    if (Object.hasOwn(record, key)) throw duplicateKey();
+    const bit = 1 << cheapHashOf(key);
+    if ((seen & bit) !== 0 && Object.hasOwn(record, key)) throw duplicateKey();
+    seen |= bit;
     setOwn(record, key, element.read(reader, type));
   }
   reader.close(end);
   return record;
+}
+
+function cheapHashOf(key: string): number {
+  const { length } = key;
+  return length === 0 ? 0 : length * 7 + key.charCodeAt(0) * 3 + key.charCodeAt(length - 1);
 }
 
 export function readMap(reader: Reader, element: Codec, map: Map<unknown, unknown>): Map<unknown, unknown> {
@@ -68,11 +88,7 @@ export function recordCodec(element: Codec): Codec<PlainObject> {
     expected: 'a plain object, stored as a document',
     type: ElementType.Document,
     accepts: isPlainObject,
-    write(writer, record) {
-      const start = writer.open();
-      writeProperties(writer, element, record);
-      writer.close(start);
-    },
+    write: (writer, record) => writeRecord(writer, element, record),
     read: (reader) => readRecord(reader, element),
   });
   return { ...codec, shape: { kind: 'record', element } };

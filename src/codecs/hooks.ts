@@ -9,6 +9,7 @@ import { Fault } from '../wire/fault.js';
 import { call, defined } from './call.js';
 import { construct } from './class/assemble.js';
 import type { Planner, Read, Write } from './codec.js';
+import { writeRecord } from './dictionary.js';
 import { wrongType } from './mismatch.js';
 import { rawValueCodec, readVerbatim, writeVerbatim } from './raw.js';
 
@@ -40,7 +41,17 @@ export function writeHookOf(
   return { run, types: name === 'marshalBSON' ? [ElementType.Document] : ALL_BUT_NULL };
 }
 
-export function hookWrite(name: (typeof WRITE_HOOKS)[number], culprit: string, planner: Planner): Write {
+/** The driver honours `toBSON` on plain objects too. */
+export function plainObjectWrite(planner: Planner): Write {
+  const { untyped } = planner;
+  const toBSON = hookWrite('toBSON', 'toBSON', planner);
+  return (writer, value) =>
+    typeof (value as Hooks).toBSON === 'function'
+      ? toBSON(writer, value)
+      : writeRecord(writer, untyped, value as Hooks);
+}
+
+function hookWrite(name: (typeof WRITE_HOOKS)[number], culprit: string, planner: Planner): Write {
   const rawValues = rawValueCodec(planner);
   const wrongResult = (expected: string, result: unknown): Fault =>
     new Fault('HOOK_FAILED', `${culprit} must return ${expected}, but returned ${describe(result)}`);

@@ -2,6 +2,7 @@ import { SchemaError } from '../errors.js';
 import { isMapped } from '../schema/declarations.js';
 import { type Class, classOf, isInstance, nameOf } from '../values/class.js';
 import { describe } from '../values/describe.js';
+import { isPlainObject } from '../values/recognise.js';
 import { ALL_TYPES, ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import { builtInCodecForClass, builtInCodecForValue } from './built-in.js';
@@ -15,7 +16,7 @@ import {
   readableBy,
   typesReadBy,
 } from './custom.js';
-import { readHookOf, writeHookOf } from './hooks.js';
+import { plainObjectWrite, readHookOf, writeHookOf } from './hooks.js';
 import { wrongValue } from './mismatch.js';
 
 // Who converts an instance of a class. In each direction the first match wins:
@@ -65,6 +66,8 @@ export function lookUpClass(type: Class, planner: Planner): Codec {
 
 /** For an object in an untyped place. The answer holds for every instance of its class. */
 export function lookUpInstance(instance: object, planner: Planner, declared: (type: Class) => Codec): Write {
+  // One from another realm.
+  if (isPlainObject(instance)) return plainObjectWrite(planner);
   const type = classOf(instance);
   const prototype: object = Object.getPrototypeOf(instance);
   const encoder = encoderFor(prototype, planner);

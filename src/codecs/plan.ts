@@ -122,8 +122,7 @@ export class Plan implements Planner {
     return remember(this.#schemas, type, () => classCodec(type, this));
   }
 
-  writerFor(instance: object): Write {
-    const prototype: object = Object.getPrototypeOf(instance);
+  writerFor(instance: object, prototype: object): Write {
     return this.#writers.get(prototype) ?? this.#findWriter(instance, prototype);
   }
 

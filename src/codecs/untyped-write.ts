@@ -1,24 +1,21 @@
-import type { PlainObject } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
+import type { Writer } from '../wire/writer.js';
 import type { Planner, Write } from './codec.js';
 import { fallbackWrite } from './custom.js';
-import { recordCodec } from './dictionary.js';
-import { hookWrite } from './hooks.js';
+import { plainObjectWrite } from './hooks.js';
 import { int64Codec, writeNumber } from './numbers.js';
 
 export function untypedWrite(planner: Planner): Write {
   const int64s = int64Codec(planner);
-  const records = recordCodec(planner.untyped);
+  const records = plainObjectWrite(planner);
   const fallback = fallbackWrite(planner);
-  const toBSON = hookWrite('toBSON', 'toBSON', planner);
 
-  const writeObject: Write = (writer, value) => {
-    if (!records.accepts(value)) return planner.writerFor(value as object)(writer, value);
-    // The driver honours this hook on plain objects too.
-    return typeof (value as PlainObject).toBSON === 'function'
-      ? toBSON(writer, value)
-      : records.write(writer, value);
+  const writeObject = (writer: Writer, value: object): ElementType => {
+    const prototype: object | null = Object.getPrototypeOf(value);
+    if (prototype !== Object.prototype && prototype !== null)
+      return planner.writerFor(value, prototype)(writer, value);
+    return records(writer, value);
   };
 
   return (writer, value) => {

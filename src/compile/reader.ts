@@ -14,7 +14,8 @@ import { keyMatches } from './words.js';
 
 /**
  * The fields are the cases of one switch, in declared order, and each falls through to the next for as
- * long as the keys come in that order. Any other key is looked up, and the switch is entered at its case.
+ * long as the keys come in that order. For any other key the switch is entered at the case that its first
+ * bytes suggest, and if that is not it, at the one that a full look-up finds.
  */
 export function compileReader(layout: Layout, plain: Read<object>): Read<object> | undefined {
   const { fields, keys } = layout;
@@ -26,6 +27,7 @@ export function compileReader(layout: Layout, plain: Read<object>): Read<object>
     Class: layout.class,
     readField,
     readItem,
+    keyEnd,
     noteStray,
     settleStrays,
     finishInstance,
@@ -38,7 +40,7 @@ export function compileReader(layout: Layout, plain: Read<object>): Read<object>
     if (type !== ${ElementType.Document}) return plain(reader, type);
     const { bytes, view } = reader;
     const end = reader.open();
-    let pos = reader.pos, slot = ${NO_SLOT}, last = ${FIRST}, at = 0, word = 0, strays;
+    let pos = reader.pos, slot = ${NO_SLOT}, last = ${FIRST}, guessedAt = 0, at = 0, word = 0, strays;
     ${fields.length > 0 && code`let ${joined(fields.map(variable), code`, `)};`}
     elements: for (;;) {
       switch (slot) {
@@ -48,6 +50,7 @@ export function compileReader(layout: Layout, plain: Read<object>): Read<object>
       }
       for (;;) {
         if (pos >= end) break elements;
+        if (guessedAt !== pos && (slot = keys.guessAt(bytes, view, (guessedAt = pos))) !== ${NO_SLOT}) break;
         if ((slot = keys.slotAt(bytes, pos, end)) !== ${NO_SLOT}) break;
         strays = noteStray(reader, pos, end, last, strays);
         pos = reader.pos;
@@ -57,6 +60,17 @@ export function compileReader(layout: Layout, plain: Read<object>): Read<object>
   }`;
   return instantiate(`reads ${layout.class.name}`, scope, generate);
 }
+
+/** The position after an array's key. Nearly all have one to three digits, and a loop costs more than they do. */
+function keyEnd(bytes: Uint8Array, at: number): number {
+  if (bytes[at] === 0) return at + 1;
+  if (bytes[at + 1] === 0) return at + 2;
+  if (bytes[at + 2] === 0) return at + 3;
+  for (at += 3; bytes[at] !== 0;) at++;
+  return at + 1;
+}
+
+type Store = (value: Code) => Code;
 
 function variable({ slot }: Field): Code {
   return code`value${slot}`;
@@ -71,53 +85,53 @@ function fieldCase(field: Field, scope: Scope): Code {
   }`;
   // No shortcut takes the type 0, so a key that comes twice goes to `readField`, which refuses it.
   return code`case ${slot}:
-    if (slot !== ${slot} && !(${keyMatches(keyBytes)})) { last = ${slot - 1}; break; }
+    if (!(${keyMatches(keyBytes)})) { if (slot !== ${slot}) last = ${slot - 1}; break; }
     type = ${value} === undefined ? bytes[pos] : 0;
     at = pos + ${1 + keyBytes.length};
-    ${firstOf(field.isRead ? shortcuts(field.codec, value, code`end`, 1, scope) : [], byCodec)}`;
+    ${firstOf(field.isRead ? shortcuts(field.codec, (read) => code`${value} = ${read};`, code`end`, 1, scope) : [], byCodec)}`;
 }
 
-/** Ways to read the value of `type` at `at` into `target`, leaving `pos` after it. */
-function shortcuts(declared: Codec, target: Code, end: Code, depth: number, scope: Scope): Branch[] {
+/** Ways to read the value of `type` at `at` and `store` it, leaving `pos` after it. */
+function shortcuts(declared: Codec, store: Store, end: Code, depth: number, scope: Scope): Branch[] {
   const codec = unwrapped(declared);
   const fixed = fixedShortcutsOf(codec).map(({ type, size, canRead, read }) => ({
     when: code`type === ${type} && at + ${size} <= ${end}${canRead && code` && ${canRead}`}`,
-    run: code`${target} = ${read};\npos = at + ${size};`,
+    run: code`${store(read)}\npos = at + ${size};`,
   }));
   if (fixed.length > 0) return fixed;
 
   if (codec.shape.kind === 'string') {
     const isFramed = code`(word = view.getInt32(at, true)) > 0 && word <= ${end} - at - 4 && bytes[at + 3 + word] === 0`;
-    const run = code`pos = at + 4 + word;\n${target} = reader.text(at + 4, pos - 1);`;
+    const run = code`pos = at + 4 + word;\n${store(code`reader.text(at + 4, pos - 1)`)}`;
     return [{ when: code`type === ${ElementType.String} && at + 4 < ${end} && ${isFramed}`, run }];
   }
   const handOver = code`reader.pos = at;\nreader.limit = ${end};`;
   if (codec.shape.kind === 'array') {
-    const run = code`${handOver}\n${arrayLoop(codec.shape.element, target, depth, scope)}`;
+    const run = code`${handOver}\n${arrayLoop(codec.shape.element, store, depth, scope)}`;
     return [{ when: code`type === ${ElementType.Array}`, run }];
   }
   // A call from here always has the same target, which a call from `readField` has not.
-  const run = code`${handOver}\n${target} = ${scope.ref(codec)}.read(reader, type);\npos = reader.pos;`;
+  const run = code`${handOver}\n${store(code`${scope.ref(codec)}.read(reader, type)`)}\npos = reader.pos;`;
   return [{ when: code`type !== 0 && type !== ${ElementType.Null}`, run }];
 }
 
-function arrayLoop(element: Codec, target: Code, depth: number, scope: Scope): Code {
-  const [items, item, end] = [code`items${depth}`, code`item${depth}`, code`end${depth}`];
+function arrayLoop(element: Codec, store: Store, depth: number, scope: Scope): Code {
+  const [items, end] = [code`items${depth}`, code`end${depth}`];
+  // Each branch pushes for itself: a variable that all of them set would have to box a double.
+  const push: Store = (item) => code`${items}.push(${item});`;
   const byCodec = code`{
-    ${item} = readItem(reader, ${scope.ref(element)}, pos, ${end});
+    ${push(code`readItem(reader, ${scope.ref(element)}, pos, ${end})`)}
     pos = reader.pos;
   }`;
   return code`const ${items} = [], ${end} = reader.open();
     for (pos = reader.pos; pos < ${end}; ) {
-      let ${item};
-      for (at = pos + 1; bytes[at++] !== 0; );
+      at = keyEnd(bytes, pos + 1);
       type = at <= ${end} ? bytes[pos] : 0;
-      ${firstOf(shortcuts(element, item, end, depth + 1, scope), byCodec)}
-      ${items}.push(${item});
+      ${firstOf(shortcuts(element, push, end, depth + 1, scope), byCodec)}
     }
     reader.close(${end});
     pos = ${end} + 1;
-    ${target} = ${items};`;
+    ${store(items)}`;
 }
 
 function finish(layout: Layout): Code {

@@ -21,39 +21,58 @@ export function decodeUtf8(
   while (at < end) {
     // No sequence gives more units than it has bytes, and the last may run three bytes past the stop.
     const stop = Math.min(end, at + units.length - 3);
-    let count = 0;
-    let invalid = false;
-    while (at < stop) {
-      const lead = bytes[at];
-      if (lead < 0x80) {
-        units[count++] = lead;
-        at += 1;
-        continue;
-      }
-      const size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-      invalid = validPrefix(bytes, at, end) !== size;
-      if (invalid) break;
-      const second = bytes[at + 1] & 0x3f;
-      if (size === 2) {
-        units[count++] = ((lead & 0x1f) << 6) | second;
-      } else if (size === 3) {
-        units[count++] = ((lead & 0x0f) << 12) | (second << 6) | (bytes[at + 2] & 0x3f);
-      } else {
-        const point =
-          ((lead & 7) << 18) | (second << 12) | ((bytes[at + 2] & 0x3f) << 6) | (bytes[at + 3] & 0x3f);
-        units[count++] = 0xd7c0 + (point >> 10);
-        units[count++] = 0xdc00 | (point & 0x3ff);
-      }
-      at += size;
-    }
-    if (count > 0) text += unitsToString(count);
-    if (invalid) {
+    at = decodeValid(bytes, at, stop, end);
+    if (unitCount > 0) text += unitsToString(unitCount);
+    if (at < stop) {
       const next = at + validPrefix(bytes, at, end);
       text += substitute(bytes, at, next, handler);
       at = next;
     }
   }
   return text;
+}
+
+/** The second result of `decodeValid`. */
+let unitCount = 0;
+
+/** Decodes into `units` the sequences that begin before `stop`, up to the first invalid one. Returns where it ended. */
+function decodeValid(bytes: Uint8Array, start: number, stop: number, end: number): number {
+  const target = units;
+  let count = 0;
+  let at = start;
+  while (at < stop) {
+    const lead = bytes[at];
+    if (lead < 0x80) {
+      target[count++] = lead;
+      at += 1;
+    } else if (lead < 0xe0) {
+      if (lead < 0xc2 || at + 2 > end) break;
+      const second = bytes[at + 1] ^ 0x80;
+      if (second > 0x3f) break;
+      target[count++] = ((lead & 0x1f) << 6) | second;
+      at += 2;
+    } else if (lead < 0xf0) {
+      if (at + 3 > end) break;
+      const second = bytes[at + 1] ^ 0x80;
+      const third = bytes[at + 2] ^ 0x80;
+      const unit = ((lead & 0x0f) << 12) | (second << 6) | third;
+      if ((second | third) > 0x3f || unit < 0x800 || (unit & 0xf800) === 0xd800) break;
+      target[count++] = unit;
+      at += 3;
+    } else {
+      if (validPrefix(bytes, at, end) < 4) break;
+      const point =
+        ((lead & 7) << 18) |
+        ((bytes[at + 1] & 0x3f) << 12) |
+        ((bytes[at + 2] & 0x3f) << 6) |
+        (bytes[at + 3] & 0x3f);
+      target[count++] = 0xd7c0 + (point >> 10);
+      target[count++] = 0xdc00 | (point & 0x3ff);
+      at += 4;
+    }
+  }
+  unitCount = count;
+  return at;
 }
 
 /** How many bytes at `at` are, or could begin, one multi-byte sequence (Unicode's table 3-7); at least 1. */

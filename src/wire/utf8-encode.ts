@@ -2,7 +2,27 @@ import { Fault } from './fault.js';
 import { host } from './host.js';
 
 /** Above this length one native call is faster than a loop. */
-const MAX_LOOPED_TEXT = 36;
+export const MAX_LOOPED_TEXT = 40;
+
+/** Writes `text` at `at`, where there is room for it, four characters a word. False if it turns out not to be ASCII. */
+export function copyAscii(view: DataView, at: number, text: string): boolean {
+  const { length } = text;
+  let i = 0;
+  for (; i + 4 <= length; i += 4) {
+    const a = text.charCodeAt(i);
+    const b = text.charCodeAt(i + 1);
+    const c = text.charCodeAt(i + 2);
+    const d = text.charCodeAt(i + 3);
+    if ((a | b | c | d) >= 0x80) return false;
+    view.setInt32(at + i, a | (b << 8) | (c << 16) | (d << 24), true);
+  }
+  for (; i < length; i++) {
+    const unit = text.charCodeAt(i);
+    if (unit >= 0x80) return false;
+    view.setUint8(at + i, unit);
+  }
+  return true;
+}
 
 /**
  * Writes `text` at `at`, where there is room for it, and returns the position after it.
@@ -13,14 +33,8 @@ export function encodeUtf8(bytes: Uint8Array, at: number, text: string, unescape
   if (length > MAX_LOOPED_TEXT) {
     const written = host.writeUtf8(bytes, text, at);
     if (written === length || text.isWellFormed()) return at + written;
-    return encodeFrom(bytes, at, text, 0, unescapes);
   }
-  for (let i = 0; i < length; i++) {
-    const unit = text.charCodeAt(i);
-    if (unit >= 0x80) return encodeFrom(bytes, at + i, text, i, unescapes);
-    bytes[at + i] = unit;
-  }
-  return at + length;
+  return encodeEach(bytes, at, text, unescapes);
 }
 
 /** A key as it is stored, with its closing zero; undefined if no stored key can be spelled so. */
@@ -31,8 +45,8 @@ export function encodeKey(key: string): Uint8Array | undefined {
   return bytes;
 }
 
-function encodeFrom(bytes: Uint8Array, at: number, text: string, start: number, unescapes: boolean): number {
-  for (let i = start; i < text.length; i++) {
+function encodeEach(bytes: Uint8Array, at: number, text: string, unescapes: boolean): number {
+  for (let i = 0; i < text.length; i++) {
     const unit = text.charCodeAt(i);
     if (unit < 0x80) {
       bytes[at++] = unit;

@@ -4,7 +4,7 @@ import { type ElementType, Subtype } from './element-type.js';
 import { Fault } from './fault.js';
 import { host } from './host.js';
 import { MAX_HOOK_CHAIN, type WireOptions, tooDeep, tooLarge } from './limits.js';
-import { encodeUtf8 } from './utf8-encode.js';
+import { MAX_LOOPED_TEXT, copyAscii, encodeUtf8 } from './utf8-encode.js';
 
 const INITIAL_SIZE = 4 * 1024;
 /** A buffer that grew past this is let go after the call. */
@@ -113,8 +113,22 @@ export class Writer {
 
   /** Begins an element, and returns the position that `setType` needs once the value is written. */
   key(key: string): number {
-    const start = this.claim(1);
-    this.cstring(key, 'a key', 'INVALID_KEY');
+    const { bytes, pos: start } = this;
+    const { length } = key;
+    let copied = 0;
+    // Most keys are ASCII without a NUL, and can be checked as they are copied.
+    if (start + length + 2 <= this.capacity) {
+      for (let unit; copied < length && (unit = key.charCodeAt(copied)) > 0 && unit < 0x80; copied++) {
+        bytes[start + 1 + copied] = unit;
+      }
+    }
+    if (copied > 0 && copied === length) {
+      bytes[start + 1 + length] = 0;
+      this.pos = start + length + 2;
+    } else {
+      this.claim(1);
+      this.cstring(key, 'a key', 'INVALID_KEY');
+    }
     return start;
   }
 
@@ -206,7 +220,11 @@ export class Writer {
   }
 
   stringAt(start: number, text: string): number {
-    const end = this.#terminatedTextAt(start + 4, text);
+    const { length } = text;
+    let end = start + 5 + length;
+    if (length <= MAX_LOOPED_TEXT && end <= this.capacity && copyAscii(this.view, start + 4, text))
+      this.bytes[end - 1] = 0;
+    else end = this.#terminatedTextAt(start + 4, text);
     this.view.setInt32(start, end - start - 4, true);
     return end;
   }
