@@ -12,8 +12,10 @@ const assertSameBytes = (actual: unknown, expected: object) =>
 
 function ejsonTables(): Comparison[] {
   const parse = (text: string) => EJSON.parse(text, { relaxed: true, useBigInt64: true });
+  // bson prints a large whole double as an int64, so the documents are those that survive its own round trip.
+  const asPrinted = (document: object) => parse(canonical(document));
   const rows = (cells: (documents: object[]) => Comparison['rows'][number]['cells']) =>
-    UNTYPED.map(({ name, stored }) => ({ workload: name, cells: cells(stored.map(plain)) }));
+    UNTYPED.map(({ name, stored }) => ({ workload: name, cells: cells(stored.map(plain).map(asPrinted)) }));
   const canonical = (document: object) => EJSON.stringify(document, { relaxed: false });
   return [
     {

@@ -1,5 +1,5 @@
-import * as bson from 'bson';
 import type { Plan } from '../codecs/plan.js';
+import { OWN_CLASSES } from '../codecs/tree-read.js';
 import { decodeDocument } from '../engine/decode.js';
 import { planFor } from '../engine/plans.js';
 import { Trees, storedAs } from '../engine/trees.js';
@@ -18,7 +18,7 @@ const treesByPlan = new WeakMap<Plan, Trees>();
  */
 export function toDocument(value: object, options?: CodecOptionsInit): UntypedDocument {
   const plan = planFor(options);
-  if (!treesByPlan.has(plan)) treesByPlan.set(plan, new Trees(plan, bson));
+  if (!treesByPlan.has(plan)) treesByPlan.set(plan, new Trees(plan, OWN_CLASSES));
   try {
     return treesByPlan.get(plan)!.document(plan.codecOfValue(value), value) as UntypedDocument;
   } catch (error) {

@@ -1,6 +1,6 @@
 import type { ObjectId } from 'bson';
 import { bsonTagOf } from '../values/recognise.js';
-import { copyInto, copyOf, toHex, writeHex } from '../wire/bytes.js';
+import { copyOf, toHex, viewOf, writeHex } from '../wire/bytes.js';
 import { ElementType } from '../wire/element-type.js';
 import { host } from '../wire/host.js';
 import type { Codec } from './codec.js';
@@ -10,11 +10,14 @@ import { scalar } from './scalar.js';
 const SIZE = 12;
 const HEX = /^[\da-f]{24}$/i;
 
+const scratch = host.allocate(SIZE);
+const scratchWords = viewOf(scratch);
+
 export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
   const expected = 'an ObjectId';
   const accepts = (value: unknown): value is ObjectId =>
     value instanceof Id || bsonTagOf(value) === 'ObjectId';
-  const scratch = copiesItsBytes(Id) ? host.allocate(SIZE) : undefined;
+  const canReuse = copiesItsBytes(Id);
   return {
     shape: { kind: 'objectId' },
     expected,
@@ -28,7 +31,12 @@ export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
     read(reader, type) {
       if (type !== ElementType.ObjectId) throw wrongType(expected, reader, type);
       const at = reader.take(SIZE);
-      return new Id(scratch ? copyInto(scratch, reader.bytes, at) : copyOf(reader.bytes, at, at + SIZE));
+      if (!canReuse) return new Id(copyOf(reader.bytes, at, at + SIZE));
+      const { view } = reader;
+      scratchWords.setInt32(0, view.getInt32(at, true), true);
+      scratchWords.setInt32(4, view.getInt32(at + 4, true), true);
+      scratchWords.setInt32(8, view.getInt32(at + 8, true), true);
+      return new Id(scratch);
     },
   };
 }

@@ -1,4 +1,16 @@
-import type * as bson from 'bson';
+import {
+  BSONRegExp,
+  BSONSymbol,
+  Binary,
+  Code,
+  Decimal128,
+  Double,
+  MaxKey,
+  MinKey,
+  ObjectId,
+  Timestamp,
+  UUID,
+} from 'bson';
 import { RawValue } from '../raw/raw-value.js';
 import { MAX_DATE_MS } from '../values/datetime.js';
 import { type Document, type Entries, documentOf } from '../values/document.js';
@@ -14,21 +26,22 @@ import { readItems } from './list.js';
 import { objectIdCodec } from './object-id.js';
 import { timestampCodec } from './special.js';
 
+export const OWN_CLASSES = {
+  BSONRegExp,
+  BSONSymbol,
+  Binary,
+  Code,
+  Decimal128,
+  Double,
+  MaxKey,
+  MinKey,
+  ObjectId,
+  Timestamp,
+  UUID,
+};
+
 /** The classes of one copy of `bson`. A driver refuses values of another major version. */
-export type ValueClasses = Pick<
-  typeof bson,
-  | 'BSONRegExp'
-  | 'BSONSymbol'
-  | 'Binary'
-  | 'Code'
-  | 'Decimal128'
-  | 'Double'
-  | 'MaxKey'
-  | 'MinKey'
-  | 'ObjectId'
-  | 'Timestamp'
-  | 'UUID'
->;
+export type ValueClasses = typeof OWN_CLASSES;
 
 /** Reads a value in the form that the driver writes back as the same bytes. What has no such form is a fault. */
 export function treeRead(classes: ValueClasses): Read {
@@ -104,8 +117,8 @@ export function treeRead(classes: ValueClasses): Read {
 }
 
 /** The driver would send a whole number as an int32. */
-export function asDouble({ Double }: ValueClasses, value: number): number | bson.Double {
-  return (value | 0) === value ? new Double(value) : value;
+export function asDouble(classes: ValueClasses, value: number): number | Double {
+  return (value | 0) === value ? new classes.Double(value) : value;
 }
 
 function readDate(reader: Reader): Date {

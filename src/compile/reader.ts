@@ -28,6 +28,7 @@ export function compileReader(layout: Layout, plain: Read<object>): Read<object>
     readField,
     readItem,
     keyEnd,
+    likelyLength,
     noteStray,
     settleStrays,
     finishInstance,
@@ -68,6 +69,17 @@ function keyEnd(bytes: Uint8Array, at: number): number {
   if (bytes[at + 2] === 0) return at + 3;
   for (at += 3; bytes[at] !== 0;) at++;
   return at + 1;
+}
+
+/** How many items of `itemSize` fill `size` bytes, under the usual keys. Growing an array costs as much as filling it. */
+function likelyLength(size: number, itemSize: number): number {
+  let length = 0;
+  for (let elementSize = itemSize + 3, limit = 10; size > 0; elementSize++, limit *= 10) {
+    const count = Math.min(limit - length, Math.ceil(size / elementSize));
+    length += count;
+    size -= count * elementSize;
+  }
+  return length;
 }
 
 type Store = (value: Code) => Code;
@@ -116,19 +128,24 @@ function shortcuts(declared: Codec, store: Store, end: Code, depth: number, scop
 }
 
 function arrayLoop(element: Codec, store: Store, depth: number, scope: Scope): Code {
-  const [items, end] = [code`items${depth}`, code`end${depth}`];
+  const [items, count, end] = [code`items${depth}`, code`count${depth}`, code`end${depth}`];
+  const fixed = fixedShortcutsOf(unwrapped(element));
+  const empty =
+    fixed.length === 1 ? code`new Array(likelyLength(${end} - reader.pos, ${fixed[0].size}))` : code`[]`;
   // Each branch pushes for itself: a variable that all of them set would have to box a double.
-  const push: Store = (item) => code`${items}.push(${item});`;
+  const push: Store = (item) => code`${items}[${count}++] = ${item};`;
   const byCodec = code`{
     ${push(code`readItem(reader, ${scope.ref(element)}, pos, ${end})`)}
     pos = reader.pos;
   }`;
-  return code`const ${items} = [], ${end} = reader.open();
+  return code`const ${end} = reader.open(), ${items} = ${empty};
+    let ${count} = 0;
     for (pos = reader.pos; pos < ${end}; ) {
       at = keyEnd(bytes, pos + 1);
       type = at <= ${end} ? bytes[pos] : 0;
       ${firstOf(shortcuts(element, push, end, depth + 1, scope), byCodec)}
     }
+    if (${items}.length > ${count}) ${items}.length = ${count};
     reader.close(${end});
     pos = ${end} + 1;
     ${store(items)}`;

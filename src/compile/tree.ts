@@ -6,7 +6,7 @@ import { fitsObject } from '../values/document.js';
 import type { PlainObject } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 import { within } from '../wire/fault.js';
-import { type Branch, type Code, Scope, code, firstOf } from './code.js';
+import { type Branch, type Code, Scope, code, firstOf, joined } from './code.js';
 import { MAX_FIELDS } from './compiler.js';
 import { instantiate } from './instantiate.js';
 import { fixedShortcutsOf, unwrapped } from './shortcuts.js';
@@ -38,7 +38,8 @@ export function compileTree(layout: Layout): ToTree | undefined {
   const generate = (): Code => code`function toTree(run, instance) {
     if ((instance[KEPT] ?? keptOutside(instance)) !== undefined) return undefined;
     if (Object.getPrototypeOf(instance) !== prototype) return undefined;
-    const { classes } = run, tree = {};
+    const { classes } = run;
+    ${fields.map(({ slot }) => code`let stored${slot};`)}
     let slot = 0, size = 0, time = 0;
     run.open(5);
     try {
@@ -48,15 +49,27 @@ export function compileTree(layout: Layout): ToTree | undefined {
     }
     run.count(size);
     run.close();
-    return tree;
+    ${assembly(fields)}
   }`;
   return instantiate(`converts ${layout.class.name} for the driver`, scope, generate);
 }
 
-function fieldCode(
-  { slot, key, keyBytes, access, schema, codec, required, isEmpty }: Field,
-  scope: Scope,
-): Code {
+/** A literal is a third of the size of an object that grew key by key, and a batch holds thousands. */
+function assembly(fields: readonly Field[]): Code {
+  const isComplete = joined(
+    [code`true`, ...fields.map(({ slot }) => code`stored${slot} !== undefined`)],
+    code` && `,
+  );
+  return code`if (${isComplete}) return { ${joined(
+    fields.map(({ key, slot }) => code`${key}: stored${slot}`),
+    code`, `,
+  )} };
+    const tree = {};
+    ${fields.map(({ key, slot }) => code`if (stored${slot} !== undefined) tree[${key}] = stored${slot};`)}
+    return tree;`;
+}
+
+function fieldCode({ slot, keyBytes, access, schema, codec, required, isEmpty }: Field, scope: Scope): Code {
   const value = code`value${slot}`;
   const get = access.isDirect
     ? code`instance[${schema!.property}]`
@@ -66,21 +79,16 @@ function fieldCode(
     const ${value} = ${get};
     if (${required ? code`true` : isWritten}) {
       size += ${1 + keyBytes.length};
-      ${conversion(codec, value, code`tree[${key}]`, 1, scope)}
+      ${conversion(codec, value, code`stored${slot}`, 1, scope)}
     }`;
 }
 
 function conversion(declared: Codec, value: Code, target: Code, depth: number, scope: Scope): Code {
   const codec = unwrapped(declared);
-  const branches: Branch[] = fixedShortcutsOf(codec).map(({ type, size, canWrite }) => {
-    const wrapper = {
-      [ElementType.Double]: code`asDouble(classes, ${value})`,
-      [ElementType.Datetime]: code`new Date(time)`,
-    };
-    const asInt64 = codec.shape.kind === 'int64Number' ? code`BigInt(${value})` : value;
-    const converted = type === ElementType.Double || type === ElementType.Datetime ? wrapper[type] : asInt64;
-    return { when: canWrite(value), run: code`${target} = ${converted};\nsize += ${size};` };
-  });
+  const branches: Branch[] = fixedShortcutsOf(codec).map(({ type, size, canWrite }) => ({
+    when: canWrite(value),
+    run: code`${target} = ${asDriverValue(codec, type, value)};\nsize += ${size};`,
+  }));
   const { shape } = codec;
   if (shape.kind === 'string' || shape.kind === 'enum') {
     const isMember = shape.kind === 'enum' && code` && ${scope.ref(codec)}.accepts(${value})`;
@@ -100,10 +108,17 @@ function conversion(declared: Codec, value: Code, target: Code, depth: number, s
   return firstOf(branches, code`{\n${target} = run.convert(${scope.ref(declared)}, ${value});\n}`);
 }
 
+function asDriverValue({ shape }: Codec, type: ElementType, value: Code): Code {
+  if (type === ElementType.Double) return code`asDouble(classes, ${value})`;
+  // A subclass may have a `toBSON`, which the driver would call.
+  if (type === ElementType.Datetime) return code`${value}.toBSON === undefined ? ${value} : new Date(time)`;
+  return shape.kind === 'int64Number' ? code`BigInt(${value})` : value;
+}
+
 function arrayLoop(element: Codec, items: Code, target: Code, depth: number, scope: Scope): Code {
   const [index, item, converted] = [code`index${depth}`, code`item${depth}`, code`items${depth}`];
   return code`run.open(5 + ${items}.length * ${MIN_ITEM_SIZE});
-    const ${converted} = [];
+    const ${converted} = new Array(${items}.length);
     let ${index} = 0;
     try {
       for (; ${index} < ${items}.length; ${index}++) {

@@ -1,10 +1,14 @@
 import { Decimal128 } from 'bson';
-import { copyOf, toHex } from '../wire/bytes.js';
+import { copyOf, int32At, toHex } from '../wire/bytes.js';
 import { ElementType } from '../wire/element-type.js';
 import { unknownType } from '../wire/extent.js';
 import { Fault } from '../wire/fault.js';
+import type { WireOptions } from '../wire/limits.js';
+import { writers } from '../wire/pool.js';
 import type { Reader } from '../wire/reader.js';
+import type { Writer } from '../wire/writer.js';
 import { toBase64 } from './base64.js';
+import { Char } from './scanner.js';
 import { isWrapperKey } from './wrappers.js';
 
 /** The dialects of Extended JSON. */
@@ -15,12 +19,12 @@ const MAX_ISO_MS = 253402300799999;
 
 /** Prints a stored value for people to read. */
 export function printValue(reader: Reader, type: ElementType, mode: EJSONMode): string {
-  return new Printer(reader, mode, '', false).value(type, '');
+  return print(reader, type, { mode, indent: '', mustReadBack: false });
 }
 
 /** Prints a stored document so that it reads back as the same. */
 export function printDocument(reader: Reader, mode: EJSONMode, indent: string): string {
-  return new Printer(reader, mode, indent, true).value(ElementType.Document, indent && '\n');
+  return print(reader, ElementType.Document, { mode, indent, mustReadBack: true });
 }
 
 /** The shortest text that is the same double, and that no reader would take for an integer. */
@@ -38,29 +42,61 @@ export function objectIdText(reader: Reader): string {
   return toHex(reader.bytes, reader.take(12), reader.pos);
 }
 
+interface Style {
+  readonly mode: EJSONMode;
+  readonly indent: string;
+  readonly mustReadBack: boolean;
+}
+
+const UNLIMITED: WireOptions = { maxSize: 2 ** 31 - 1, maxDepth: 1, unicodeDecodeErrorHandler: 'strict' };
+const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
+
+/** The text is put together as bytes, since most of it is the stored keys and strings as they are. */
+function print(reader: Reader, type: ElementType, style: Style): string {
+  const writer = writers.take();
+  try {
+    writer.reset(UNLIMITED);
+    new Printer(reader, writer, style).value(type, style.indent && '\n');
+    return utf8.decode(writer.bytes.subarray(0, writer.pos));
+  } finally {
+    writers.giveBack(writer);
+  }
+}
+
 class Printer {
   readonly #reader: Reader;
-  readonly #mode: EJSONMode;
-  readonly #indent: string;
-  readonly #mustReadBack: boolean;
+  readonly #writer: Writer;
+  readonly #style: Style;
 
-  constructor(reader: Reader, mode: EJSONMode, indent: string, mustReadBack: boolean) {
+  constructor(reader: Reader, writer: Writer, style: Style) {
     this.#reader = reader;
-    this.#mode = mode;
-    this.#indent = indent;
-    this.#mustReadBack = mustReadBack;
+    this.#writer = writer;
+    this.#style = style;
   }
 
   /** `margin` begins a new line at this value's level, or is empty where all stands on one. */
-  value(type: ElementType, margin: string): string {
+  value(type: ElementType, margin: string): void {
     const reader = this.#reader;
-    const mode = this.#mode;
+    if (type === ElementType.String) {
+      this.#string();
+    } else if (type === ElementType.Document || type === ElementType.Array) {
+      this.#container(type === ElementType.Array, margin);
+    } else if (type === ElementType.CodeWithScope) {
+      const start = reader.pos;
+      const [code] = reader.codeWithScope(() => reader.skip(ElementType.Document));
+      this.#writer.text(`{"$code":${JSON.stringify(code)},"$scope":`);
+      reader.pos = start + 8 + int32At(reader.bytes, start + 4);
+      this.#container(false, margin);
+      this.#writer.byte(Char.CloseBrace);
+    } else {
+      this.#writer.text(this.#scalar(type));
+    }
+  }
+
+  #scalar(type: ElementType): string {
+    const reader = this.#reader;
+    const { mode } = this.#style;
     switch (type) {
-      case ElementType.String:
-        return JSON.stringify(reader.string());
-      case ElementType.Document:
-      case ElementType.Array:
-        return this.#container(type === ElementType.Array, margin);
       case ElementType.Int32:
         return mode === 'canonical' ? `{"$numberInt":"${reader.int32()}"}` : String(reader.int32());
       case ElementType.Int64:
@@ -103,10 +139,6 @@ class Printer {
       }
       case ElementType.Code:
         return `{"$code":${JSON.stringify(reader.string())}}`;
-      case ElementType.CodeWithScope: {
-        const [code, scope] = reader.codeWithScope(() => this.#container(false, margin));
-        return `{"$code":${JSON.stringify(code)},"$scope":${scope}}`;
-      }
       case ElementType.Symbol:
         return `{"$symbol":${JSON.stringify(reader.string())}}`;
       case ElementType.DBPointer:
@@ -122,41 +154,75 @@ class Printer {
     }
   }
 
-  #container(isArray: boolean, margin: string): string {
+  #container(isArray: boolean, margin: string): void {
     const reader = this.#reader;
-    const inner = margin && margin + this.#indent;
-    const colon = margin === '' ? ':' : ': ';
-    let text = '';
+    const writer = this.#writer;
+    const inner = margin && margin + this.#style.indent;
     const end = reader.open();
+    const first = reader.pos;
+    writer.byte(isArray ? Char.OpenBracket : Char.OpenBrace);
     while (reader.pos < end) {
+      if (reader.pos > first) writer.byte(Char.Comma);
+      if (inner !== '') writer.text(inner);
       const type = reader.element(end);
-      text += text === '' ? inner : `,${inner}`;
       if (isArray) reader.skipKey();
-      else text += this.#key() + colon;
-      text += this.value(type, inner);
+      else this.#key(margin !== '');
+      this.value(type, inner);
     }
     reader.close(end);
-    if (text !== '') text += margin;
-    return isArray ? `[${text}]` : `{${text}}`;
+    if (margin !== '' && first < end) writer.text(margin);
+    writer.byte(isArray ? Char.CloseBracket : Char.CloseBrace);
   }
 
-  #key(): string {
-    const key = this.#reader.key();
-    // The root is always a document, so there the key is safe.
-    if (isWrapperKey(key) && this.#mustReadBack && this.#reader.depth > 1) {
+  #key(isSpaced: boolean): void {
+    const reader = this.#reader;
+    const start = reader.pos;
+    reader.skipKey();
+    // The root is always a document, so there any key is safe.
+    const isAtRisk = reader.bytes[start] === Char.Dollar && this.#style.mustReadBack && reader.depth > 1;
+    if (isAtRisk && isWrapperKey(reader.text(start, reader.pos - 1))) {
       throw new Fault(
         'INVALID_KEY',
         'Extended JSON has no way to spell this key, and would read it as a type',
       );
     }
-    return JSON.stringify(key);
+    this.#quote(start, reader.pos - 1);
+    this.#writer.byte(Char.Colon);
+    if (isSpaced) this.#writer.byte(Char.Space);
+  }
+
+  #string(): void {
+    const reader = this.#reader;
+    const start = reader.pos;
+    reader.skip(ElementType.String);
+    this.#quote(start + 4, reader.pos - 1);
+  }
+
+  /** Copies ASCII that needs no escape, and leaves any other text to `JSON.stringify`. */
+  #quote(start: number, end: number): void {
+    const writer = this.#writer;
+    const source = this.#reader.bytes;
+    const opening = writer.claim(end - start + 2);
+    const target = writer.bytes;
+    let to = opening;
+    target[to++] = Char.Quote;
+    for (let from = start; from < end; from++) {
+      const byte = source[from];
+      if (byte < Char.Space || byte >= 0x80 || byte === Char.Quote || byte === Char.Backslash) {
+        writer.pos = opening;
+        writer.text(JSON.stringify(this.#reader.text(start, end)));
+        return;
+      }
+      target[to++] = byte;
+    }
+    target[to] = Char.Quote;
   }
 
   #datetime(): string {
     const milliseconds = this.#reader.int64();
     const number = Number(milliseconds);
-    if (this.#mode === 'legacy' && Number.isSafeInteger(number)) return `${milliseconds}`;
-    if (this.#mode !== 'relaxed' || number < 0 || number > MAX_ISO_MS)
+    if (this.#style.mode === 'legacy' && Number.isSafeInteger(number)) return `${milliseconds}`;
+    if (this.#style.mode !== 'relaxed' || number < 0 || number > MAX_ISO_MS)
       return `{"$numberLong":"${milliseconds}"}`;
     return `"${new Date(number).toISOString().replace('.000', '')}"`;
   }

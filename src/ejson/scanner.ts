@@ -7,6 +7,7 @@ export const enum Char {
   Return = 0x0d,
   Space = 0x20,
   Quote = 0x22,
+  Dollar = 0x24,
   Comma = 0x2c,
   Minus = 0x2d,
   Zero = 0x30,

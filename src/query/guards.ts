@@ -1,7 +1,7 @@
 import { WRITE_HOOKS } from '../codecs/hooks.js';
 import { RawDocument } from '../raw/raw-document.js';
 import { RawValue } from '../raw/raw-value.js';
-import { DatetimeMS } from '../values/datetime.js';
+import { DatetimeMS, millisecondsOf } from '../values/datetime.js';
 import { describe } from '../values/describe.js';
 import { entriesOf, hasDollar, hasOperators, isDocument } from '../values/document.js';
 import { INT64, isInRange } from '../values/numbers.js';
@@ -40,7 +40,9 @@ function mayBecomeAnything(value: object): boolean {
 /** Whether `value`, where a condition stands, could be taken for operators or for a pattern to match. */
 export function mayBeCondition(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
-  if (isScalar(value)) return isPattern(value);
+  const tag = bsonTagOf(value);
+  if (tag !== undefined) return tag === 'BSONRegExp' || tag === 'DBRef';
+  if (isScalar(value)) return !(value instanceof Date) && isRegExp(value);
   if (mayBecomeAnything(value)) return true;
   return !Array.isArray(value) && (hasOperators(value) || Object.keys(value).some(hasDollar));
 }
@@ -68,9 +70,8 @@ export function checkParameter(value: unknown, depth = 0): void {
         throw new Fault('OUT_OF_RANGE', `expected an int64, found ${describe(value)}`);
       return;
     case 'object':
-      if (value instanceof Date && Number.isNaN(value.getTime())) {
-        throw new Fault('INVALID_VALUE', 'expected a date, found an Invalid Date');
-      }
+      if (value instanceof Date) return void millisecondsOf(value);
+      if (value === null || bsonTagOf(value) !== undefined) return;
       if (!Array.isArray(value) && !isDocument(value)) return;
       if (depth > MAX_QUERY_DEPTH) throw tooDeep(MAX_QUERY_DEPTH);
       for (const part of partsOf(value))

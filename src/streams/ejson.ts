@@ -41,7 +41,7 @@ export function fromEJSONStream(
   checkMode(options?.mode);
 
   const read = (record: JsonRecord): unknown => {
-    const bytes = parseDocument(plan, textOf(plan, record.bytes, record), options?.mode, record);
+    const bytes = parseDocument(plan, textOf(plan, record.bytes, record).trimEnd(), options?.mode, record);
     return decodeDocument(plan, bytes, type, { index: record.index, line: record.line });
   };
   const splitter = new JsonSplitter(Math.max(plan.options.maxSize * MAX_TEXT_RATIO, MIN_TEXT_LIMIT));

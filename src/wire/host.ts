@@ -9,13 +9,21 @@ interface Host {
   latin1(bytes: Uint8Array, start: number, end: number): string;
   /** Makes a function that turns the first `count` of `units` into a string. */
   utf16Reader(units: Uint16Array): (count: number) => string;
+  /** Decodes long text, if the host can do so faster than a loop. Undefined if it cannot, or for invalid UTF-8. */
+  longUtf8(bytes: Uint8Array, start: number, end: number): string | undefined;
   utf8Length(text: string): number;
   /** Returns the number of bytes written. Lone surrogates are replaced, so callers check for them. */
   writeUtf8(bytes: Uint8Array, text: string, offset: number): number;
 }
 
 function nodeHost(NodeBuffer: typeof Buffer): Host {
+  // Not imported, so that a bundler for the browser has no module of Node's to look for.
+  const { isUtf8, transcode } = globalThis.process?.getBuiltinModule?.('node:buffer') ?? {};
   return {
+    longUtf8(bytes, start, end) {
+      const text = bytes.subarray(start, end);
+      return transcode && isUtf8?.(text) ? transcode(text, 'utf8', 'utf16le').toString('utf16le') : undefined;
+    },
     allocate: (size) => NodeBuffer.alloc(size),
     allocateResult: (size) => NodeBuffer.allocUnsafe(size),
     adopt: (bytes) => NodeBuffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
@@ -38,6 +46,7 @@ function portableHost(): Host {
     adopt: (bytes) => bytes,
     latin1: fromCharCodes,
     utf16Reader: portableUtf16Reader,
+    longUtf8: () => undefined,
     utf8Length: (text) => encoder.encode(text).length,
     writeUtf8: (bytes, text, offset) => encoder.encodeInto(text, bytes.subarray(offset)).written,
   };

@@ -63,7 +63,10 @@ export class Reader {
 
   /** Enters a document or array, and returns the position of its closing zero. */
   open(): number {
-    const end = documentEnd(this.bytes, this.pos, this.limit) - 1;
+    const { bytes, pos, limit } = this;
+    const size = pos + 4 < limit ? this.view.getInt32(pos, true) : 0;
+    const isFramed = size > 4 && size <= limit - pos && bytes[pos + size - 1] === 0;
+    const end = (isFramed ? pos + size : documentEnd(bytes, pos, limit)) - 1;
     if (++this.depth > this.maxDepth) throw tooDeep(this.maxDepth);
     this.pos += 4;
     return end;

@@ -6,6 +6,9 @@ import type { UnicodeErrorHandler } from './limits.js';
 /** V8 copies substrings up to this length, and makes longer ones point into their parent. */
 export const MAX_SHORT_TEXT = 12;
 
+/** Above this size the host's decoder makes up for the cost of calling it. */
+const MAX_LOOPED_BYTES = 640;
+
 const units = new Uint16Array(4096);
 const unitsToString = host.utf16Reader(units);
 
@@ -16,6 +19,8 @@ export function decodeUtf8(
   end: number,
   handler: UnicodeErrorHandler,
 ): string {
+  const native = end - start > MAX_LOOPED_BYTES ? host.longUtf8(bytes, start, end) : undefined;
+  if (native !== undefined) return native;
   let text = '';
   let at = start;
   while (at < end) {

@@ -235,6 +235,14 @@ export class Writer {
     this.pos = this.#terminatedTextAt(this.pos, text);
   }
 
+  /** UTF-8 alone, with no length and no closing zero. */
+  text(text: string): void {
+    const { pos } = this;
+    const isCopied =
+      text.length <= MAX_LOOPED_TEXT && pos + text.length <= this.capacity && copyAscii(this.view, pos, text);
+    this.pos = isCopied ? pos + text.length : this.#terminatedTextAt(pos, text) - 1;
+  }
+
   /** BSON asks for the flags in alphabetical order. */
   regex(pattern: string, flags: string): void {
     this.cstring(pattern, 'a pattern');

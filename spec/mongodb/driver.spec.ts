@@ -1,0 +1,98 @@
+import { BSON } from 'mongodb';
+import { expect } from 'chai';
+import { hex } from '../support/bytes';
+import { cursorReply, useListener } from '../support/listener';
+
+// What the library relies on in the driver, or works around. An upgrade that changes one of these fails here.
+
+describe('the bare driver', () => {
+  const wire = useListener();
+  const native = (): any => wire.native;
+  const stored = { a: new BSON.Double(1) };
+
+  it('gives exact bytes with raw, as slices of the whole reply', async () => {
+    wire.replies.push(
+      cursorReply([stored], 7),
+      cursorReply([stored], 0, 'nextBatch'),
+      cursorReply([stored]),
+      cursorReply([stored]),
+      { value: stored, ok: 1 },
+    );
+    const options = { raw: true };
+    const results = [
+      ...(await native().find({}, options).toArray()),
+      await native().findOne({}, options),
+      await native().aggregate([], options).next(),
+      await native().findOneAndDelete({}, options),
+    ];
+    expect(results.map(hex)).to.deep.equal(Array(5).fill(hex(BSON.serialize(stored))));
+    expect(results[0].byteOffset).to.be.above(0);
+  });
+
+  it('counts nothing on a raw collection', async () => {
+    wire.replies.push(cursorReply([{ n: 3 }]));
+    expect(await native().s.db.collection('things', { raw: true }).countDocuments()).to.equal(0);
+  });
+
+  it("leaves findOneAndDelete's metadata and errors as bytes with raw", async () => {
+    wire.replies.push(
+      { value: null, lastErrorObject: { n: 0 }, ok: 1 },
+      { ok: 0, code: 11000, keyValue: { a: 1 } },
+    );
+    const options = { raw: true, includeResultMetadata: true };
+    expect((await native().findOneAndDelete({}, options)).lastErrorObject).to.be.instanceOf(Uint8Array);
+    expect(
+      (
+        await native()
+          .findOneAndDelete({}, options)
+          .catch((error) => error)
+      ).keyValue,
+    ).to.be.instanceOf(Uint8Array);
+  });
+
+  it("gives bytes only for distinct's documents", async () => {
+    wire.replies.push({ values: [stored, 1], ok: 1 });
+    const [document, number] = await native().distinct('a', {}, { raw: true });
+    expect([hex(document), number]).to.deep.equal([hex(BSON.serialize(stored)), 1]);
+  });
+
+  it('applies fieldsAsRaw to arrays only', () => {
+    const { one, many } = BSON.deserialize(BSON.serialize({ one: stored, many: [stored] }), {
+      fieldsAsRaw: { one: true, many: true },
+    });
+    expect([one, hex(many[0])]).to.deep.equal([{ a: 1 }, hex(BSON.serialize(stored))]);
+  });
+
+  it('skips map in readBufferedDocuments', async () => {
+    wire.replies.push(cursorReply([{ a: 1 }, { a: 2 }]));
+    const cursor = native()
+      .find()
+      .map(({ a }) => a);
+    expect([await cursor.next(), ...cursor.readBufferedDocuments()]).to.deep.equal([1, { a: 2 }]);
+  });
+
+  it('reports an id for a plain Map that it never sent', async () => {
+    const { insertedId } = await native().insertOne(new Map([['a', 1]]));
+    expect(insertedId).to.be.instanceOf(BSON.ObjectId);
+    wire.expectSent(['documents', 0], { a: 1 });
+  });
+
+  it('writes undefined as null, or drops the condition with ignoreUndefined', async () => {
+    await native().deleteMany({ owner: undefined });
+    wire.expectSent(['deletes', 0, 'q'], { owner: null });
+    await native().deleteMany({ owner: undefined }, { ignoreUndefined: true });
+    wire.expectSent(['deletes', 0, 'q'], {});
+  });
+
+  it('changes values that it cannot carry', async () => {
+    await native().deleteMany({ at: new Date(NaN), n: 2n ** 64n + 1n, bytes: BSON.serialize({}) });
+    wire.expectSent(['deletes', 0, 'q'], { at: new Date(0), n: 1n, bytes: Buffer.from('0500000000', 'hex') });
+  });
+
+  it('takes a key named _bsontype in a Map, but not in an object', () => {
+    expect(() => BSON.serialize({ a: { _bsontype: 'x' } })).to.throw();
+    expect(BSON.deserialize(BSON.serialize({ a: new Map([['_bsontype', 'x']]) }))).to.deep.equal({
+      a: { _bsontype: 'x' },
+    });
+  });
+});
