@@ -4,6 +4,7 @@ import { ROOT, runSource } from './support/doc-samples';
 
 /** Parts of what each sample must print. */
 const PRINTS = {
+  'class-transformer.ts': ['The plain output is the same before and after', "user_name: 'ada'"],
   'csharp-uuids.ts': [
     'set uuidRepresentation to',
     'Ada is 00112233-4455-6677-8899-aabbccddeeff, and is written back unchanged',

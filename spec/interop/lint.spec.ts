@@ -12,9 +12,13 @@ function expectSuccess(command: string, args: string[], settings: object) {
 describe("the peers' programs", () => {
   for (const command of ['check', 'format --check']) {
     it(`pass ruff ${command}`, () => {
-      expectSuccess(python(), ['-m', 'ruff', ...command.split(' '), '--no-cache', 'peer.py'], {
-        cwd: __dirname,
-      });
+      expectSuccess(
+        python(),
+        ['-m', 'ruff', ...command.split(' '), '--no-cache', 'peer.py', '../server/exchange.py'],
+        {
+          cwd: __dirname,
+        },
+      );
     });
   }
 

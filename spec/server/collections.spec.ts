@@ -39,7 +39,7 @@ describe('a mapped collection on a server', () => {
       expect(await orders().find(filter).toArray()).to.deep.equal([full()]);
     }
     expect(await orders().countDocuments({ token: null })).to.equal(1);
-    expect(await orders().distinct('lines.quantity')).to.have.members([1, 5]);
+    expect(await orders().distinct('cost')).to.deep.equal([cost]);
   });
 
   it('keeps stored types through update operators, positional paths and arrayFilters', async () => {
@@ -191,7 +191,7 @@ describe('a mapped collection on a server', () => {
     await server.db.createCollection('shapes');
     const changes = mapDatabase(server.db).collection(Square).watch([], { maxAwaitTimeMS: 50 });
     const change = new Promise<any>((resolve) => changes.on('change', resolve));
-    await new Promise((resolve) => changes.native.once('init', resolve));
+    await new Promise((resolve) => changes.once('resumeTokenChanged', resolve));
     await mapDatabase(server.db).collection(Shape).insertMany([new Disc(), new Square()]);
     expect((await change).fullDocument).to.be.instanceOf(Square);
     await changes.close();

@@ -4,12 +4,10 @@ import type { Plan } from '../codecs/plan.js';
 import { type ValueClasses, treeRead } from '../codecs/tree-read.js';
 import { unwrapped } from '../compile/shortcuts.js';
 import { type ToTree, type TreeRun, compileTree } from '../compile/tree.js';
-import { DecodeError } from '../errors.js';
 import type { Stored } from '../raw/binding.js';
 import { type Document, isDocument, valueUnder } from '../values/document.js';
-import { asFault } from '../wire/fault.js';
 import { type WireOptions, tooDeep, tooLarge } from '../wire/limits.js';
-import { subject } from '../wire/report.js';
+import { toValueDecodeError } from '../wire/report.js';
 import { inspect } from './decode.js';
 import { encodeValue, notADocument } from './encode.js';
 
@@ -109,14 +107,6 @@ export function storedAs(plan: Plan, tree: unknown): Stored {
   try {
     return encodeTree(plan, tree);
   } catch (error) {
-    const { code, reason, path, cause } = asFault(error);
-    const documentId = isDocument(tree) ? valueUnder(tree, '_id') : undefined;
-    throw new DecodeError(`Cannot read ${subject(path)}: ${reason}`, {
-      code,
-      path,
-      cause,
-      offset: 0,
-      documentId,
-    });
+    throw toValueDecodeError(error, isDocument(tree) ? valueUnder(tree, '_id') : undefined);
   }
 }

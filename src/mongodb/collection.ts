@@ -3,7 +3,7 @@ import type { UntypedDocument } from '../api/marshal.js';
 import { planFor } from '../engine/plans.js';
 import type { CodecOptions, CodecOptionsInit } from '../options/codec-options.js';
 import { toShell } from '../query/shell/print.js';
-import type { Filter } from '../query/types/filter.js';
+import type { Filter, Projection } from '../query/types/filter.js';
 import type { ReadEntry } from '../query/types/paths.js';
 import type { KeepingStage, Pipeline } from '../query/types/pipeline.js';
 import { typeAndOptions } from '../raw/binding.js';
@@ -32,21 +32,22 @@ import type {
   ScanOptions,
   Typed,
   UpdateResult,
-  WithMetadata,
 } from './types.js';
 
 type FindOptions<T> = Typed<driver.FindOptions & driver.Abortable, T> & ScanOptions;
 type AggregateOptions<T> = Typed<driver.AggregateOptions & driver.Abortable, T> & ScanOptions;
 type UpdateOptions<T> = Typed<driver.UpdateOptions & { sort?: unknown }, T>;
 
-/** `findOneAnd…`, whose result depends on its options. */
-interface Modifier<T, Operands extends unknown[], DriverOptions> {
-  (
-    ...all: [...Operands, options: Typed<DriverOptions, T> & Projecting<T> & WithMetadata]
-  ): Promise<ModifyResult<Projected<T>>>;
-  (...all: [...Operands, options: Typed<DriverOptions, T> & WithMetadata]): Promise<ModifyResult<T>>;
-  (...all: [...Operands, options: Typed<DriverOptions, T> & Projecting<T>]): Promise<Projected<T> | null>;
-  (...all: [...Operands, options?: Typed<DriverOptions, T>]): Promise<T | null>;
+/** The options of `findOneAnd…`, of which two decide the type of its result. */
+type ModifyOptions<DriverOptions, T> = Typed<Omit<DriverOptions, 'includeResultMetadata'>, T>;
+type Modified<T, Shown, WantsMetadata> = [Shown] extends [never]
+  ? WantsMetadata extends true
+    ? ModifyResult<T>
+    : T | null
+  : Modified<Projected<T>, never, WantsMetadata>;
+interface Returning<T, Shown, WantsMetadata> {
+  projection?: Shown & Projection<T>;
+  includeResultMetadata?: WantsMetadata;
 }
 
 /**
@@ -244,22 +245,32 @@ export class MappedCollection<T> {
     return this.native.deleteMany(this.#filter(filter), this.#options(options));
   }
 
-  readonly findOneAndUpdate = ((filter: unknown, update: unknown, options?: Options) =>
-    this.#modify(options, (sent) =>
+  findOneAndUpdate<Shown = never, WantsMetadata extends boolean = false>(
+    filter: Filter<T>,
+    update: Changes<T>,
+    options?: ModifyOptions<driver.FindOneAndUpdateOptions, T> & Returning<T, Shown, WantsMetadata>,
+  ): Promise<Modified<T, Shown, WantsMetadata>> {
+    return this.#modify(options, (sent) =>
       this.native.findOneAndUpdate(this.#filter(filter), ...this.#update(update, options, sent)),
-    )) as Modifier<T, [filter: Filter<T>, update: Changes<T>], driver.FindOneAndUpdateOptions>;
+    );
+  }
 
-  readonly findOneAndReplace = ((filter: unknown, replacement: unknown, options?: Options) =>
-    this.#modify(options, (sent) =>
+  findOneAndReplace<Shown = never, WantsMetadata extends boolean = false>(
+    filter: Filter<T>,
+    replacement: T,
+    options?: ModifyOptions<driver.FindOneAndReplaceOptions, T> & Returning<T, Shown, WantsMetadata>,
+  ): Promise<Modified<T, Shown, WantsMetadata>> {
+    return this.#modify(options, (sent) =>
       this.native.findOneAndReplace(this.#filter(filter), this.#replacement(replacement), sent),
-    )) as Modifier<T, [filter: Filter<T>, replacement: T], driver.FindOneAndReplaceOptions>;
+    );
+  }
 
-  readonly findOneAndDelete = ((filter: unknown, options?: Options) =>
-    this.#modify(options, (sent) => this.native.findOneAndDelete(this.#filter(filter), sent))) as Modifier<
-    T,
-    [filter: Filter<T>],
-    driver.FindOneAndDeleteOptions
-  >;
+  findOneAndDelete<Shown = never, WantsMetadata extends boolean = false>(
+    filter: Filter<T>,
+    options?: ModifyOptions<driver.FindOneAndDeleteOptions, T> & Returning<T, Shown, WantsMetadata>,
+  ): Promise<Modified<T, Shown, WantsMetadata>> {
+    return this.#modify(options, (sent) => this.native.findOneAndDelete(this.#filter(filter), sent));
+  }
 
   async createIndex(keys: IndexKeys<T>, options?: Typed<driver.CreateIndexesOptions, T>): Promise<string> {
     const stored = translating('index', () => this.#mapping.keys(keys));
@@ -311,17 +322,21 @@ export class MappedCollection<T> {
     return { sent: { ...this.#options(options), projection, raw: true }, decode: reader };
   }
 
-  async #modify(options: Options | undefined, run: (sent: Options) => Promise<unknown>): Promise<unknown> {
+  async #modify<Result>(
+    given: object | undefined,
+    run: (sent: Options) => Promise<unknown>,
+  ): Promise<Result> {
+    const options = given as Options | undefined;
     const { sent, decode } = this.#reading(options);
     const reply = await run({ ...sent, includeResultMetadata: true }).catch(rethrowRestored);
-    if (options?.explain) return restored(reply);
+    if (options?.explain) return restored(reply) as Result;
     const { value: bytes, ...rest } = reply as driver.Document;
     const value = bytes ? decode(bytes) : null;
-    if (!options?.includeResultMetadata) return value;
+    if (!options?.includeResultMetadata) return value as Result;
     const result = { ...(restored(rest) as driver.Document), value } as driver.Document;
     if (result.lastErrorObject?.upserted)
       result.lastErrorObject.upserted = this.#mapping.decodeId(result.lastErrorObject.upserted);
-    return result;
+    return result as Result;
   }
 }
 

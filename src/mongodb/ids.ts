@@ -62,7 +62,8 @@ export function newKey(native: Collection): unknown {
 export function newId({ plan }: Trees, codec: Codec, native: Collection): unknown {
   const key = newKey(native);
   const [{ shape, storedTypes }] = alternativesOf(codec);
-  if (shape.kind !== 'custom' && shape.kind !== 'any' && codec.accepts(key)) return key;
+  // An object is made afresh by the codec, so that it is of the class that was declared.
+  if (typeof key !== 'object' && shape.kind !== 'custom' && codec.accepts(key)) return key;
   const made = encodeTree(plan, key);
   try {
     const isUuid =
@@ -70,9 +71,11 @@ export function newId({ plan }: Trees, codec: Codec, native: Collection): unknow
     if (!isUuid) return inspect(made, plan.options, codec.read);
     const uuid = new BSON.UUID();
     if (shape.kind === 'uuidString') return uuid.toHexString();
-    return codec.accepts(uuid)
-      ? uuid
-      : inspect(encodeValue(plan, plan.untyped, uuid), plan.options, codec.read);
+    return inspect(
+      encodeValue(plan, shape.kind === 'uuid' ? codec : plan.untyped, uuid),
+      plan.options,
+      codec.read,
+    );
   } catch (cause) {
     const reason = `the _id is not set, and one that is ${codec.expected} cannot be generated`;
     throw new Fault('REQUIRED', reason, { key: '_id', cause: cause instanceof Fault ? cause.cause : cause });

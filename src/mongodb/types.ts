@@ -57,10 +57,6 @@ export interface Projecting<T> {
   projection: Projection<T>;
 }
 
-export interface WithMetadata {
-  includeResultMetadata: true;
-}
-
 export type Changes<T> = Update<T> | Pipeline<T>;
 
 export type UpdateResult<T> = Omit<driver.UpdateResult, 'upsertedId'> & { upsertedId: IdOf<T> | null };

@@ -18,11 +18,13 @@ interface Host {
 
 function nodeHost(NodeBuffer: typeof Buffer): Host {
   // Not imported, so that a bundler for the browser has no module of Node's to look for.
-  const { isUtf8, transcode } = globalThis.process?.getBuiltinModule?.('node:buffer') ?? {};
+  const native = globalThis.process?.getBuiltinModule?.('node:buffer');
+  const canTranscode = native !== undefined && typeof native.transcode === 'function';
   return {
     longUtf8(bytes, start, end) {
       const text = bytes.subarray(start, end);
-      return transcode && isUtf8?.(text) ? transcode(text, 'utf8', 'utf16le').toString('utf16le') : undefined;
+      const isFit = canTranscode && native.isUtf8(text);
+      return isFit ? native.transcode(text, 'utf8', 'utf16le').toString('utf16le') : undefined;
     },
     allocate: (size) => NodeBuffer.alloc(size),
     allocateResult: (size) => NodeBuffer.allocUnsafe(size),

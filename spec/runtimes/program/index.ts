@@ -2,6 +2,7 @@
 import './checks/classes.ts';
 import './checks/codecs.ts';
 import './checks/errors.ts';
+import './checks/files.ts';
 import './checks/raw.ts';
 import './checks/text.ts';
 import './checks/time.ts';

@@ -48,10 +48,10 @@ type Below<Value, Prefix extends string, Index extends string, Left> = unknown e
   : Value extends Leaf | null | undefined
     ? never
     : Left extends [1, ...infer Rest]
-      ? Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
-        ? InArray<Item, Prefix, Index, Item extends readonly unknown[] ? Rest : Left>
-        : Value extends ReadonlyMap<string, infer Item>
-          ? InDictionary<Item, Prefix>
+      ? Value extends ReadonlyMap<string, infer Item>
+        ? InDictionary<Item, Prefix>
+        : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
+          ? InArray<Item, Prefix, Index, Item extends readonly unknown[] ? Rest : Left>
           : string extends keyof Value
             ? InDictionary<Value[keyof Value], Prefix>
             : {

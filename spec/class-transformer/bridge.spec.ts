@@ -1,0 +1,240 @@
+import { Double, serialize } from 'bson';
+import {
+  BsonField,
+  DecodeError,
+  type Decimal128,
+  type ObjectId,
+  SchemaError,
+  type UUID,
+  defineType,
+  marshal,
+  t,
+  toPlain,
+  unmarshal,
+} from 'bson-mapper';
+import { fromClassTransformer, toClassTransformer } from 'bson-mapper/class-transformer';
+import { expect } from 'chai';
+import {
+  Exclude,
+  Expose,
+  Transform,
+  Type,
+  instanceToInstance,
+  instanceToPlain,
+  plainToInstance,
+} from 'class-transformer';
+import { decoratedPropertiesOf, decoratorsOf, excludesAll } from '../../src/class-transformer/store';
+import { expectStored } from '../support/bytes';
+import { expectError } from '../support/errors';
+import { Disc, H, ID, Shape, TOKEN, decimal, make } from '../support/shop';
+
+/** class-transformer has only legacy decorators, so they are applied as a compiler would apply them. */
+function decorated<C extends Function>(type: C, properties: Record<string, Function[]>): C {
+  for (const [property, decorators] of Object.entries(properties)) {
+    for (const decorate of decorators.toReversed()) decorate(type.prototype, property);
+  }
+  return type;
+}
+
+const recorded = (type: unknown) => Reflect.metadata('design:type', type);
+
+describe("class-transformer's private store", () => {
+  it('still gives back what its public decorators record', () => {
+    const Model = decorated(class {}, {
+      a: [Expose({ name: 'x' })],
+      b: [Exclude()],
+      c: [Type(() => Date)],
+      d: [Transform(String)],
+    });
+    Exclude()(Model);
+    expect(decoratedPropertiesOf(Model)).to.have.members(['a', 'b', 'c', 'd']);
+    expect([
+      decoratorsOf(Model, 'a').expose,
+      decoratorsOf(Model, 'b').exclude,
+      excludesAll(Model),
+    ]).to.deep.equal([{ name: 'x' }, {}, true]);
+    expect(decoratorsOf(Model, 'c').type!.typeFunction!()).to.equal(Date);
+    expect(
+      decoratorsOf(Model, 'd')
+        .transforms(0)
+        .map(({ transformFn }) => transformFn),
+    ).to.deep.equal([String]);
+  });
+});
+
+describe('fromClassTransformer', () => {
+  it('honours @Expose, @Exclude, @Type and @Transform, and stores undecorated properties', () => {
+    class Address {
+      city = '';
+    }
+    class User {
+      name = '';
+      cache = 'x';
+      password = 'p';
+      born?: Date;
+      homes?: Address[];
+      roles: string[] = [];
+    }
+    decorated(User, {
+      name: [Expose({ name: 'user_name' })],
+      cache: [Exclude()],
+      password: [Exclude({ toPlainOnly: true })],
+      born: [Type(() => Date), recorded(Date)],
+      homes: [Type(() => Address)],
+      roles: [
+        Transform(({ value }) => value.join(), { toPlainOnly: true }),
+        Transform(({ obj, key }) => obj[key].split(','), { toClassOnly: true }),
+      ],
+    });
+    const stored = {
+      user_name: 'a',
+      password: 'q',
+      born: new Date(0),
+      homes: [{ city: 'Oslo' }],
+      roles: 'r,w',
+    };
+    const user = unmarshal(serialize(stored), fromClassTransformer(User));
+    expect(user).to.deep.equal(plainToInstance(User, stored));
+    expect(user.homes![0]).to.be.instanceOf(Address);
+    expectStored(marshal(user), stored);
+    expect(toPlain(user)).to.not.have.any.keys('password', 'cache');
+  });
+
+  it('maps only exposed properties of an excluded class, inherited ones and getters too', () => {
+    const Base = decorated(
+      class {
+        a = 1;
+        secret = 2;
+      },
+      { a: [Expose()] },
+    );
+    class Derived extends Base {
+      other = 3;
+      get twice() {
+        return this.a * 2;
+      }
+    }
+    for (const type of [Base, decorated(Derived, { twice: [Expose()] })]) Exclude()(type);
+    expectStored(marshal(new (fromClassTransformer(Derived))()), instanceToPlain(new Derived()));
+  });
+
+  it('makes a hierarchy of a discriminator', () => {
+    class Pet {
+      name = '';
+    }
+    class Cat extends Pet {
+      lives = 9;
+    }
+    const discriminator = { property: '__type', subTypes: [{ value: Cat, name: 'cat' }] };
+    const Home = decorated(
+      class {
+        pets: Pet[] = [];
+      },
+      { pets: [Type(() => Pet, { discriminator })] },
+    );
+    const stored = { pets: [{ __type: 'cat', name: 'a', lives: 7 }] };
+    const home = unmarshal(serialize(stored), fromClassTransformer(Home));
+    expect(home.pets[0]).to.be.instanceOf(Cat);
+    expectStored(marshal(home), stored);
+  });
+
+  it('lets @BsonField win', () => {
+    class Parcel {
+      @BsonField(t.double, { name: 'w' }) weight = 4;
+    }
+    fromClassTransformer(decorated(Parcel, { weight: [Expose({ name: 'kg', groups: ['g'] })] }));
+    expectStored(marshal(new Parcel()), { w: new Double(4) });
+  });
+
+  const UNHONOURED = {
+    groups: Expose({ groups: ['admin'] }),
+    since: Transform(String, { since: 2 }),
+    toClassOnly: Exclude({ toClassOnly: true }),
+    'chooses its class': Type((help) => help!.object.type),
+  };
+  for (const [cause, decorator] of Object.entries(UNHONOURED)) {
+    it(`names what it cannot honour: ${cause}`, () => {
+      const Model = decorated(
+        class Model {
+          a = 1;
+        },
+        { a: [decorator] },
+      );
+      expectError(() => fromClassTransformer(Model), SchemaError, {
+        message: new RegExp(`Model\\.a.*${cause}`),
+      });
+    });
+  }
+});
+
+describe('toClassTransformer', () => {
+  class Part {
+    id?: ObjectId;
+    note?: string;
+  }
+  class Invoice {
+    _id?: ObjectId;
+    total?: Decimal128;
+    serial?: bigint;
+    token?: UUID;
+    at?: Date;
+    parts?: Map<string, Part>;
+    labels?: Set<string>;
+    shape?: Shape;
+    secret?: string;
+  }
+  defineType(decorated(Part, { note: [Expose({ name: 'remark' })] }), { id: t.objectId, note: t.string });
+  decorated(Invoice, { _id: [Expose({ name: 'id' })] });
+  defineType(Invoice, {
+    _id: t.objectId,
+    total: t.decimal,
+    serial: t.int64,
+    token: t.uuid,
+    at: t.date,
+    parts: t.map(Part),
+    labels: t.set(t.string),
+    shape: Shape,
+    secret: { type: t.string, hidden: true },
+  });
+  before(() => toClassTransformer(Invoice));
+
+  const invoice = () =>
+    make(Invoice, {
+      _id: ID,
+      total: decimal('1.50'),
+      serial: 2n ** 60n,
+      token: TOKEN,
+      at: new Date(0),
+      parts: new Map([['a', make(Part, { id: ID, note: 'n' })]]),
+      labels: new Set(['x']),
+      shape: new Disc(),
+    });
+  const json = {
+    id: H,
+    total: '1.50',
+    serial: '1152921504606846976',
+    token: `${TOKEN}`,
+    at: '1970-01-01T00:00:00.000Z',
+    parts: { a: { id: H, remark: 'n' } },
+    labels: ['x'],
+    shape: { kind: 'disc', radius: 1 },
+  };
+
+  it('makes every value survive instanceToPlain and plainToInstance', () => {
+    expect(
+      JSON.parse(JSON.stringify(instanceToPlain(make(Invoice, { ...invoice(), secret: 's' })))),
+    ).to.deep.equal(json);
+    expect(marshal(plainToInstance(Invoice, json))).to.deep.equal(marshal(invoice()));
+  });
+
+  it('keeps an ObjectId that is already one', () => {
+    expect(String(plainToInstance(Part, { id: ID }).id)).to.equal(H);
+    expect(String(instanceToInstance(make(Part, { id: ID })).id)).to.equal(H);
+  });
+
+  it('gives the path of a wrong value', () => {
+    expectError(() => plainToInstance(Invoice, { parts: { a: { id: 'zz' } } }), DecodeError, {
+      path: ['parts', 'a', 'id'],
+    });
+  });
+});

@@ -1,0 +1,33 @@
+import { execFile } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { ROOT, SAMPLES } from '../support/doc-samples';
+
+/** Runs shell commands in a scratch folder in which `bson-mapper` is the command, from its source. */
+export function useShell() {
+  const shell = {
+    folder: '',
+    save: (name: string, content: string | Uint8Array) => writeFileSync(join(shell.folder, name), content),
+    run: (script: string) =>
+      new Promise<{ status: unknown; stdout: string; stderr: string }>((resolve) => {
+        const command = `bson-mapper() { node --require tsx/cjs "${join(ROOT, 'src/cli/main.ts')}" "$@"; }`;
+        const env = {
+          ...process.env,
+          TSX_TSCONFIG_PATH: join(ROOT, 'tsconfig.json'),
+          PATH: `${join(ROOT, 'node_modules/.bin')}:${process.env.PATH}`,
+        };
+        execFile(
+          'bash',
+          ['-o', 'pipefail', '-c', `${command}\n${script}`],
+          { cwd: shell.folder, env },
+          (error, stdout, stderr) => resolve({ status: error?.code ?? 0, stdout, stderr }),
+        );
+      }),
+  };
+  before(() => {
+    mkdirSync(SAMPLES, { recursive: true });
+    shell.folder = mkdtempSync(join(SAMPLES, 'cli-'));
+  });
+  after(() => rmSync(shell.folder, { recursive: true }));
+  return shell;
+}

@@ -1,0 +1,203 @@
+import assert from 'node:assert/strict';
+import { inspect } from 'node:util';
+import { serialize } from 'bson';
+import {
+  BsonMapperError,
+  RawDocument,
+  SchemaError,
+  fromEJSON,
+  fromEJSONStream,
+  marshal,
+  toEJSON,
+  unmarshal,
+  unmarshalAll,
+  unmarshalStream,
+  validate,
+} from 'bson-mapper';
+import { compileQuery, toShell } from 'bson-mapper/query';
+import fc from 'fast-check';
+import { hex } from '../support/bytes';
+import { EXACT, storedDocuments } from '../support/random-documents';
+import { samples } from '../support/random-schemas';
+import { type Roll, chunksOf, mutateBytes, mutateText, pick, rollFrom } from './mutate';
+
+/** One input, and what must hold for it. */
+interface Case {
+  input: Uint8Array | string;
+  check(): unknown;
+}
+
+/** Valid material to mutate. */
+interface Stock {
+  documents: Uint8Array[];
+  classes: { type: any; bytes: Uint8Array }[];
+}
+
+/** The result, or the message of one of our errors. Any other error is a find. */
+function outcomeOf<T>(run: () => T): { value?: T; error?: string } {
+  try {
+    return { value: run() };
+  } catch (error) {
+    if (!(error instanceof BsonMapperError) || error instanceof SchemaError) throw error;
+    // These inputs have no hooks, so this code would be another error in disguise.
+    assert.notEqual(error.code, 'HOOK_FAILED', error.message);
+    return { error: `${error.code} ${error.message}` };
+  }
+}
+
+async function drain(stream: (onError: (error: Error) => void) => AsyncIterable<RawDocument>) {
+  const events: string[] = [];
+  try {
+    for await (const { bytes } of stream(({ message }) => events.push(message)))
+      events.push((validate(bytes), hex(bytes)));
+  } catch (error) {
+    events.push(
+      outcomeOf(() => {
+        throw error;
+      }).error!,
+    );
+  }
+  return events;
+}
+
+function walk(raw: RawDocument) {
+  for (const [key, value] of raw) {
+    assert.ok(raw.get(key));
+    outcomeOf(() => value.unmarshal());
+    if (value.type === 'object' || value.type === 'array') walk(new RawDocument(value.bytes));
+  }
+}
+
+const printed = ({ documents }: Stock, roll: Roll, indent = 0) =>
+  toEJSON(new RawDocument(pick(roll, documents)), {
+    mode: pick(roll, ['canonical', 'relaxed', 'legacy'] as const),
+    indent,
+  });
+
+export const TARGETS: Record<string, (stock: Stock, roll: Roll) => Case> = {
+  bson({ documents, classes }, roll) {
+    const { type, bytes } = pick(roll, classes);
+    const input = mutateBytes(roll(3) > 0 ? bytes : pick(roll, documents), roll);
+    const options = pick(roll, [
+      {},
+      {},
+      EXACT,
+      { unicodeDecodeErrorHandler: 'surrogateescape' } as const,
+      { maxDepth: 3 },
+    ]);
+    const rewritten = (as: any, compile: boolean) => {
+      const { value, error } = outcomeOf(() => unmarshal(input, as, { ...options, compile }) as object);
+      if (error !== undefined) return error;
+      const written = marshal(value!, { ...options, compile });
+      validate(written, options);
+      return hex(written);
+    };
+    return {
+      input,
+      check() {
+        assert.equal(rewritten(type, true), rewritten(type, false));
+        rewritten(undefined, true);
+      },
+    };
+  },
+
+  raw({ documents }, roll) {
+    const input = mutateBytes(pick(roll, documents), roll);
+    return {
+      input,
+      check() {
+        const { error } = outcomeOf(() => validate(input));
+        const walked = outcomeOf(() => walk(new RawDocument(input)));
+        const written = outcomeOf(() => hex(marshal(new RawDocument(input))));
+        outcomeOf(() => inspect(new RawDocument(input)) + new RawDocument(input).lookup('a', 0, 'b')?.type);
+        assert.equal(written.value, error === undefined ? hex(input) : undefined);
+        if (error === undefined) assert.equal(walked.error, undefined);
+      },
+    };
+  },
+
+  streams(stock, roll) {
+    const isText = roll(2) === 0;
+    const records = Array.from({ length: 1 + roll(3) }, () =>
+      isText ? printed(stock, roll, roll(2)) : mutateBytes(pick(roll, stock.documents), roll),
+    );
+    const text = () =>
+      mutateText(roll(3) > 0 ? records.join(pick(roll, ['\n', '\r\n'])) : `[${records}]`, roll);
+    const input = isText
+      ? Buffer.from(text(), pick(roll, ['utf8', 'utf8', 'utf16le', 'latin1'] as const))
+      : Buffer.concat(records as Buffer[]);
+    const chunks = chunksOf(input, roll);
+    const read = (source: Uint8Array[]) =>
+      drain((onError) => (isText ? fromEJSONStream : unmarshalStream)(source, RawDocument, { onError }));
+    return {
+      input,
+      async check() {
+        assert.deepEqual(await read(chunks), await read([input]));
+        if (!isText) outcomeOf(() => unmarshalAll(input));
+      },
+    };
+  },
+
+  ejson(stock, roll) {
+    const input = mutateText(printed(stock, roll), roll);
+    return {
+      input,
+      check() {
+        const { value } = outcomeOf(() => fromEJSON(input, RawDocument));
+        if (value === undefined) return;
+        JSON.parse(input.replace(/^\ufeff/, ''));
+        validate(value.bytes);
+        const text = outcomeOf(() => toEJSON(value, { mode: 'canonical' })).value;
+        if (text !== undefined)
+          assert.equal(hex(fromEJSON(text, RawDocument, { mode: 'canonical' }).bytes), hex(value.bytes));
+      },
+    };
+  },
+
+  shell(stock, roll) {
+    const input = mutateText(
+      roll(4) > 0 ? toShell(new RawDocument(pick(roll, stock.documents))) : printed(stock, roll),
+      roll,
+    );
+    const parameters =
+      input.includes('$1') && roll(2) === 0 ? { $1: pick(roll, [1, 'a', '$a', { $gt: 1 }, [1], /x/]) } : {};
+    return {
+      input,
+      check() {
+        const { value } = outcomeOf(() => compileQuery(input).bind(parameters));
+        const bytes = value && outcomeOf(() => marshal({ value })).value;
+        if (bytes === undefined) return;
+        validate(bytes);
+        const text = outcomeOf(() => toShell(new RawDocument(bytes))).value;
+        if (text !== undefined) assert.equal(hex(marshal(compileQuery(text).bind())), hex(bytes));
+      },
+    };
+  },
+};
+
+/** Runs `cases` inputs from one seed, and throws at the first find with all that is needed to run it again. */
+export async function fuzz(target: string, seed: number, cases: number) {
+  const classes = target === 'bson' ? fc.sample(samples, { seed, numRuns: 20 }) : [];
+  const stock = {
+    documents: fc.sample(storedDocuments, { seed, numRuns: 100 }),
+    classes: classes.flatMap(({ type, pairs }) =>
+      pairs.map(({ stored }) => ({ type, bytes: serialize(stored) })),
+    ),
+  };
+  const roll = rollFrom(seed);
+  const sound = serialize({ a: 'b' });
+  for (let index = 0; index < cases; index++) {
+    const { input, check } = TARGETS[target](stock, roll);
+    try {
+      await check();
+      // Whatever went wrong, the next call works.
+      assert.equal(hex(marshal(unmarshal(sound))), hex(sound));
+    } catch (cause) {
+      const shown = typeof input === 'string' ? JSON.stringify(input) : hex(input);
+      throw new Error(
+        `--target ${target} --seed ${seed}, case ${index}: ${shown}\n${(cause as Error).message}`,
+        { cause },
+      );
+    }
+  }
+}

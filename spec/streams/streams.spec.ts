@@ -1,0 +1,177 @@
+import { Readable } from 'node:stream';
+import { gzipSync } from 'node:zlib';
+import { serialize } from 'bson';
+import {
+  DecodeError,
+  EncodeError,
+  ParseError,
+  fromEJSONStream,
+  marshalStream,
+  unmarshalAll,
+  unmarshalStream,
+} from 'bson-mapper';
+import { expect } from 'chai';
+import { fromHex, hex } from '../support/bytes';
+import { expectError, expectRejection } from '../support/errors';
+import { Line, make } from '../support/shop';
+
+const DOCUMENTS = [{ sku: 'é🎉' }, {}, { sku: '}{"\n\\', nested: [{ a: 1 }] }];
+const DUMP = Buffer.concat(DOCUMENTS.map((document) => serialize(document)));
+
+async function collect(stream: AsyncIterable<unknown>, into: unknown[] = []) {
+  for await (const value of stream) into.push(value);
+  return into;
+}
+
+const cutAt = (whole: Uint8Array | string, at: number) => [whole.slice(0, at), whole.slice(at)] as never[];
+
+/** One byte at a time, and always in the same buffer. */
+function* trickle(bytes: Uint8Array) {
+  const buffer = new Uint8Array(1);
+  for (buffer[0] of bytes) yield buffer;
+}
+
+describe('streams of BSON', () => {
+  it('read a dump at once, or from chunks cut anywhere', async () => {
+    expect(unmarshalAll(DUMP)).to.deep.equal(DOCUMENTS);
+    expect(await collect(unmarshalStream(trickle(DUMP)))).to.deep.equal(DOCUMENTS);
+    for (let at = 0; at <= DUMP.length; at++)
+      expect(await collect(unmarshalStream(cutAt(DUMP, at)))).to.deep.equal(DOCUMENTS);
+  });
+
+  it('read Node streams and web streams, also one that is not iterable', async () => {
+    const web = () => Readable.toWeb(Readable.from([DUMP])) as ReadableStream;
+    const bare = web();
+    for (const source of [Readable.from([DUMP]), web(), { getReader: () => bare.getReader() }]) {
+      expect((await collect(unmarshalStream(source, Line)))[0])
+        .to.be.instanceOf(Line)
+        .and.include(DOCUMENTS[0]);
+    }
+  });
+
+  it('take a chunk only when it is needed, and close a source that is left early', async () => {
+    const log: string[] = [];
+    function* source() {
+      try {
+        for (;;) yield (log.push('chunk'), DUMP);
+      } finally {
+        log.push('closed');
+      }
+    }
+    for await (const _ of unmarshalStream(source())) if (log.push('document') > 4) break;
+    expect(log).to.deep.equal(['chunk', 'document', 'document', 'document', 'chunk', 'document', 'closed']);
+  });
+
+  it('deliver what precedes a bad record, and give its index and offset', async () => {
+    const dump = Buffer.concat([serialize({ sku: 'a' }), serialize({ sku: 1 }), serialize({ sku: 'c' })]);
+    const delivered: unknown[] = [];
+    await expectRejection(() => collect(unmarshalStream([dump], Line), delivered), DecodeError, {
+      index: 1,
+      offset: 16 + 9,
+      path: ['sku'],
+    });
+    expect(delivered).to.deep.equal([make(Line, { sku: 'a' })]);
+    const indexes: unknown[] = [];
+    expect(
+      unmarshalAll(dump, Line, { onError: ({ index }) => indexes.push(index) }).map(({ sku }) => sku),
+    ).to.deep.equal(['a', 'c']);
+    expect(indexes).to.deep.equal([1]);
+  });
+
+  it('never end quietly on a file that is cut short, even with onError', async () => {
+    const start = DUMP.length - serialize(DOCUMENTS[2]).length;
+    for (let at = start + 1; at < DUMP.length; at++) {
+      await expectRejection(
+        () => collect(unmarshalStream([DUMP.subarray(0, at)], { onError() {} })),
+        DecodeError,
+        { index: 2, offset: start, message: 'cut short' },
+      );
+    }
+  });
+
+  it('name gzip, an archive and JSON for what they are', () => {
+    expectError(() => unmarshalAll(gzipSync(DUMP)), DecodeError, { message: 'gzip' });
+    expectError(() => unmarshalAll(fromHex('6de29981 05000000 00')), DecodeError, {
+      message: 'mongodump archive',
+    });
+    expectError(() => unmarshalAll(Buffer.from('{"a":1}')), DecodeError, { message: 'JSON' });
+  });
+
+  it('write a chunk a document, and name the one that cannot be written', async () => {
+    expect(
+      hex(Buffer.concat(await Readable.from(marshalStream(Readable.from(DOCUMENTS))).toArray())),
+    ).to.equal(hex(DUMP));
+    await expectRejection(() => collect(marshalStream([{}, { a: Symbol('a') }])), EncodeError, {
+      index: 1,
+      path: ['a'],
+    });
+  });
+});
+
+describe('streams of Extended JSON', () => {
+  const lines = DOCUMENTS.map((document) => JSON.stringify(document));
+  const LAYOUTS = {
+    'a document a line': `${lines.join('\n')}\n`,
+    'CRLF, blank lines and no last newline': `\r\n${lines.join('\r\n\r\n')}`,
+    'indented documents': DOCUMENTS.map((document) => JSON.stringify(document, null, 2)).join('\n'),
+    'one array': JSON.stringify(DOCUMENTS),
+    'an indented array': JSON.stringify(DOCUMENTS, null, 2),
+  };
+  const ENCODINGS = [
+    (text: string) => Buffer.from(text),
+    (text: string) => Buffer.from(`\ufeff${text}`),
+    (text: string) => Buffer.from(`\ufeff${text}`, 'utf16le'),
+    (text: string) => Buffer.from(text, 'utf16le'),
+    (text: string) => Buffer.from(`\ufeff${text}`, 'utf16le').swap16(),
+  ];
+  for (const [layout, text] of Object.entries(LAYOUTS)) {
+    it(`read ${layout}, in any encoding and cut anywhere`, async () => {
+      for (const encode of ENCODINGS)
+        expect(await collect(fromEJSONStream(trickle(encode(text))))).to.deep.equal(DOCUMENTS);
+      for (let at = 0; at <= text.length; at++)
+        expect(await collect(fromEJSONStream(cutAt(text, at)))).to.deep.equal(DOCUMENTS);
+    });
+  }
+
+  it('read nothing from an empty file or an empty array', async () => {
+    for (const text of ['', '\n', '[]'])
+      expect(await collect(fromEJSONStream([Buffer.from(text)]))).to.deep.equal([]);
+  });
+
+  for (const bad of ['{"sku":', '{"sku":"open', '{"sku":nope}', 'nonsense', '{"sku":1}', '{"sku":"a\xff"}']) {
+    it(`report the line ${JSON.stringify(bad)} and go on`, async () => {
+      const input = Buffer.from(`{"sku":"a"}\n\n${bad}\n{"sku":"c"}\n`, 'latin1');
+      const errors: unknown[] = [];
+      const found = await collect(
+        fromEJSONStream([input], Line, { onError: ({ index, line }) => errors.push({ index, line }) }),
+      );
+      expect(found).to.deep.equal([make(Line, { sku: 'a' }), make(Line, { sku: 'c' })]);
+      expect(errors).to.deep.equal([{ index: 1, line: 3 }]);
+    });
+  }
+
+  it('say where bytes are not valid text', () =>
+    expectRejection(() => collect(fromEJSONStream([Buffer.from('{}\n{"a":"é"}', 'latin1')])), ParseError, {
+      code: 'INVALID_UTF8',
+      line: 2,
+      column: 7,
+      message: 'Latin-1',
+    }));
+
+  it('never end quietly on a file that is cut short, even with onError', async () => {
+    for (const text of [lines[2], LAYOUTS['one array']]) {
+      for (let at = 1; at < text.length; at++) {
+        await expectRejection(
+          () => collect(fromEJSONStream([text.slice(0, at)], { onError() {} })),
+          ParseError,
+          { message: 'cut short' },
+        );
+      }
+    }
+  });
+
+  it('name gzip and BSON for what they are', async () => {
+    await expectRejection(() => collect(fromEJSONStream([gzipSync('{}')])), ParseError, { message: 'gzip' });
+    await expectRejection(() => collect(fromEJSONStream([DUMP])), ParseError, { message: 'BSON' });
+  });
+});

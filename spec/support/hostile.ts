@@ -1,0 +1,80 @@
+import {
+  BsonField,
+  RawDocument,
+  fromEJSON,
+  fromEJSONStream,
+  fromPlain,
+  marshal,
+  t,
+  toDocument,
+  toPlain,
+  unmarshal,
+  unmarshalStream,
+  validate,
+} from 'bson-mapper';
+import { compileQuery } from 'bson-mapper/query';
+
+// Gives each parser and writer input far past its limits, and prints how that ended. Run it with a small heap.
+
+const LEVELS = 100_000;
+
+class Node {
+  @BsonField(() => Node) a?: Node;
+  @BsonField([t.nullable(t.int32)]) list?: (number | null)[];
+}
+
+const deepBytes = Buffer.alloc(5 + LEVELS * 8);
+for (let level = 0; level <= LEVELS; level++) {
+  deepBytes.writeInt32LE(deepBytes.length - level * 8, level * 7);
+  if (level < LEVELS) deepBytes.write('\x03a', level * 7 + 4, 'latin1');
+}
+const deepText = `${'{"a":'.repeat(LEVELS)}{}${'}'.repeat(LEVELS)}`;
+const nested = (make: () => any) =>
+  Array.from({ length: LEVELS }).reduce((a) => Object.assign(make(), { a }), make()) as object;
+const falseLength = Buffer.from('ffffff7f0000000000', 'hex');
+const sparse = Object.assign(new Node(), { list: Object.assign([], { length: 1e9 }) });
+
+function* endless(first: Uint8Array) {
+  const chunk = Buffer.alloc(65_536, 'x');
+  for (yield first; ;) yield chunk;
+}
+
+const ATTEMPTS = {
+  'deep: unmarshal': () => unmarshal(deepBytes),
+  'deep: unmarshal a class': () => unmarshal(deepBytes, Node),
+  'deep: validate': () => validate(deepBytes),
+  'deep: marshal': () => marshal(nested(() => new Node())),
+  'deep: marshal raw bytes': () => marshal(new RawDocument(deepBytes)),
+  'deep: toDocument': () => toDocument(nested(() => new Node())),
+  'deep: toPlain': () => toPlain(nested(() => ({}))),
+  'deep: fromPlain': () =>
+    fromPlain(
+      nested(() => ({})),
+      Node,
+    ),
+  'deep: fromEJSON': () => fromEJSON(deepText),
+  'deep: fromEJSONStream': () => fromEJSONStream([deepText]).next(),
+  'deep: compileQuery': () => compileQuery(deepText),
+  'length: unmarshal': () => unmarshal(falseLength),
+  'length: unmarshalStream': () => unmarshalStream(endless(falseLength)).next(),
+  'sparse: marshal': () => marshal(sparse),
+  'sparse: toDocument': () => toDocument(sparse),
+  'sparse: toPlain': () => toPlain(sparse),
+  'sparse: fromPlain': () => fromPlain({ ...sparse }, Node),
+  'sparse: bind': () => compileQuery('{ a: { $in: $1 } }').bind({ $1: sparse.list }),
+  'endless: a string': () => fromEJSONStream(endless(Buffer.from('{"a":"'))).next(),
+  'endless: a line': () => fromEJSONStream(endless(Buffer.from('line'))).next(),
+};
+
+async function main() {
+  for (const [name, attempt] of Object.entries<() => unknown>(ATTEMPTS)) {
+    const start = performance.now();
+    const code = await (async () => attempt())().then(
+      () => 'accepted',
+      (error) => error.code,
+    );
+    console.log(JSON.stringify({ name, code, ms: Math.round(performance.now() - start) }));
+  }
+}
+
+void main();
