@@ -9,6 +9,7 @@ import {
   type TypeOptions,
 } from 'class-transformer';
 // class-transformer has no public way to read its decorators back. This is the only file that knows its inside.
+// @ts-expect-error That build has no declarations.
 import * as storage from 'class-transformer/cjs/storage.js';
 import { SchemaError } from '../errors.js';
 import type { Class } from '../values/class.js';

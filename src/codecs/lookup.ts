@@ -75,7 +75,9 @@ export function lookUpInstance(instance: object, planner: Planner, declared: (ty
   if (!isMapped(type)) {
     const own =
       writeHookOf(type, planner, prototype)?.run ?? builtInCodecForValue(instance, type, planner)?.write;
-    return own ?? fallbackWrite(planner);
+    const fallback = fallbackWrite(planner);
+    // The class may yet be mapped, as the error advises.
+    return own ?? ((writer, value) => (isMapped(type) ? declared(type).write : fallback)(writer, value));
   }
   const codec = declared(type);
   // Read at each call, because a class's codec replaces its `write` once that is compiled.

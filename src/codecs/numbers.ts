@@ -113,7 +113,8 @@ export function int32Codec({ truncate }: Planner): Codec<number> {
 
 export function int64Codec({ minSize, truncate }: Planner): Codec<bigint> {
   const expected = INT64.name;
-  const accepts = (value: unknown): value is bigint => typeof value === 'bigint' && isInRange(value, INT64);
+  const accepts = (value: unknown): value is bigint =>
+    typeof value === 'bigint' && BigInt.asIntN(64, value) === value;
   return {
     shape: { kind: 'int64' },
     expected,

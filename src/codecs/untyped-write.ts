@@ -33,7 +33,7 @@ export function untypedWrite(planner: Planner): Write {
       case 'undefined':
         throw new Fault('UNSUPPORTED_TYPE', 'found undefined where it cannot be left out; write null');
       default:
-        return int64s.accepts(value) ? int64s.write(writer, value) : fallback(writer, value);
+        return (int64s.accepts(value) ? int64s.write : fallback)(writer, value);
     }
   };
 }

@@ -1,30 +1,48 @@
-import { int32At } from '../wire/bytes.js';
+import { viewOf } from '../wire/bytes.js';
 import { type Code, code, joined } from './code.js';
 
-// A key is compared and written as a few integer constants, and never becomes a string.
+// A key is compared and written as a few numeric constants, and never becomes a string.
+
+/** Bytes that are handled as one number. */
+interface Word {
+  readonly at: number;
+  readonly type: Code;
+  readonly value: number;
+}
+
+/** Covers four bytes or more. The last word overlaps the one before it, so that nothing past the end is touched. */
+function wordsOf(bytes: Uint8Array): Word[] {
+  const view = viewOf(bytes);
+  const words: Word[] = [];
+  for (let next = 0; next < bytes.length;) {
+    const wide = bytes.length >= 8 && bytes.length - next > 4 ? Math.min(next, bytes.length - 8) : undefined;
+    const double = wide === undefined ? 0 : view.getFloat64(wide, true);
+    // A double stands for one pattern of bits, unless it is a zero or a NaN.
+    if (wide !== undefined && double) {
+      words.push({ at: wide, type: code`Float64`, value: double });
+      next = wide + 8;
+    } else {
+      const at = Math.min(next, bytes.length - 4);
+      words.push({ at, type: code`Int32`, value: view.getInt32(at, true) });
+      next = at + 4;
+    }
+  }
+  return words;
+}
 
 /** Whether `key`, which ends with its zero, follows the type byte at `pos` and ends before `end`. */
 export function keyMatches(key: Uint8Array): Code {
-  const tests = [code`pos + ${key.length} < end`];
-  if (key.length < 4) {
-    key.forEach((byte, index) => tests.push(code`bytes[pos + ${1 + index}] === ${byte}`));
-  } else {
-    for (let index = 0; index < key.length; index += 4) {
-      // The last word overlaps the one before it, so that it reads nothing past the key.
-      const at = Math.min(index, key.length - 4);
-      tests.push(code`view.getInt32(pos + ${1 + at}, true) === ${int32At(key, at)}`);
-    }
-  }
-  return joined(tests, code` && `);
+  const tests =
+    key.length < 4
+      ? Array.from(key, (byte, index) => code`bytes[pos + ${1 + index}] === ${byte}`)
+      : wordsOf(key).map(({ at, type, value }) => code`view.get${type}(pos + ${1 + at}, true) === ${value}`);
+  return joined([code`pos + ${key.length} < end`, ...tests], code` && `);
 }
 
-/** Stores a type byte and `key` at `pos`. The last word may run into the writer's slack. */
+/** Stores a type byte and `key` at `pos`. A very short one runs into the writer's slack. */
 export function storeHeader(type: number, key: Uint8Array): Code[] {
-  const header = new Uint8Array(Math.ceil((1 + key.length) / 4) * 4);
+  const header = new Uint8Array(Math.max(1 + key.length, 4));
   header[0] = type;
   header.set(key, 1);
-  const stores: Code[] = [];
-  for (let at = 0; at < header.length; at += 4)
-    stores.push(code`view.setInt32(pos + ${at}, ${int32At(header, at)}, true);`);
-  return stores;
+  return wordsOf(header).map((word) => code`view.set${word.type}(pos + ${word.at}, ${word.value}, true);`);
 }

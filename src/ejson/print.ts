@@ -63,6 +63,13 @@ function print(reader: Reader, type: ElementType, style: Style): string {
   }
 }
 
+/** Whether four bytes are all printable ASCII, and none is a quote or a backslash. A byte that is too low borrows. */
+function isPlainWord(word: number): boolean {
+  const borrows =
+    (word - 0x20202020) | ((word ^ 0x22222222) - 0x01010101) | ((word ^ 0x5c5c5c5c) - 0x01010101);
+  return ((borrows | word) & 0x80808080) === 0;
+}
+
 class Printer {
   readonly #reader: Reader;
   readonly #writer: Writer;
@@ -93,29 +100,41 @@ class Printer {
     }
   }
 
+  /** Writes the start of a wrapper and its content, and gives its end. Joining the three first would cost more. */
+  #wrapped(opening: string, content: string): string {
+    this.#writer.text(opening);
+    this.#writer.text(content);
+    return '"}';
+  }
+
+  /** Gives the value's text, or what is left of it to write. */
   #scalar(type: ElementType): string {
     const reader = this.#reader;
     const { mode } = this.#style;
     switch (type) {
       case ElementType.Int32:
-        return mode === 'canonical' ? `{"$numberInt":"${reader.int32()}"}` : String(reader.int32());
+        return mode === 'canonical'
+          ? this.#wrapped('{"$numberInt":"', String(reader.int32()))
+          : String(reader.int32());
       case ElementType.Int64:
-        return mode === 'relaxed' ? String(reader.int64()) : `{"$numberLong":"${reader.int64()}"}`;
+        return mode === 'relaxed'
+          ? String(reader.int64())
+          : this.#wrapped('{"$numberLong":"', String(reader.int64()));
       case ElementType.Double: {
         const value = reader.double();
         const text = doubleText(value);
         return mode !== 'canonical' && Number.isFinite(value)
           ? text
-          : `{"$numberDouble":"${text.replace('e', 'E')}"}`;
+          : this.#wrapped('{"$numberDouble":"', text.replace('e', 'E'));
       }
       case ElementType.Decimal:
-        return `{"$numberDecimal":"${decimalText(reader)}"}`;
+        return this.#wrapped('{"$numberDecimal":"', decimalText(reader));
       case ElementType.Boolean:
         return String(reader.boolean());
       case ElementType.Null:
         return 'null';
       case ElementType.ObjectId:
-        return `{"$oid":"${objectIdText(reader)}"}`;
+        return this.#wrapped('{"$oid":"', objectIdText(reader));
       case ElementType.Datetime:
         return `{"$date":${this.#datetime()}}`;
       case ElementType.Binary: {
@@ -201,21 +220,21 @@ class Printer {
   /** Copies ASCII that needs no escape, and leaves any other text to `JSON.stringify`. */
   #quote(start: number, end: number): void {
     const writer = this.#writer;
-    const source = this.#reader.bytes;
+    const { bytes, view } = this.#reader;
     const opening = writer.claim(end - start + 2);
-    const target = writer.bytes;
-    let to = opening;
-    target[to++] = Char.Quote;
-    for (let from = start; from < end; from++) {
-      const byte = source[from];
-      if (byte < Char.Space || byte >= 0x80 || byte === Char.Quote || byte === Char.Backslash) {
-        writer.pos = opening;
-        writer.text(JSON.stringify(this.#reader.text(start, end)));
-        return;
-      }
-      target[to++] = byte;
+    const target = writer.view;
+    const shift = opening + 1 - start;
+    let at = start;
+    for (let word; at + 4 <= end && isPlainWord((word = view.getInt32(at, true))); at += 4)
+      target.setInt32(at + shift, word, true);
+    for (; at < end && isPlainWord(bytes[at] | 0x20202000); at++) target.setUint8(at + shift, bytes[at]);
+    if (at === end) {
+      target.setUint8(opening, Char.Quote);
+      target.setUint8(end + shift, Char.Quote);
+    } else {
+      writer.pos = opening;
+      writer.text(JSON.stringify(this.#reader.text(start, end)));
     }
-    target[to] = Char.Quote;
   }
 
   #datetime(): string {

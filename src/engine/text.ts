@@ -8,8 +8,10 @@ import { Fault, asFault } from '../wire/fault.js';
 import { writers } from '../wire/pool.js';
 import { decodeUtf8 } from '../wire/utf8-decode.js';
 
+const MODE_RULES = { mode: choice('relaxed', 'canonical', 'legacy') };
+
 export function checkMode(mode: EJSONMode | undefined): void {
-  const problem = findProblem({ mode }, { mode: choice('relaxed', 'canonical', 'legacy') });
+  const problem = findProblem({ mode }, MODE_RULES);
   if (problem !== undefined) throw new TypeError(`Invalid options: ${problem}`);
 }
 

@@ -18,7 +18,7 @@ const GUARDED: Readonly<Record<Guard, BoundSteps>> = {
 };
 
 /** All that depends on the text alone is decided here, once. */
-export function binderFor(node: Node, position: Position): Binder {
+export function binderFor(node: Node, position: Position, depth = 0): Binder {
   switch (node.kind) {
     case 'literal':
       return () => node.value;
@@ -27,7 +27,7 @@ export function binderFor(node: Node, position: Position): Binder {
     case 'slot':
       return (parameters) => place(parameters[node.index], position);
     default:
-      return containerBinder(node, position);
+      return containerBinder(node, position, depth);
   }
 }
 
@@ -40,7 +40,8 @@ function place(value: unknown, position: Position): unknown {
 
 function isSyntax(value: unknown): boolean {
   if (value instanceof Fragment || boundIn(value) !== undefined) return true;
-  return Array.isArray(value) && value.length > 0 && value.every(isSyntax);
+  // Unlike `every`, this stops at the first hole of a sparse array.
+  return Array.isArray(value) && value.length > 0 && value.findIndex((item) => !isSyntax(item)) < 0;
 }
 
 /** A query may mean something else where it is spliced in, so the values bound in it are guarded afresh. */
@@ -65,12 +66,12 @@ function splice(syntax: unknown, position: Position): unknown {
 
 type Container = Extract<Node, { kind: 'document' | 'array' }>;
 
-function containerBinder(node: Container, position: Position): Binder {
+function containerBinder(node: Container, position: Position, depth: number): Binder {
   const children: readonly (readonly [string | number, Node])[] =
     node.kind === 'array' ? [...node.items.entries()] : node.entries;
   const steps = children.map(([step]) => step);
   const binders = children.map(([step, child]) => {
-    const binder = binderFor(child, position.at(step, node));
+    const binder = binderFor(child, position.at(step, node), depth + 1);
     if (!isConstant(child) || child.kind === 'literal') return binder;
     // What holds no parameter is built once, and frozen because every result shares it.
     const shared = Object.freeze(binder([]));
@@ -80,10 +81,13 @@ function containerBinder(node: Container, position: Position): Binder {
   const slotted: BoundSteps = slots.some((slot) => slot >= 0)
     ? new Set(steps.filter((_, index) => slots[index] >= 0))
     : NONE_BOUND;
+  const isArray = node.kind === 'array';
+  // Further down, a container is known for a part of the query by the marks of those around it.
+  const needsMark = depth <= 1 || slotted.size > 0;
   const isOrdered = node.kind === 'document' && !fitsObject(steps as string[]);
 
   return (parameters) => {
-    const container = (node.kind === 'array' ? [] : isOrdered ? new DocumentMap() : {}) as PlainObject;
+    const container = (isArray ? steps.slice() : isOrdered ? new DocumentMap() : {}) as PlainObject;
     let bound = slotted;
     let index = 0;
     try {
@@ -92,13 +96,14 @@ function containerBinder(node: Container, position: Position): Binder {
         // A parameter that was wrapped or spliced has marks of its own.
         if (slots[index] >= 0 && !Object.is(value, parameters[slots[index]]))
           bound = without(bound, steps[index]);
-        if (container instanceof Map) container.set(steps[index], value);
+        if (isOrdered) (container as object as DocumentMap).set(steps[index] as string, value);
+        else if (isArray) container[index] = value;
         else container[steps[index]] = value;
       }
     } catch (error) {
       throw within(error, container, steps[index]);
     }
-    return mark(container, bound);
+    return needsMark ? mark(container, bound) : container;
   };
 }
 

@@ -40,9 +40,10 @@ function mayBecomeAnything(value: object): boolean {
 /** Whether `value`, where a condition stands, could be taken for operators or for a pattern to match. */
 export function mayBeCondition(value: unknown): boolean {
   if (typeof value !== 'object' || value === null) return false;
+  if (Object.getPrototypeOf(value) === Date.prototype) return false;
   const tag = bsonTagOf(value);
   if (tag !== undefined) return tag === 'BSONRegExp' || tag === 'DBRef';
-  if (isScalar(value)) return !(value instanceof Date) && isRegExp(value);
+  if (isScalar(value)) return isRegExp(value);
   if (mayBecomeAnything(value)) return true;
   return !Array.isArray(value) && (hasOperators(value) || Object.keys(value).some(hasDollar));
 }

@@ -1,5 +1,5 @@
-// A bound query is made of plain objects and arrays, so that the bare driver takes it. Each of them is
-// marked, which tells a mapped collection that its keys are stored names, and which of its values were bound.
+// A bound query is made of plain objects and arrays, so that the bare driver takes it. Marks on them
+// tell a mapped collection that its keys are stored names, and which of its values were bound.
 
 /** The keys or indexes of a container under which a bound value stands. */
 export type BoundSteps = ReadonlySet<string | number>;

@@ -25,6 +25,16 @@ const enum Between {
 
 const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
 
+/** In UTF-16 units, as the parser counts columns. */
+function widthOf(byte: number): number {
+  return (byte & 0xc0) === 0x80 ? 0 : byte >= 0xf0 ? 2 : 1;
+}
+
+/** By byte; -1 for white space and for those that the splitter looks at. */
+const ORDINARY_WIDTHS = new Int8Array(256).map((_, byte) =>
+  byte <= Char.Space || '"\\{}[],'.includes(String.fromCharCode(byte)) ? -1 : widthOf(byte),
+);
+
 /**
  * Cuts JSON text into its top-level documents: one after another, or the items of one array.
  * It only counts brackets and quotes. Whether a record is JSON is for the parser to say.
@@ -141,7 +151,11 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
 
   /** Where the current record ends in `bytes`, if it does. */
   #findEnd(bytes: Uint8Array, start: number): number | undefined {
-    for (let at = start; at < bytes.length; at++) {
+    for (
+      let at = this.#passOrdinary(bytes, start);
+      at < bytes.length;
+      at = this.#passOrdinary(bytes, at + 1)
+    ) {
       const byte = bytes[at];
       if (this.#endsBefore(byte)) return at;
       this.#advance(byte);
@@ -159,6 +173,23 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
     return undefined;
   }
 
+  /** Passes the bytes that change nothing but the column, which are most. */
+  #passOrdinary(bytes: Uint8Array, start: number): number {
+    let at = start;
+    let columns = 0;
+    for (; at < bytes.length; at++) {
+      const width = ORDINARY_WIDTHS[bytes[at]];
+      if (width < 0) break;
+      columns += width;
+    }
+    if (at === start) return at;
+    this.#column += columns;
+    this.#previous = bytes[at - 1];
+    this.#isEscaped = false;
+    if (!this.#inString) this.#lastToken = this.#previous;
+    return at;
+  }
+
   /** Ends a record that is already broken, so that it does not take the good ones after it along. */
   #endsBefore(byte: number): boolean {
     if (this.#between !== Between.Lines) {
@@ -174,9 +205,8 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
     if (byte === Char.Return || byte === Char.LineFeed) {
       if (byte === Char.Return || this.#previous !== Char.Return) this.#line++;
       this.#column = 1;
-    } else if ((byte & 0xc0) !== 0x80) {
-      // In UTF-16 units, as the parser counts.
-      this.#column += byte >= 0xf0 ? 2 : 1;
+    } else {
+      this.#column += widthOf(byte);
     }
     this.#previous = byte;
   }

@@ -1,5 +1,5 @@
 import type { ErrorCode } from '../errors.js';
-import { copyInto, viewOf } from './bytes.js';
+import { viewOf } from './bytes.js';
 import { type ElementType, Subtype } from './element-type.js';
 import { Fault } from './fault.js';
 import { host } from './host.js';
@@ -9,6 +9,7 @@ import { MAX_LOOPED_TEXT, copyAscii, encodeUtf8 } from './utf8-encode.js';
 const INITIAL_SIZE = 4 * 1024;
 /** A buffer that grew past this is let go after the call. */
 const MAX_RETAINED_SIZE = 1024 * 1024;
+const MAX_VIEWED_SIZE = 1024;
 /** Room past `capacity`, so that keys can be written in whole words. */
 const SLACK = 8;
 
@@ -31,6 +32,8 @@ export class Writer {
   depth = 0;
   maxDepth = 0;
   #memory: ArrayBufferLike;
+  /** Views of the first bytes, by their length. */
+  #prefixes: Uint8Array[] = [];
   #maxSize = 0;
   #unescapes = false;
   #conversionPos = -1;
@@ -54,10 +57,15 @@ export class Writer {
   result(): Uint8Array {
     const size = this.pos;
     const result = host.allocateResult(size);
-    if (size <= 48) return copyInto(result, this.bytes, 0);
-    // `subarray` would look up the species and the buffer, which takes as long as the copy.
-    result.set(new Uint8Array(this.#memory, 0, size));
+    // Making a view takes as long as copying a small document, and `subarray` longer still.
+    const written =
+      size < MAX_VIEWED_SIZE ? (this.#prefixes[size] ??= this.#prefix(size)) : this.#prefix(size);
+    result.set(written);
     return result;
+  }
+
+  #prefix(size: number): Uint8Array {
+    return new Uint8Array(this.#memory, 0, size);
   }
 
   /** Forgets all that was written from `pos` on. */
@@ -81,6 +89,7 @@ export class Writer {
   }
 
   #use(bytes: Uint8Array): void {
+    this.#prefixes = [];
     this.bytes = bytes;
     this.view = viewOf(bytes);
     this.#memory = bytes.buffer;

@@ -67,6 +67,14 @@ class LayoutBuilder {
     const { uuidRepresentation, timeZone, datetimeConversion, minSize, truncate, required = false } = schema;
     const planner = inherited.with({ uuidRepresentation, timeZone, datetimeConversion, minSize, truncate });
     const access = accessTo(owner.class, schema);
+    if (
+      key === undefined &&
+      access.set === undefined &&
+      owner.create === undefined &&
+      schema.type.kind !== 'class'
+    ) {
+      throw new SchemaError('an inline map needs a setter, or the keys that it takes would be lost');
+    }
     if (key === undefined) return this.#inline(schema, schema.type, access, planner);
     if (key === owner.discriminatorKey) return this.#tagField(key, schema, access);
 

@@ -74,7 +74,10 @@ export class Scope {
   list(operand: Operand, what: string): Operand[] {
     const { value } = operand;
     if (!Array.isArray(value)) throw invalidQuery(`expected an array of ${what}, found ${describe(value)}`);
-    return Array.from(value, (item, index) => this.#partOf(operand, index, item));
+    return Array.from(value, (item, index) => {
+      if (item === undefined) throw invalidQuery(`item ${index} of the ${what} is undefined`);
+      return this.#partOf(operand, index, item);
+    });
   }
 
   /** A document with the same keys, and each part as `translate` gives it. */
