@@ -2,6 +2,8 @@
 export interface Task<Input = any> {
   inputs: readonly Input[];
   run(input: Input): unknown;
+  /** For a task that needs longer than others to reach its pace. */
+  warmUpMs?: number;
 }
 
 /** Why a contender has no time: it threw, or its result was wrong. */

@@ -30,7 +30,8 @@ export class Stopwatch {
   }
 
   /** Runs in slices, so that the loop is entered again once optimised and the pace is learnt. */
-  warmUp(ms: number): void {
+  warmUp(usualMs: number): void {
+    const ms = this.#task.warmUpMs ?? usualMs;
     const end = performance.now() + ms;
     do this.#runFor(ms / WARM_UP_SLICES);
     while (performance.now() < end);

@@ -37,7 +37,9 @@ export class Batch {
       string,
       Record<string, unknown> | undefined
     >;
-    for (const index in insertedIds) insertedIds[index] = this.#ids[Number(index)];
+    this.#ids.forEach((id, index) => {
+      if (index in insertedIds) insertedIds[index] = id;
+    });
     for (const index in upsertedIds) upsertedIds[index] = this.#mapping.decodeId(upsertedIds[index]);
     return result;
   }

@@ -34,6 +34,11 @@ export function tagOf(value: unknown): string {
   return Object.prototype.toString.call(value).slice(8, -1);
 }
 
+/** Far cheaper than `tagOf`, for the classes that declare their tag. */
+function hasStringTag(value: unknown, tag: string): boolean {
+  return (value as { [Symbol.toStringTag]?: unknown } | null | undefined)?.[Symbol.toStringTag] === tag;
+}
+
 export function isPlainObject(value: unknown): value is PlainObject {
   if (typeof value !== 'object' || value === null) return false;
   const prototype: object | null = Object.getPrototypeOf(value);
@@ -50,11 +55,11 @@ export function isRegExp(value: unknown): value is RegExp {
 }
 
 export function isMap(value: unknown): value is Map<unknown, unknown> {
-  return value instanceof Map || tagOf(value) === 'Map';
+  return value instanceof Map || hasStringTag(value, 'Map');
 }
 
 export function isSet(value: unknown): value is Set<unknown> {
-  return value instanceof Set || tagOf(value) === 'Set';
+  return value instanceof Set || hasStringTag(value, 'Set');
 }
 
 export function isBytes(value: unknown): value is Uint8Array {
