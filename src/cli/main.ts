@@ -9,7 +9,7 @@ import { flush, print } from './output.js';
 import { warn } from './progress.js';
 import { HELP, UsageError } from './usage.js';
 
-const enum Exit {
+export const enum Exit {
   AllWell = 0,
   BadData = 1,
   CouldNotRun = 2,

@@ -14,6 +14,9 @@ import { planFor } from './plans.js';
 
 const MAX_PRINTED = 10_000;
 
+// Without an export the bundler takes this file for CommonJS, and makes every constant that it reaches a variable.
+export {};
+
 bindEngine({
   encode(value, spec, options) {
     const plan = planFor(options);
