@@ -43,7 +43,7 @@ const DOUBLE: FixedShortcut = {
   type: ElementType.Double,
   size: 8,
   read: code`view.getFloat64(at, true)`,
-  canWrite: (value) => code`typeof ${value} === 'number'`,
+  canWrite: (value) => code`typeof ${value} === 'number' && ${value} === ${value}`,
   write: (value) => code`view.setFloat64(at, ${value}, true);`,
 };
 
@@ -52,7 +52,7 @@ const FIXED: Partial<Record<Shape['kind'], readonly FixedShortcut[]>> = {
   double: [DOUBLE],
   number: [
     INT32,
-    { ...DOUBLE, canWrite: (value) => code`typeof ${value} === 'number' && (${value} | 0) !== ${value}` },
+    { ...DOUBLE, canWrite: (value) => code`${DOUBLE.canWrite(value)} && (${value} | 0) !== ${value}` },
   ],
   boolean: [
     {

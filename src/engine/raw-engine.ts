@@ -15,6 +15,7 @@ import { planFor } from './plans.js';
 const MAX_PRINTED = 10_000;
 
 // Without an export the bundler takes this file for CommonJS, and makes every constant that it reaches a variable.
+// oxlint-disable-next-line typescript/no-useless-empty-export
 export {};
 
 bindEngine({

@@ -9,6 +9,7 @@ import { MAX_LOOPED_TEXT, copyAscii, encodeUtf8 } from './utf8-encode.js';
 const INITIAL_SIZE = 4 * 1024;
 /** A buffer that grew past this is let go after the call. */
 const MAX_RETAINED_SIZE = 1024 * 1024;
+const QUIET_NAN = 0x7ff8_0000_0000_0000n;
 const MAX_VIEWED_SIZE = 1024;
 /** Room past `capacity`, so that keys can be written in whole words. */
 const SLACK = 8;
@@ -205,7 +206,9 @@ export class Writer {
 
   double(value: number): void {
     const at = this.claim(8);
-    this.view.setFloat64(at, value, true);
+    // Which NaN a number holds depends on where the engine has kept it, so all are written alike.
+    if (Number.isNaN(value)) this.view.setBigInt64(at, QUIET_NAN, true);
+    else this.view.setFloat64(at, value, true);
   }
 
   raw(source: Uint8Array): void {
