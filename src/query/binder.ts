@@ -88,14 +88,14 @@ function containerBinder(node: Container, position: Position, depth: number): Bi
 
   return (parameters) => {
     const container = (isArray ? steps.slice() : isOrdered ? new DocumentMap() : {}) as PlainObject;
-    let bound = slotted;
+    let bound: Set<string | number> | undefined;
     let index = 0;
     try {
       for (; index < binders.length; index++) {
         const value = binders[index](parameters);
         // A parameter that was wrapped or spliced has marks of its own.
         if (slots[index] >= 0 && !Object.is(value, parameters[slots[index]]))
-          bound = without(bound, steps[index]);
+          (bound ??= new Set(slotted)).delete(steps[index]);
         if (isOrdered) (container as object as DocumentMap).set(steps[index] as string, value);
         else if (isArray) container[index] = value;
         else container[steps[index]] = value;
@@ -103,12 +103,8 @@ function containerBinder(node: Container, position: Position, depth: number): Bi
     } catch (error) {
       throw within(error, container, steps[index]);
     }
-    return needsMark ? mark(container, bound) : container;
+    return needsMark ? mark(container, bound ?? slotted) : container;
   };
-}
-
-function without(steps: BoundSteps, step: string | number): BoundSteps {
-  return steps.size === 1 ? NONE_BOUND : new Set([...steps].filter((other) => other !== step));
 }
 
 const constants = new WeakMap<Node, boolean>();

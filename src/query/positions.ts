@@ -234,8 +234,9 @@ const STAGE_OPERANDS: Table = {
 /** The text says what it is: an array is a pipeline, and a document's keys tell an update or a stage from a filter. */
 export const ROOT: Position = syntax('the whole query', (step, container) => {
   if (container.kind !== 'document') return STAGE;
+  const update = lookUp(UPDATE_OPERANDS, step);
   // `$max` and `$min` of an array are expressions.
-  const hasArray = container.entries.some(([key, operand]) => key === step && operand.kind === 'array');
-  const update = hasArray ? undefined : lookUp(UPDATE_OPERANDS, step);
-  return update ?? lookUp(STAGE_OPERANDS, step) ?? FILTER.at(step, container);
+  if (update && !container.entries.some(([key, operand]) => key === step && operand.kind === 'array'))
+    return update;
+  return lookUp(STAGE_OPERANDS, step) ?? FILTER.at(step, container);
 });
