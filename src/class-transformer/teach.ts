@@ -8,7 +8,7 @@ import {
   instanceToPlain,
   plainToInstance,
 } from 'class-transformer';
-import type { Layout, Member } from '../codecs/class/layout.js';
+import { type Layout, type Member, propertyOf } from '../codecs/class/layout.js';
 import { type Codec, childrenOf, nonNull } from '../codecs/codec.js';
 import type { Plan } from '../codecs/plan.js';
 import { planFor } from '../engine/plans.js';
@@ -128,7 +128,7 @@ class DelegatingForms extends Forms {
   protected override ofClass(layout: Layout): Form {
     const own = super.ofClass(layout);
     const { class: type, tag } = layout;
-    const tagKey = tag && (tag.schema?.property ?? tag.key);
+    const tagKey = tag && propertyOf(tag);
     return {
       takes: own.takes,
       to: (instance) => {

@@ -59,7 +59,7 @@ export function timeCodec<T>(form: TimeForm<T>, conversion: DatetimeConversion):
   };
 }
 
-export const DATE_FORM: TimeForm<Date> = {
+const DATE_FORM: TimeForm<Date> = {
   kind: 'date',
   expected: 'a Date',
   accepts: isDate,

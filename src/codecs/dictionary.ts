@@ -71,7 +71,7 @@ function cheapHashOf(key: string): number {
   return length === 0 ? 0 : length * 7 + key.charCodeAt(0) * 3 + key.charCodeAt(length - 1);
 }
 
-export function readMap(reader: Reader, element: Codec, map: Map<unknown, unknown>): Map<unknown, unknown> {
+function readMap(reader: Reader, element: Codec, map: Map<unknown, unknown>): Map<unknown, unknown> {
   const end = reader.open();
   while (reader.pos < end) {
     const type = reader.element(end);

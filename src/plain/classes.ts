@@ -1,6 +1,6 @@
 import { assemble } from '../codecs/class/assemble.js';
 import type { Hierarchy } from '../codecs/class/hierarchy.js';
-import type { Layout, Member, Part } from '../codecs/class/layout.js';
+import { type Layout, type Part, propertyOf } from '../codecs/class/layout.js';
 import { checkInstance } from '../codecs/class/write.js';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
@@ -13,11 +13,6 @@ import { Fault } from '../wire/fault.js';
 import { deeper, under } from './containers.js';
 import type { Form } from './form.js';
 import { isTagged } from './tagged.js';
-
-/** A tag that no property holds goes by its stored key. */
-function propertyOf(member: Member): string {
-  return member.schema?.property ?? (member as Member & { key: string }).key;
-}
 
 /** An instance as an object of its declared properties. An inline member stands under its property, as in code. */
 export function classForm(layout: Layout, formOf: (codec: Codec) => Form, { options }: Planner): Form {
@@ -86,7 +81,7 @@ function checkKeys({ class: type, members }: Part, json: PlainObject): void {
 }
 
 /** The property under which an object of the hierarchy has its tag. */
-export function tagPropertyOf(type: Class, planner: Planner): string {
+function tagPropertyOf(type: Class, planner: Planner): string {
   return propertyOf(planner.schemaCodec(type).layout().tag!);
 }
 

@@ -20,7 +20,7 @@ export function isTagged(json: unknown): boolean {
 }
 
 /** The type that `json` names. */
-export function storedOf(json: unknown, plan: Plan): Stored {
+function storedOf(json: unknown, plan: Plan): Stored {
   const text = JSON.stringify({ json }, (_, part: unknown) => {
     const isJson = ['string', 'boolean'].includes(typeof part) || Number.isFinite(part) || part === null;
     if (isJson || Array.isArray(part) || isPlainObject(part)) return part;

@@ -44,6 +44,11 @@ export interface InlineMap {
 
 export type Member = Field | InlineClass | InlineMap;
 
+/** A tag that no property holds goes by its stored key. */
+export function propertyOf(member: Member): string {
+  return member.schema?.property ?? (member as Field).key;
+}
+
 /** How to make an instance. */
 export interface Maker {
   readonly class: Class;

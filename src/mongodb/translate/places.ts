@@ -1,4 +1,4 @@
-import type { Field, Layout, Member, Part } from '../../codecs/class/layout.js';
+import { type Field, type Layout, type Member, type Part, propertyOf } from '../../codecs/class/layout.js';
 import { type Codec, childrenOf, nonNull } from '../../codecs/codec.js';
 import { ElementType } from '../../wire/element-type.js';
 
@@ -73,13 +73,8 @@ export function stepsFrom(place: Place, segment: string, names: Names): Step[] {
   });
 }
 
-/** A tag that no property holds goes by its key. */
-export function nameOfMember(member: Member): string {
-  return member.schema?.property ?? (member as Field).key;
-}
-
 function byProperty({ members }: Part, property: string): Step[] {
-  const member = members.find((candidate) => nameOfMember(candidate) === property);
+  const member = members.find((candidate) => propertyOf(candidate) === property);
   if (member === undefined) return [];
   const properties = [property];
   if (member.kind === 'field') return [{ place: member.codec, key: member.key, properties, field: member }];
@@ -100,7 +95,7 @@ function routeTo(wanted: Member, { members }: Part): string[] | undefined {
   for (const member of members) {
     const rest =
       member === wanted ? [] : member.kind === 'inlineClass' ? routeTo(wanted, member.part) : undefined;
-    if (rest !== undefined) return [nameOfMember(member), ...rest];
+    if (rest !== undefined) return [propertyOf(member), ...rest];
   }
   return undefined;
 }
