@@ -1,6 +1,8 @@
-import { BSON } from 'mongodb';
+import { DatetimeMS, marshal } from 'bson-mapper';
+import { BSON, MongoChangeStreamError, MongoInvalidArgumentError, MongoServerError } from 'mongodb';
 import { expect } from 'chai';
 import { hex } from '../support/bytes';
+import { expectRejection } from '../support/errors';
 import { cursorReply, useListener } from '../support/listener';
 
 // What the library relies on in the driver, or works around. An upgrade that changes one of these fails here.
@@ -87,6 +89,58 @@ describe('the bare driver', () => {
   it('changes values that it cannot carry', async () => {
     await native().deleteMany({ at: new Date(NaN), n: 2n ** 64n + 1n, bytes: BSON.serialize({}) });
     wire.expectSent(['deletes', 0, 'q'], { at: new Date(0), n: 1n, bytes: Buffer.from('0500000000', 'hex') });
+  });
+
+  it("loses an error's code on a raw collection", async () => {
+    wire.replies.push({ ok: 1, n: 0, writeErrors: [{ index: 0, code: 11000, errmsg: 'duplicate' }] });
+    const raw = native().db.collection('things', { raw: true });
+    await expectRejection(() => raw.insertOne({}), MongoServerError, { code: undefined });
+  });
+
+  it('gives a far datetime of distinct as an Invalid Date', async () => {
+    wire.replies.push(marshal({ values: [new DatetimeMS(9e15)], ok: 1 }));
+    const [date] = await native().distinct('a', {}, { raw: true });
+    expect(String(date)).to.equal('Invalid Date');
+  });
+
+  it('finds no resume token in a raw change stream', async () => {
+    wire.replies.push(cursorReply([{ _id: { _data: '1' } }], 7));
+    const changes = native().watch([], { raw: true });
+    await expectRejection(() => changes.next(), MongoChangeStreamError, { message: 'resume token' });
+    await changes.close();
+  });
+
+  it('skips map in a clone', async () => {
+    wire.replies.push(cursorReply([{ a: 1 }]));
+    const cursor = native().find().map(String);
+    expect(await cursor.clone().next()).to.deep.equal({ a: 1 });
+  });
+
+  it('refuses a Map as an update, and does not check one as a replacement', async () => {
+    const change = new Map([['$set', { a: 1 }]]);
+    for (const update of [change, [change]])
+      await expectRejection(() => native().updateOne({}, update), MongoInvalidArgumentError);
+    await native().replaceOne({}, change);
+    wire.expectSent(['updates', 0, 'u'], change);
+  });
+
+  it('adds a missing _id last, and throws for a frozen object', async () => {
+    const { insertedId } = await native().insertOne({ a: 1 });
+    wire.expectSent(['documents', 0], { a: 1, _id: insertedId });
+    await expectRejection(() => native().insertOne(Object.freeze({})), TypeError);
+  });
+
+  it("writes a RegExp's g as s, and drops its s", async () => {
+    await native().deleteMany({ g: /a/g, s: /a/s });
+    wire.expectSent(['deletes', 0, 'q'], { g: new BSON.BSONRegExp('a', 's'), s: new BSON.BSONRegExp('a') });
+  });
+
+  it('throws a bare RangeError past 17 MB', () =>
+    expectRejection(() => native().insertOne({ a: 'x'.repeat(18e6), b: 1 }), RangeError));
+
+  it('asks a Date only for getTime', () => {
+    const far = Object.assign(new Date(0), { getTime: () => 2 ** 60 });
+    expect(hex(BSON.serialize({ a: far }))).to.equal('10000000' + '096100' + '0000000000000010' + '00');
   });
 
   it('takes a key named _bsontype in a Map, but not in an object', () => {
