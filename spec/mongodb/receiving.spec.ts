@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { Double, Long } from 'bson';
 import { DatetimeMS, DecodeError, RawDocument, SchemaError, marshal } from 'bson-mapper';
 import { mapCollection, mapDatabase } from 'bson-mapper/mongodb';
@@ -175,6 +176,22 @@ describe('what a mapped collection makes of replies', () => {
     expect(await orders().distinct('lines')).to.deep.equal([make(Line, { sku: 'a', quantity: 2 })]);
     expect((await orders().distinct('token')).map(String)).to.deep.equal([TOKEN.toString(), 'null']);
     await expectRejection(() => orders().distinct('due'), DecodeError, { code: 'INVALID_VALUE' });
+  });
+
+  it("leaves the driver's error of a distinct intact", async () => {
+    wire.replies.push({ ok: 0, code: 50, errmsg: 'too slow', errInfo: { why: 1 } });
+    await expectRejection(() => orders().distinct('tier'), MongoServerError, {
+      code: 50,
+      errInfo: { why: 1 },
+    });
+  });
+
+  it('closes a cursor whose stream is destroyed before it is read', async () => {
+    twoBatches();
+    const cursor = orders().find();
+    await cursor.next();
+    await once(cursor.stream().destroy(), 'close');
+    expect(wire.commands.map(({ name }) => name)).to.deep.equal(['find', 'killCursors']);
   });
 
   it('copies a raw document out of its reply', async () => {

@@ -104,8 +104,7 @@ describe('what a mapped collection sends', () => {
 
     it('carry a datetime beyond Date, and a key named _bsontype', async () => {
       await orders().insertOne(make(Order, { id: H, extra: { _bsontype: 'x', at: new DatetimeMS(9e15) } }));
-      const { body, sequence } = wire.commands[0];
-      const extra = body.lookup('documents', 0, 'extra') ?? sequence[0].get('extra')!;
+      const extra = wire.sent(['documents', 0, 'extra'])!;
       expect(extra.unmarshal({ datetimeConversion: 'datetime_auto' })).to.deep.equal({
         _bsontype: 'x',
         at: new DatetimeMS(9e15),
@@ -125,6 +124,12 @@ describe('what a mapped collection sends', () => {
       ];
       await expectRefused(() => orders().bulkWrite(operations), { index: 1, path: ['tier'] });
       expect(batch[0].id).to.equal(undefined);
+    });
+
+    it('are split into commands that the server takes, also where documents hold a Map', async () => {
+      const extra = new Map([['b', 'x'.repeat(6e6)]]).set('1', '');
+      await orders().insertMany([1, 2, 3].map(() => make(Order, { extra })));
+      expect(wire.commands.map(({ name }) => name)).to.deep.equal(['insert', 'insert']);
     });
 
     it('refuse a document past maxSize, where the driver would throw a RangeError', () =>
@@ -169,6 +174,7 @@ describe('what a mapped collection sends', () => {
         { fee: { $gt: 1.5, $lt: Infinity } },
         { fee: { $gt: 1.5, $lt: Infinity } },
       ],
+      ['a bound beyond int32', { fee: { $lt: 2 ** 31 } }, { fee: { $lt: new Double(2 ** 31) } }],
       ['an instance, as it is inserted', { part: disc }, { part: { kind: 'disc', r: new Double(2) } }],
       ["a subclass's field", { 'part.radius': 2 }, { 'part.r': new Double(2) }],
       ['a stored key', { '$stored.old.flag': TOKEN }, { 'old.flag': JAVA_TOKEN }],

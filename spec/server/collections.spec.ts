@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { join } from 'node:path';
 import { BSON, MongoBulkWriteError, MongoServerError } from 'mongodb';
-import { Double, Long, ObjectId, TypeRegistry } from 'bson-mapper';
+import { BsonField, Double, Long, ObjectId, TypeRegistry, t } from 'bson-mapper';
 import { mapCollection, mapDatabase } from 'bson-mapper/mongodb';
 import { expect } from 'chai';
 import { hex } from '../support/bytes';
@@ -195,6 +196,35 @@ describe('a mapped collection on a server', () => {
     await mapDatabase(server.db).collection(Shape).insertMany([new Disc(), new Square()]);
     expect((await change).fullDocument).to.be.instanceOf(Square);
     await changes.close();
+  });
+
+  it('ends an idle change stream and its Node stream from either side', async () => {
+    await server.db.createCollection('orders');
+    for (const side of ['stream', 'changes']) {
+      const changes = orders().watch([], { maxAwaitTimeMS: 50 });
+      const stream = changes.stream().resume();
+      await once(changes, 'resumeTokenChanged');
+      await Promise.all([once(stream, 'close'), side === 'stream' ? stream.destroy() : changes.close()]);
+      expect(changes.closed).to.equal(true);
+    }
+  });
+
+  it('upserts a document that it can read, where the _id is no ObjectId', async () => {
+    class Counter {
+      @BsonField(t.uuidString, { name: '_id' }) id?: string;
+      @BsonField(t.int32) hits = 0;
+    }
+    const counters = mapCollection(server.db.collection('counters'), Counter);
+    const hit = () => counters.updateOne({}, { $inc: { hits: 1 } }, { upsert: true });
+    const { upsertedId } = await hit();
+    await hit();
+    expect(await counters.find().toArray()).to.deep.equal([make(Counter, { id: upsertedId!, hits: 2 })]);
+  });
+
+  it('unsets a value that is stored under an alias', async () => {
+    await orders().native.insertOne({ _id: ID, level: 'gold' });
+    await orders().updateOne({}, { $unset: { tier: '' } });
+    expect(await orders().findOne()).to.deep.equal(make(Order, { id: H }));
   });
 
   it('shares documents with pymongo', async () => {

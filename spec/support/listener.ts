@@ -35,15 +35,20 @@ export const cursorReply = (documents: unknown[], id = 0, batch = 'firstBatch') 
 /** The real driver, connected to a listener on loopback that records commands and gives the replies it is told to. */
 export function useListener() {
   const wire = {
+    uri: '',
     native: undefined as unknown as Collection,
     commands: [] as Command[],
     /** Given out in turn; after them, every command succeeds with nothing found. */
     replies: [] as (object | Uint8Array)[],
-    /** Checks a part of the last command against the bytes that `bson` writes for `expected`. */
-    expectSent(path: (string | number)[], expected: unknown) {
+    /** A part of the last command. */
+    sent(path: (string | number)[]) {
       const { body, sequence } = wire.commands.at(-1)!;
       const [first, index, ...rest] = path;
-      const sent = body.get(String(first)) ? body.lookup(...path) : sequence[index as number].lookup(...rest);
+      return body.get(String(first)) ? body.lookup(...path) : sequence[index as number].lookup(...rest);
+    },
+    /** Checks a part of the last command against the bytes that `bson` writes for `expected`. */
+    expectSent(path: (string | number)[], expected: unknown) {
+      const sent = wire.sent(path);
       const wanted = new RawDocument(serialize({ expected })).get('expected')!;
       expect(
         `${sent?.type} ${sent && hex(sent.bytes)}`,
@@ -84,9 +89,8 @@ export function useListener() {
   let client: MongoClient;
   before(async () => {
     await once(server.listen(0, '127.0.0.1'), 'listening');
-    client = await new MongoClient(
-      `mongodb://127.0.0.1:${(server.address() as AddressInfo).port}/db`,
-    ).connect();
+    wire.uri = `mongodb://127.0.0.1:${(server.address() as AddressInfo).port}/db`;
+    client = await new MongoClient(wire.uri).connect();
     wire.native = client.db().collection('things');
   });
   beforeEach(() => {

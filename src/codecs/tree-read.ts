@@ -44,7 +44,7 @@ export const OWN_CLASSES = {
 export type ValueClasses = typeof OWN_CLASSES;
 
 /** Reads a value in the form that the driver writes back as the same bytes. What has no such form is a fault. */
-export function treeRead(classes: ValueClasses): Read {
+export function treeRead(classes: ValueClasses, makeDocument = documentOf): Read {
   const ids = objectIdCodec(classes.ObjectId);
   const timestamps = timestampCodec(classes.Timestamp);
 
@@ -59,7 +59,7 @@ export function treeRead(classes: ValueClasses): Read {
       entries.push([key, read(reader, type)]);
     }
     reader.close(end);
-    return documentOf(entries);
+    return makeDocument(entries);
   };
 
   const read: Read = (reader, type) => {

@@ -5,7 +5,7 @@ import { type ValueClasses, treeRead } from '../codecs/tree-read.js';
 import { unwrapped } from '../compile/shortcuts.js';
 import { type ToTree, type TreeRun, compileTree } from '../compile/tree.js';
 import type { Stored } from '../raw/binding.js';
-import { type Document, isDocument, valueUnder } from '../values/document.js';
+import { type Document, documentOf, isDocument, valueUnder } from '../values/document.js';
 import { type WireOptions, tooDeep, tooLarge } from '../wire/limits.js';
 import { toValueDecodeError } from '../wire/report.js';
 import { inspect } from './decode.js';
@@ -24,8 +24,9 @@ export class Trees {
   constructor(
     readonly plan: Plan,
     readonly classes: ValueClasses,
+    makeDocument = documentOf,
   ) {
-    this.#read = treeRead(classes);
+    this.#read = treeRead(classes, makeDocument);
     // Whatever the handler, the driver has no way to send bytes that are not UTF-8.
     this.#driverOptions = { ...plan.options, unicodeDecodeErrorHandler: 'strict' };
   }

@@ -1,8 +1,14 @@
 import type { AnyBulkWriteOperation, Collection } from 'mongodb';
 import { describe } from '../values/describe.js';
 import { isPlainObject } from '../values/recognise.js';
-import { type Insertion, type Mapping, type Options, translating } from './mapping.js';
+import { type Insertion, type Mapping, translating } from './mapping.js';
+import type { Options } from './translate/options.js';
 import { invalidQuery } from './translate/scope.js';
+
+interface IdsByIndex {
+  insertedIds?: Record<string, unknown>;
+  upsertedIds?: Record<string, unknown>;
+}
 
 /** The writes of one call. All are converted before any is sent, and if one cannot be, none leaves a trace. */
 export class Batch {
@@ -10,12 +16,14 @@ export class Batch {
   readonly #ids: unknown[] = [];
   readonly #undo: (() => void)[] = [];
   readonly #mapping: Mapping;
+  readonly #native: Collection;
   /** Undefined if the server is to make the ids. */
   readonly #keyMaker: Collection | undefined;
 
   constructor(mapping: Mapping, native: Collection, { forceServerObjectId }: Options = {}) {
-    const isForced = forceServerObjectId ?? (native as Partial<Collection>).db?.options?.forceServerObjectId;
+    const isForced = forceServerObjectId ?? native.db.options?.forceServerObjectId;
     this.#mapping = mapping;
+    this.#native = native;
     this.#keyMaker = isForced ? undefined : native;
   }
 
@@ -33,10 +41,7 @@ export class Batch {
 
   /** Puts the ids in a result of the driver into their declared type. */
   declareIds<Result extends object>(result: Result): Result {
-    const { insertedIds = {}, upsertedIds = {} } = result as Record<
-      string,
-      Record<string, unknown> | undefined
-    >;
+    const { insertedIds = {}, upsertedIds = {} } = result as IdsByIndex;
     this.#ids.forEach((id, index) => {
       if (index in insertedIds) insertedIds[index] = id;
     });
@@ -84,14 +89,17 @@ export class Batch {
     }
     if (name === 'insertOne')
       return { insertOne: { document: this.#insertion(model.document, index).document } };
-    const selecting = { ...mapping.options(model), filter: mapping.filter(model.filter) };
+    const filter = mapping.filter(model.filter);
+    const selecting = { ...mapping.options(model), filter };
     switch (name) {
       case 'replaceOne':
-        return { replaceOne: { ...selecting, replacement: mapping.replacement(model.replacement) } };
+        return {
+          replaceOne: { ...selecting, replacement: mapping.replacement(model.replacement, filter, model) },
+        };
       case 'updateOne':
-        return { updateOne: { ...selecting, ...mapping.update(model.update, model) } };
+        return { updateOne: { ...selecting, ...mapping.update(model.update, filter, model, this.#native) } };
       case 'updateMany':
-        return { updateMany: { ...selecting, ...mapping.update(model.update, model) } };
+        return { updateMany: { ...selecting, ...mapping.update(model.update, filter, model, this.#native) } };
       case 'deleteOne':
         return { deleteOne: selecting };
       case 'deleteMany':

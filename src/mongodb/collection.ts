@@ -7,18 +7,17 @@ import type { Filter, Projection } from '../query/types/filter.js';
 import type { ReadEntry } from '../query/types/paths.js';
 import type { KeepingStage, Pipeline } from '../query/types/pipeline.js';
 import { typeAndOptions } from '../raw/binding.js';
-import { RawDocument } from '../raw/raw-document.js';
 import { type StreamOptions, guardFor } from '../streams/source.js';
 import type { Class } from '../values/class.js';
 import { describe } from '../values/describe.js';
 import type { Document } from '../values/document.js';
-import { isBytes } from '../values/recognise.js';
 import { Batch } from './batch.js';
-import { type MappedChangeStream, watch } from './change-stream.js';
+import type { MappedChangeStream } from './change-stream.js';
 import { MappedCursor, MappedFindCursor, type Reading } from './cursor.js';
-import { type Decode, Mapping, type Options, translating } from './mapping.js';
+import { DISTINCT_OPTIONS, decodeDistinct } from './distinct.js';
+import { type Decode, Mapping, translating } from './mapping.js';
 import { restored, rethrowRestored } from './replies.js';
-import { Scope } from './translate/scope.js';
+import type { Options } from './translate/options.js';
 import type {
   BulkOperation,
   Changes,
@@ -33,6 +32,7 @@ import type {
   Typed,
   UpdateResult,
 } from './types.js';
+import { watch } from './watch.js';
 
 type FindOptions<T> = Typed<driver.FindOptions & driver.Abortable, T> & ScanOptions;
 type AggregateOptions<T> = Typed<driver.AggregateOptions & driver.Abortable, T> & ScanOptions;
@@ -103,6 +103,7 @@ export class MappedCollection<T> {
     return batch.declareIds(result) as unknown as InsertManyResult<T>;
   }
 
+  /** If one operation cannot be written, none is sent, and the error has its `index`. */
   async bulkWrite(
     operations: readonly BulkOperation<T>[],
     options?: Typed<driver.BulkWriteOptions, T>,
@@ -113,7 +114,9 @@ export class MappedCollection<T> {
     );
   }
 
+  /** With a projection, the results are partial plain objects, without defaults. */
   find(filter: Filter<T>, options: FindOptions<T> & Projecting<T>): MappedFindCursor<T, Projected<T>>;
+  /** An unreadable document is a `DecodeError`, unless `onError` takes it. */
   find(filter?: Filter<T>, options?: FindOptions<T>): MappedFindCursor<T>;
   find(filter: unknown = {}, given: object = {}): unknown {
     const { onError, ...options } = given as Options;
@@ -125,6 +128,7 @@ export class MappedCollection<T> {
     );
   }
 
+  /** With a projection, the result is a partial plain object, without defaults. */
   findOne(
     filter: Filter<T>,
     options: Omit<FindOptions<T>, 'onError'> & Projecting<T>,
@@ -143,30 +147,18 @@ export class MappedCollection<T> {
     return this.native.countDocuments(this.#filter(filter), this.#options(options));
   }
 
+  /** The values at `path`, or the items of its arrays, in their declared type. */
   async distinct<Path extends ReadEntry<T>[0]>(
     path: Path,
     filter?: Filter<T>,
     options?: Typed<driver.DistinctOptions, T>,
   ): Promise<DistinctValue<T, Path>[]> {
     const { path: stored, scope } = translating('path', () => this.#mapping.scope.resolve(path, 'property'));
-    // Only documents can be had as bytes. These are the settings under which the driver changes the rest least.
-    const exact = {
-      raw: true,
-      useBigInt64: true,
-      promoteLongs: true,
-      promoteValues: true,
-      promoteBuffers: false,
-      bsonRegExp: true,
-    };
-    const sent = { ...this.#options(options), ...exact };
-    const values: unknown[] = await this.native
+    const sent = { ...this.#options(options), ...DISTINCT_OPTIONS };
+    const values = await this.native
       .distinct(stored, this.#filter(filter ?? {}), sent)
       .catch(rethrowRestored);
-    const unwound = new Scope(scope.trees, [...scope.items.codecs, ...scope.codecs]);
-    return values.map((value) => this.#mapping.decodeTree(unwound, withRawDocuments(value))) as DistinctValue<
-      T,
-      Path
-    >[];
+    return decodeDistinct(this.#mapping, scope, values) as DistinctValue<T, Path>[];
   }
 
   /** Paths are translated up to and in the first reshaping stage. `type` is the class of what comes out after one. */
@@ -197,39 +189,28 @@ export class MappedCollection<T> {
     replacement: T,
     options?: Typed<driver.ReplaceOptions, T>,
   ): Promise<UpdateResult<T>> {
-    return this.#updated(
-      await this.native.replaceOne(
-        this.#filter(filter),
-        this.#replacement(replacement),
-        this.#options(options),
-      ),
-    );
+    const sent = this.#replacing(filter, replacement, this.#options(options));
+    return this.#updated(await this.native.replaceOne(...sent));
   }
 
+  /** An upsert stores an `_id` of the declared type, or is an error before anything is sent. */
   async updateOne(
     filter: Filter<T>,
     update: Changes<T>,
     options?: UpdateOptions<T>,
   ): Promise<UpdateResult<T>> {
-    return this.#updated(
-      await this.native.updateOne(
-        this.#filter(filter),
-        ...this.#update(update, options, this.#options(options)),
-      ),
-    );
+    const sent = this.#updating(filter, update, this.#options(options));
+    return this.#updated(await this.native.updateOne(...sent));
   }
 
+  /** As `updateOne`, for every document that matches. */
   async updateMany(
     filter: Filter<T>,
     update: Changes<T>,
     options?: Typed<driver.UpdateOptions, T>,
   ): Promise<UpdateResult<T>> {
-    return this.#updated(
-      await this.native.updateMany(
-        this.#filter(filter),
-        ...this.#update(update, options, this.#options(options)),
-      ),
-    );
+    const sent = this.#updating(filter, update, this.#options(options));
+    return this.#updated(await this.native.updateMany(...sent));
   }
 
   /** The filter cannot be left out; `{}` matches any document. */
@@ -245,26 +226,29 @@ export class MappedCollection<T> {
     return this.native.deleteMany(this.#filter(filter), this.#options(options));
   }
 
+  /** Gives an instance, or with a projection a partial plain object. */
   findOneAndUpdate<Shown = never, WantsMetadata extends boolean = false>(
     filter: Filter<T>,
     update: Changes<T>,
     options?: ModifyOptions<driver.FindOneAndUpdateOptions, T> & Returning<T, Shown, WantsMetadata>,
   ): Promise<Modified<T, Shown, WantsMetadata>> {
     return this.#modify(options, (sent) =>
-      this.native.findOneAndUpdate(this.#filter(filter), ...this.#update(update, options, sent)),
+      this.native.findOneAndUpdate(...this.#updating(filter, update, sent)),
     );
   }
 
+  /** `replacement` must be an instance, as for `replaceOne`. */
   findOneAndReplace<Shown = never, WantsMetadata extends boolean = false>(
     filter: Filter<T>,
     replacement: T,
     options?: ModifyOptions<driver.FindOneAndReplaceOptions, T> & Returning<T, Shown, WantsMetadata>,
   ): Promise<Modified<T, Shown, WantsMetadata>> {
     return this.#modify(options, (sent) =>
-      this.native.findOneAndReplace(this.#filter(filter), this.#replacement(replacement), sent),
+      this.native.findOneAndReplace(...this.#replacing(filter, replacement, sent)),
     );
   }
 
+  /** Gives the deleted document, as `findOne` would. */
   findOneAndDelete<Shown = never, WantsMetadata extends boolean = false>(
     filter: Filter<T>,
     options?: ModifyOptions<driver.FindOneAndDeleteOptions, T> & Returning<T, Shown, WantsMetadata>,
@@ -272,6 +256,7 @@ export class MappedCollection<T> {
     return this.#modify(options, (sent) => this.native.findOneAndDelete(this.#filter(filter), sent));
   }
 
+  /** The index covers the whole collection, even if this is a subclass's. */
   async createIndex(keys: IndexKeys<T>, options?: Typed<driver.CreateIndexesOptions, T>): Promise<string> {
     const stored = translating('index', () => this.#mapping.keys(keys));
     return this.native.createIndex(stored as Map<string, driver.IndexDirection>, this.#options(options));
@@ -293,19 +278,24 @@ export class MappedCollection<T> {
     return translating('pipeline', () => this.#mapping.pipeline(pipeline));
   }
 
-  #replacement(replacement: unknown): Document {
-    return translating(undefined, () => this.#mapping.replacement(replacement));
-  }
-
   #options(options: object | undefined): Options {
     return translating('options', () => this.#mapping.options(options as Options));
   }
 
-  #update(given: unknown, options: object | undefined, sent: Options): [driver.Document, Options] {
+  /** The driver's arguments for a replacement. */
+  #replacing(filter: unknown, given: unknown, sent: Options): [Document, Document, Options] {
+    const selector = this.#filter(filter);
+    const replacement = translating(undefined, () => this.#mapping.replacement(given, selector, sent));
+    return [selector, replacement, sent];
+  }
+
+  /** The driver's arguments for an update. */
+  #updating(filter: unknown, given: unknown, sent: Options): [Document, driver.Document, Options] {
+    const selector = this.#filter(filter);
     const { update, arrayFilters } = translating('update', () =>
-      this.#mapping.update(given, (options ?? {}) as Options),
+      this.#mapping.update(given, selector, sent, this.native),
     );
-    return [update, { ...sent, arrayFilters }];
+    return [selector, update, { ...sent, arrayFilters }];
   }
 
   #updated(result: driver.UpdateResult): UpdateResult<T> {
@@ -334,7 +324,7 @@ export class MappedCollection<T> {
     const value = bytes ? decode(bytes) : null;
     if (!options?.includeResultMetadata) return value as Result;
     const result = { ...(restored(rest) as driver.Document), value } as driver.Document;
-    if (result.lastErrorObject?.upserted)
+    if (result.lastErrorObject?.upserted !== undefined)
       result.lastErrorObject.upserted = this.#mapping.decodeId(result.lastErrorObject.upserted);
     return result as Result;
   }
@@ -342,11 +332,6 @@ export class MappedCollection<T> {
 
 function readingOf(decode: Decode, onError: unknown): Reading {
   return { decode, guard: guardFor({ onError } as StreamOptions) };
-}
-
-function withRawDocuments(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withRawDocuments);
-  return isBytes(value) ? new RawDocument(value) : value;
 }
 
 /** Gives a collection of the driver its class and its codec options. Without a class it reads untyped documents. */

@@ -1,4 +1,4 @@
-import { Readable } from 'node:stream';
+import type { Readable } from 'node:stream';
 import type {
   AbstractCursor,
   AggregationCursor,
@@ -14,6 +14,7 @@ import type {
 import type { Filter, Projection, Sort } from '../query/types/filter.js';
 import { SKIPPED } from '../streams/source.js';
 import { type Decode, type Mapping, translating } from './mapping.js';
+import { readableOf } from './readable.js';
 import { restored, rethrowRestored } from './replies.js';
 import type { Hint, Projected, SortDirection } from './types.js';
 
@@ -85,8 +86,9 @@ export class MappedCursor<T> implements AsyncIterable<T> {
     for await (const value of this) if (visit(value) === false) break;
   }
 
+  /** Destroying the stream closes the cursor. */
   stream(): Readable & AsyncIterable<T> {
-    return Readable.from(this);
+    return readableOf(this);
   }
 
   bufferedCount(): number {

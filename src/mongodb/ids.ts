@@ -1,5 +1,5 @@
 import { BSON, type Collection } from 'mongodb';
-import type { Field } from '../codecs/class/layout.js';
+import type { Field, Part } from '../codecs/class/layout.js';
 import type { Codec } from '../codecs/codec.js';
 import { inspect } from '../engine/decode.js';
 import { encodeValue } from '../engine/encode.js';
@@ -13,8 +13,14 @@ import { alternativesOf } from './translate/places.js';
 export interface IdHolder {
   readonly codec: Codec;
   get(): unknown;
+  /** Whether a document with `id` would be stored without one. */
+  isMissing(id: unknown): boolean;
   /** False if the value cannot take it. */
   set(id: unknown): boolean;
+}
+
+export function isAbsent(id: unknown): id is null | undefined {
+  return id === undefined || id === null;
 }
 
 /** Undefined if `value` has no place for one. */
@@ -24,30 +30,45 @@ export function idHolderOf({ plan }: Trees, root: Codec, value: object): IdHolde
   if (shape.kind === 'class') {
     const layout = shape.layout();
     const field = layout.byKey.get('_id');
-    return field?.key === '_id' && layout.members.includes(field) ? fieldHolder(field, value) : undefined;
+    return field?.key === '_id' ? fieldHolder(field, ownerOf(field, layout, value)) : undefined;
   }
-  const codec = plan.untyped;
-  if (isMap(value))
+  if (isMap(value)) {
     return {
-      codec,
+      codec: plan.untyped,
       get: () => value.get('_id'),
+      isMissing: isAbsent,
       set: (id) => (id === undefined ? value.delete('_id') : Boolean(value.set('_id', id))),
     };
+  }
   if (!isPlainObject(value)) return undefined;
   return {
-    codec,
+    codec: plan.untyped,
     get: () => value._id,
+    isMissing: isAbsent,
     set: (id) => (id === undefined ? Reflect.deleteProperty(value, '_id') : Reflect.set(value, '_id', id)),
   };
 }
 
-function fieldHolder({ codec, access }: Field, instance: object): IdHolder {
+/** `instance`, or the instance of an inline class in it, whichever has `field`. Undefined if that one is not set. */
+function ownerOf(field: Field, { members }: Part, instance: unknown): object | undefined {
+  if (typeof instance !== 'object' || instance === null) return undefined;
+  if (members.includes(field)) return instance;
+  for (const member of members) {
+    const owner = member.kind === 'inlineClass' && ownerOf(field, member.part, member.access.get(instance));
+    if (owner) return owner;
+  }
+  return undefined;
+}
+
+function fieldHolder({ codec, access, schema, isEmpty }: Field, owner: object | undefined): IdHolder {
   return {
     codec,
-    get: () => access.get(instance),
+    get: () => owner && access.get(owner),
+    isMissing: (id) => isAbsent(id) || (isEmpty?.(id) ?? false),
     set(id) {
-      if (access.set === undefined || (Object.isFrozen(instance) && access.isDirect)) return false;
-      access.set(instance, id);
+      if (owner === undefined || access.set === undefined) return false;
+      if (access.isDirect) return Reflect.set(owner, schema!.property, id);
+      access.set(owner, id);
       return true;
     },
   };
@@ -55,7 +76,7 @@ function fieldHolder({ codec, access }: Field, instance: object): IdHolder {
 
 /** A new key as the driver would make it, by the client's `pkFactory`. */
 export function newKey(native: Collection): unknown {
-  return (native as Partial<Collection>).db?.options?.pkFactory?.createPk() ?? new BSON.ObjectId();
+  return native.db.options?.pkFactory?.createPk() ?? new BSON.ObjectId();
 }
 
 /** A new `_id` of the type that `codec` declares: from the client's factory, or else a random UUID. */
@@ -77,7 +98,11 @@ export function newId({ plan }: Trees, codec: Codec, native: Collection): unknow
       codec.read,
     );
   } catch (cause) {
-    const reason = `the _id is not set, and one that is ${codec.expected} cannot be generated`;
-    throw new Fault('REQUIRED', reason, { key: '_id', cause: cause instanceof Fault ? cause.cause : cause });
+    throw cannotGenerate(codec, cause instanceof Fault ? cause.cause : cause);
   }
+}
+
+export function cannotGenerate({ expected }: Codec, cause?: unknown): Fault {
+  const reason = `the _id is not set, and one that is ${expected} cannot be generated`;
+  return new Fault('REQUIRED', reason, { key: '_id', cause });
 }

@@ -7,27 +7,26 @@ import { Trees, storedAs } from '../engine/trees.js';
 import { RawDocument } from '../raw/raw-document.js';
 import { schemaOf } from '../schema/schema.js';
 import { type Class, nameOf } from '../values/class.js';
-import { type Document, documentOf, entriesOf, hasOperators, valueUnder } from '../values/document.js';
+import { type Document, entriesOf, hasOperators, valueUnder } from '../values/document.js';
 import { isPlainObject } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import { toEncodeError } from '../wire/report.js';
-import { idHolderOf, newId, newKey } from './ids.js';
+import { idHolderOf, isAbsent, newId, newKey } from './ids.js';
 import { partialRead } from './partial.js';
+import { sizedDocumentOf } from './sized-document.js';
 import { Subclass } from './subclass.js';
 import { filter } from './translate/filter.js';
 import { orderedKeys } from './translate/keys.js';
-import { verbatim } from './translate/operands.js';
+import { type Options, options } from './translate/options.js';
 import { pipeline } from './translate/pipeline.js';
 import { projection } from './translate/projection.js';
 import { Scope, invalidQuery, operandOf } from './translate/scope.js';
 import { type Changes, update } from './translate/update.js';
+import { checkUpsertId, withUpsertId } from './upsert.js';
 
 /** Reads one document of a reply. */
 export type Decode = (bytes: Uint8Array) => unknown;
-
-/** The options of any operation, of which some hold paths or values. */
-export type Options = Readonly<Record<string, unknown>>;
 
 export interface Insertion {
   readonly document: Document;
@@ -56,7 +55,7 @@ export class Mapping {
     readonly plan: Plan,
     readonly type: Class | undefined,
   ) {
-    this.#trees = new Trees(plan, BSON);
+    this.#trees = new Trees(plan, BSON, sizedDocumentOf);
     this.#root = type === undefined ? plan.untyped : plan.rootCodec(type);
     this.scope = new Scope(this.#trees, [this.#root], true);
     const { shape } = this.#root;
@@ -80,19 +79,13 @@ export class Mapping {
   decodeTree({ codecs }: Scope, tree: unknown): unknown {
     const { type, bytes } = storedAs(this.plan, tree);
     if (type === ElementType.Null) return null;
-    return decode(
-      this.plan,
-      codecs.find(({ storedTypes }) => storedTypes.includes(type)) ?? codecs[0],
-      bytes,
-      type,
-      {},
-    );
+    const codec = codecs.find(({ storedTypes }) => storedTypes.includes(type)) ?? codecs[0];
+    return decode(this.plan, codec, bytes, type, {});
   }
 
+  /** An `_id` that the driver has decoded, in its declared type. */
   decodeId(id: unknown): unknown {
-    return id === null || id === undefined
-      ? id
-      : this.decodeTree(this.scope.resolve('_id', 'stored').scope, id);
+    return isAbsent(id) ? id : this.decodeTree(this.scope.resolve('_id', 'stored').scope, id);
   }
 
   filter(given: unknown): Document {
@@ -104,9 +97,12 @@ export class Mapping {
     return orderedKeys(this.scope, given);
   }
 
-  update(given: unknown, { arrayFilters, upsert }: Options): Changes {
+  /** `selector` is the operation's filter, already translated. */
+  update(given: unknown, selector: Document, { arrayFilters, upsert }: Options, native: Collection): Changes {
     const changes = update(this.scope, operandOf(given), operandOf(arrayFilters));
-    return upsert && this.subclass ? { ...changes, update: this.subclass.tagged(changes.update) } : changes;
+    if (!upsert) return changes;
+    const tagged = this.subclass?.tagged(changes.update) ?? changes.update;
+    return { ...changes, update: withUpsertId(this.scope, selector, tagged, native) };
   }
 
   /** `keepsClass` is whether what comes out still has the shape that went in. */
@@ -127,30 +123,13 @@ export class Mapping {
     };
   }
 
-  /** The options that hold paths or values are translated, and all others pass through. */
   options(given: Options = {}): Options {
-    const { scope } = this;
-    const bounds = (value: unknown): unknown => filter(scope, operandOf(value));
-    const translators: Record<string, (value: unknown) => unknown> = {
-      sort: (value) => (orderedKeys(scope, value).size === 0 ? undefined : orderedKeys(scope, value)),
-      hint: (value) => (typeof value === 'string' ? value : documentOf([...orderedKeys(scope, value)])),
-      min: (value) => (typeof value === 'number' ? value : bounds(value)),
-      max: (value) => (typeof value === 'number' ? value : bounds(value)),
-      let: (value) => verbatim(scope, operandOf(value)),
-      partialFilterExpression: bounds,
-      weights: (value) => documentOf([...orderedKeys(scope, value)]),
-      wildcardProjection: (value) => documentOf([...orderedKeys(scope, value)]),
-    };
-    const entries = Object.entries(given).map(([name, value]) =>
-      value !== undefined && Object.hasOwn(translators, name)
-        ? [name, translators[name](value)]
-        : [name, value],
-    );
     // Left to the client's or the collection's setting, `raw` would hide counts and error codes.
-    return { ...Object.fromEntries(entries), raw: false };
+    return { ...options(this.scope, given), raw: false };
   }
 
-  replacement(value: unknown): Document {
+  /** `selector` is the operation's filter, already translated. */
+  replacement(value: unknown, selector: Document, { upsert }: Options): Document {
     // A projected read is one, and a spread copy has lost the unknown fields.
     if (this.type !== undefined && isPlainObject(value)) {
       const reason = 'found a plain object, which may hold only part of the document';
@@ -158,6 +137,7 @@ export class Mapping {
     }
     const document = this.#document(value);
     if (hasOperators(document)) throw invalidQuery('a replacement cannot have a key that begins with $');
+    if (upsert) checkUpsertId(this.scope, selector, document);
     return document;
   }
 
@@ -165,19 +145,18 @@ export class Mapping {
   insertion(value: unknown, native: Collection | undefined, undo: (() => void)[]): Insertion {
     if (typeof value !== 'object' || value === null) throw wrongValue('a document', value);
     const holder = idHolderOf(this.#trees, this.#codecOf(value), value);
-    let id = holder?.get();
+    const held = holder?.get();
+    let id = holder?.isMissing(held) ? undefined : held;
     let unheld: unknown;
-    if (native !== undefined && holder !== undefined && (id === undefined || id === null)) {
-      const before = id;
+    if (native !== undefined && holder !== undefined && id === undefined) {
       id = newId(this.#trees, holder.codec, native);
-      if (holder.set(id)) undo.push(() => holder.set(before));
+      if (holder.set(id)) undo.push(() => holder.set(held));
       else unheld = this.#trees.value(holder.codec, id);
     }
     let document = this.#document(value);
-    const stored = valueUnder(document, '_id');
-    if (native !== undefined && (stored === undefined || stored === null)) {
-      unheld ??= newKey(native);
-      document = documentOf([['_id', unheld], ...entriesOf(document).filter(([key]) => key !== '_id')]);
+    if (native !== undefined && isAbsent(valueUnder(document, '_id'))) {
+      const others = entriesOf(document).filter(([key]) => key !== '_id');
+      document = sizedDocumentOf([['_id', unheld ?? newKey(native)], ...others]);
     }
     return { document, id: id ?? this.decodeId(valueUnder(document, '_id')) };
   }

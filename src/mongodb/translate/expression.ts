@@ -20,7 +20,11 @@ export function expression(scope: Scope, operand: Operand, variables: Variables 
 /** What an expression gives to the field `target`. A constant is stored as that field stores it. */
 export function assigned(scope: Scope, operand: Operand, target: Target | undefined): unknown {
   const constant = target && constantIn(scope, operand);
-  return target && constant ? asLiteral(stored(target.scope, constant)) : expression(scope, operand);
+  if (target && constant) return asLiteral(stored(target.scope, constant));
+  if (!target || !Array.isArray(operand.value) || target.scope.items.codecs.length !== 1)
+    return expression(scope, operand);
+  const items = { ...target, scope: target.scope.items };
+  return scope.list(operand, 'expressions').map((item) => assigned(scope, item, items));
 }
 
 function isConstant({ value, isBound }: Operand): boolean {

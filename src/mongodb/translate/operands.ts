@@ -37,7 +37,9 @@ export function bound(scope: Scope, operand: Operand): unknown {
   const isNumber = typeof value === 'number' || typeof value === 'bigint';
   const isOutside =
     isNumber && candidates.some(isNumeric) && !candidates.some((codec) => codec.accepts(value));
-  return isOutside && !Number.isSafeInteger(value) ? verbatim(scope, operand) : compared(scope, operand);
+  const hasWideType = candidates.some((codec) => isNumeric(codec) && codec.shape.kind !== 'int32');
+  const converts = hasWideType && Number.isSafeInteger(value);
+  return isOutside && !converts ? verbatim(scope, operand) : compared(scope, operand);
 }
 
 export function isNumeric({ shape }: Codec): boolean {

@@ -4,7 +4,8 @@ import { assigned, expression, sortKeys } from './expression.js';
 import { filter } from './filter.js';
 import { verbatim } from './operands.js';
 import { flattened, projection } from './projection.js';
-import { type Operand, type Scope, at, distinctly, invalidQuery } from './scope.js';
+import { aliasPaths, checkRemovable } from './removal.js';
+import { type Operand, type Scope, type Target, at, distinctly, invalidQuery } from './scope.js';
 
 type Translate = (scope: Scope, operand: Operand) => unknown;
 
@@ -15,11 +16,28 @@ export interface Translated {
 }
 
 /** The first stage that reshapes the documents is the last whose paths are known. The rest are in stored names. */
-export function pipeline(input: Scope, operand: Operand, keeping: ReadonlySet<string> = KEEPING): Translated {
+export function pipeline(input: Scope, operand: Operand): Translated {
+  return translateStages(input, operand, STAGES, KEEPING);
+}
+
+/** An update's stages change a document that must still fit its class. */
+export function updatePipeline(input: Scope, operand: Operand): Document[] {
+  return translateStages(input, operand, { ...STAGES, $unset: removals }, KEEPING_IN_UPDATES).stages;
+}
+
+const KEEPING: ReadonlySet<string> = new Set(['$match', '$sort', '$limit', '$skip', '$sample']);
+const KEEPING_IN_UPDATES: ReadonlySet<string> = new Set(['$set', '$addFields', '$unset']);
+
+function translateStages(
+  input: Scope,
+  operand: Operand,
+  known: Readonly<Record<string, Translate>>,
+  keeping: ReadonlySet<string>,
+): Translated {
   let scope = input;
   const stages = input.list(operand, 'stages').map((stage) =>
     input.map(stage, 'a stage', (part, name) => {
-      const translated = (Object.hasOwn(STAGES, name) ? STAGES[name] : verbatim)(scope, part);
+      const translated = (Object.hasOwn(known, name) ? known[name] : verbatim)(scope, part);
       if (!keeping.has(name)) scope = input.untyped;
       return translated;
     }),
@@ -27,16 +45,24 @@ export function pipeline(input: Scope, operand: Operand, keeping: ReadonlySet<st
   return { stages, scope };
 }
 
-const KEEPING: ReadonlySet<string> = new Set(['$match', '$sort', '$limit', '$skip', '$sample']);
-
-/** An update's stages change a document that must still fit its class. */
-export const KEEPING_IN_UPDATES: ReadonlySet<string> = new Set(['$set', '$addFields', '$unset']);
+function targetOf(scope: Scope, { value, names }: Operand): Target {
+  if (typeof value !== 'string') throw invalidQuery(`expected a path, found ${describe(value)}`);
+  return scope.resolve(value, names);
+}
 
 function paths(scope: Scope, operand: Operand): unknown {
-  const { value, names } = operand;
-  if (Array.isArray(value)) return scope.list(operand, 'paths').map((item) => paths(scope, item));
-  if (typeof value !== 'string') throw invalidQuery(`expected a path, found ${describe(value)}`);
-  return scope.resolve(value, names).path;
+  if (Array.isArray(operand.value)) return scope.list(operand, 'paths').map((item) => paths(scope, item));
+  return targetOf(scope, operand).path;
+}
+
+function removals(scope: Scope, operand: Operand): unknown {
+  const isList = Array.isArray(operand.value);
+  const removed = (isList ? scope.list(operand, 'paths') : [operand]).flatMap((item) => {
+    const target = targetOf(scope, item);
+    at(target, () => checkRemovable(scope, target));
+    return [target.path, ...aliasPaths(scope, target, item.names)];
+  });
+  return isList || removed.length > 1 ? [...new Set(removed)] : removed[0];
 }
 
 function assignments(scope: Scope, operand: Operand): Document {

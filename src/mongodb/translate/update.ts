@@ -1,14 +1,23 @@
 import { NUMERIC_TYPES, numericCodecFor } from '../../codecs/numbers.js';
-import { requiredFault } from '../../codecs/nullable.js';
 import { describe } from '../../values/describe.js';
-import { type Document, hasDollar, hasOperators } from '../../values/document.js';
+import {
+  type Document,
+  documentOf,
+  entriesOf,
+  hasDollar,
+  hasOperators,
+  isDocument,
+  valueUnder,
+} from '../../values/document.js';
 import { numericOf } from '../../values/numbers.js';
+import { ElementType, typeName } from '../../wire/element-type.js';
 import { Fault } from '../../wire/fault.js';
 import { sortKeys } from './expression.js';
 import { elementMatch, filter, itemsOf } from './filter.js';
 import { compared, isNumeric, stored, verbatim } from './operands.js';
-import { KEEPING_IN_UPDATES, pipeline } from './pipeline.js';
+import { updatePipeline } from './pipeline.js';
 import { alternativesOf } from './places.js';
+import { aliasPaths, checkRemovable } from './removal.js';
 import { type Operand, Scope, type Target, invalidQuery } from './scope.js';
 
 type Translate = (operand: Operand, target: Target, root: Scope) => unknown;
@@ -30,16 +39,45 @@ const amount: Translate = (operand, { scope }) => {
   return scope.trees.value(numericCodecFor(type!, scope.trees.plan)!, value);
 };
 
-const remove: Translate = (operand, { scope, fields }) => {
+const remove: Translate = (operand, target, root) => {
   if (operand.value === undefined) return undefined;
-  if (fields.length > 0 && fields.every((field) => field.required)) throw requiredFault('to be removed');
-  return verbatim(scope, operand);
+  checkRemovable(root, target);
+  return verbatim(root, operand);
 };
+
+/** `unset` is what `fields` was translated to. A value that stayed under an alias would be read in its place. */
+function withAliases(root: Scope, fields: Operand, unset: Document): Document {
+  const entries = new Map(entriesOf(unset));
+  for (const [path, { names, value }] of root.entries(fields, 'fields')) {
+    if (value === undefined) continue;
+    for (const alias of aliasPaths(root, root.resolve(path, names), names)) entries.set(alias, '');
+  }
+  return documentOf([...entries]);
+}
+
+const currentDate: Translate = (operand, { scope }) => {
+  const tree = verbatim(scope, operand);
+  const isTimestamp = isDocument(tree) && valueUnder(tree, '$type') === 'timestamp';
+  const type = isTimestamp ? ElementType.Timestamp : ElementType.Datetime;
+  if (!scope.codecs.some(({ storedTypes }) => storedTypes.includes(type)))
+    throw new Fault('TYPE_MISMATCH', `the field is not stored as a ${typeName(type)}`);
+  return tree;
+};
+
+function isAlways(kind: 'set' | 'tuple', { codecs }: Scope): boolean {
+  return codecs.flatMap(alternativesOf).every(({ shape }) => shape.kind === kind);
+}
+
+/** The items of an array whose length the operator `name` changes. */
+function resizedItems(scope: Scope, name: string): Scope {
+  if (isAlways('tuple', scope)) throw invalidQuery(`${name} would change the length of a tuple; use $set`);
+  return itemsOf(scope, name);
+}
 
 function append(name: string): Translate {
   return (operand, { scope }) => {
-    const items = itemsOf(scope, name);
-    if (name === '$push' && scope.codecs.flatMap(alternativesOf).every(({ shape }) => shape.kind === 'set')) {
+    const items = resizedItems(scope, name);
+    if (name === '$push' && isAlways('set', scope)) {
       throw invalidQuery('$push could store an item twice, which a Set cannot read; use $addToSet');
     }
     if (operand.isBound || !hasOperators(operand.value)) {
@@ -63,15 +101,18 @@ const OPERATORS: Readonly<Record<string, Translate>> = {
   $bit: (operand, target, root) =>
     target.scope.map(operand, 'bitwise operations', (part) => amount(part, target, root)),
   $unset: remove,
-  $rename({ value, names }, _, root) {
+  $currentDate: currentDate,
+  $rename({ value, names }, target, root) {
+    checkRemovable(root, target);
     if (typeof value !== 'string') throw invalidQuery(`expected a path, found ${describe(value)}`);
     return root.resolve(value, names).path;
   },
   $push: append('$push'),
   $addToSet: append('$addToSet'),
-  $pull: (operand, { scope }) => elementMatch(itemsOf(scope, '$pull'), operand),
+  $pop: (operand, { scope }) => verbatim(resizedItems(scope, '$pop'), operand),
+  $pull: (operand, { scope }) => elementMatch(resizedItems(scope, '$pull'), operand),
   $pullAll: (operand, { scope }) =>
-    scope.list(operand, 'values').map((item) => compared(itemsOf(scope, '$pullAll'), item)),
+    scope.list(operand, 'values').map((item) => compared(resizedItems(scope, '$pullAll'), item)),
 };
 
 export interface Changes {
@@ -90,12 +131,13 @@ export function update(root: Scope, operand: Operand, arrayFilters: Operand): Ch
         named.set(identifier, root.resolve(path.slice(0, index + place.length), names).scope);
       }
     }
-    return root.mapPaths(fields, 'fields', (part, target) =>
+    const translated = root.mapPaths(fields, 'fields', (part, target) =>
       Object.hasOwn(OPERATORS, name) ? OPERATORS[name](part, target, root) : verbatim(root, part),
     );
+    return name === '$unset' ? withAliases(root, fields, translated) : translated;
   };
   const changes = Array.isArray(operand.value)
-    ? pipeline(root, operand, KEEPING_IN_UPDATES).stages
+    ? updatePipeline(root, operand)
     : root.map(operand, 'an update', translate);
   if (arrayFilters.value === undefined) return { update: changes, arrayFilters: undefined };
   const identifiers = new IdentifierScope(root, named);

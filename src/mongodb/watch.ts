@@ -1,0 +1,104 @@
+import type { Collection, Document } from 'mongodb';
+import { type StreamOptions, guardFor } from '../streams/source.js';
+import { hasDollar } from '../values/document.js';
+import { MappedChangeStream } from './change-stream.js';
+import { type Mapping, translating } from './mapping.js';
+import type { Options } from './translate/options.js';
+import { pipeline } from './translate/pipeline.js';
+import type { Names } from './translate/places.js';
+import { Scope, type Target, operandOf } from './translate/scope.js';
+
+const IMAGES = ['fullDocument', 'fullDocumentBeforeChange'];
+
+/**
+ * A change stream cannot be `raw`, and the driver leaves only an array's documents as bytes. So the
+ * server is asked to move each image into an array, under a name that no document is likely to have.
+ */
+const wrapperOf = (image: string): string => `${image}AsBytes__`;
+
+const WRAPPING_STAGES = [
+  {
+    $addFields: Object.fromEntries(
+      IMAGES.map((image) => [wrapperOf(image), [{ $ifNull: [`$${image}`, { $type: `$${image}` }] }]]),
+    ),
+  },
+  { $project: Object.fromEntries(IMAGES.map((image) => [image, 0])) },
+];
+
+const PATH_INTO_DOCUMENT =
+  /^(fullDocument|fullDocumentBeforeChange|documentKey|updateDescription\.updatedFields)\.(.*)$/s;
+
+/** In an event, only the paths that lead into a document are the class's. */
+class EventScope extends Scope {
+  readonly #document: Scope;
+
+  constructor(document: Scope) {
+    super(document.trees, document.untyped.codecs);
+    this.#document = document;
+  }
+
+  override resolve(path: string, names: Names): Target {
+    const [, prefix, rest] = PATH_INTO_DOCUMENT.exec(path) ?? [];
+    if (prefix === undefined) return super.resolve(path, names);
+    const target = this.#document.resolve(
+      rest,
+      prefix === 'documentKey' && rest === '_id' ? 'stored' : names,
+    );
+    return {
+      ...target,
+      segments: [...prefix.split('.'), ...target.segments],
+      path: `${prefix}.${target.path}`,
+    };
+  }
+}
+
+/** Opens a change stream whose events hold the documents of `mapping`. */
+export function watch<T>(
+  native: Collection,
+  mapping: Mapping,
+  given: unknown,
+  { onError, ...options }: Options,
+): MappedChangeStream<T> {
+  const { subclass } = mapping;
+  const { stages } = translating('pipeline', () => pipeline(new EventScope(mapping.scope), operandOf(given)));
+  // Only an image says whose document it is. An event without one, such as a deletion, is let through.
+  const own = subclass && {
+    $or: [
+      ...IMAGES.map((image) => Object.fromEntries([subclass.condition(`${image}.`)])),
+      Object.fromEntries(IMAGES.map((image) => [image, null])),
+    ],
+  };
+  // The server takes a split only as the last stage.
+  const last = stages.filter((stage) => '$changeStreamSplitLargeEvent' in stage);
+  const all = [
+    ...(own ? [{ $match: own }] : []),
+    ...stages.filter((stage) => !last.includes(stage)),
+    ...WRAPPING_STAGES,
+    ...last,
+  ];
+  const stream = native.watch(all, {
+    ...options,
+    ...(subclass && options.fullDocument === undefined && { fullDocument: 'updateLookup' }),
+    raw: false,
+    fieldsAsRaw: Object.fromEntries(IMAGES.map((image) => [wrapperOf(image), true])),
+  });
+  const guard = guardFor({ onError } as StreamOptions);
+  const isReshaped = stages.some((stage) =>
+    Object.keys(stage).some((name) => hasDollar(name) && name !== '$match' && !last.includes(stage)),
+  );
+  const decode = isReshaped ? mapping.untyped.decode : mapping.decode;
+  return new MappedChangeStream(stream, (event) => guard(() => unwrap(event, mapping, decode)));
+}
+
+function unwrap(event: Document, mapping: Mapping, decode: Mapping['decode']): Document {
+  const change = { ...event };
+  for (const image of IMAGES) {
+    // Where there was no image, the array holds the name of the type that stood in its place.
+    const [bytes = 'missing'] = change[wrapperOf(image)] ?? [];
+    delete change[wrapperOf(image)];
+    if (bytes !== 'missing') change[image] = typeof bytes === 'string' ? null : decode(bytes);
+  }
+  if (change.documentKey)
+    change.documentKey = { ...change.documentKey, _id: mapping.decodeId(change.documentKey._id) };
+  return change;
+}
