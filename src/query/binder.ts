@@ -1,21 +1,27 @@
-import { DocumentMap, entriesOf, fitsObject, isDocument } from '../values/document.js';
+import { DocumentMap, fitsObject } from '../values/document.js';
 import type { PlainObject } from '../values/recognise.js';
 import { within } from '../wire/fault.js';
-import { tooDeep } from '../wire/limits.js';
-import { Fragment } from './fragment.js';
-import { checkParameter } from './guards.js';
-import { type BoundSteps, boundIn, mark } from './marks.js';
-import { MAX_QUERY_DEPTH, type Node } from './node.js';
-import type { Guard, Position } from './positions.js';
+import { toEncodeError } from '../wire/report.js';
+import { type BoundSteps, mark } from './marks.js';
+import { type Node, isConstant } from './node.js';
+import { checkParameter } from './parameter.js';
+import type { Position } from './positions/position.js';
+import { isSyntax, unbind } from './splice.js';
+import type { BoundQuery } from './types/unchecked.js';
+import { wrap } from './wrapping.js';
 
 /** Makes the query, or a part of it, from its parameters. */
 export type Binder = (parameters: readonly unknown[]) => unknown;
 
 const NONE_BOUND: BoundSteps = new Set();
-const GUARDED: Readonly<Record<Guard, BoundSteps>> = {
-  $eq: new Set(['$eq']),
-  $literal: new Set(['$literal']),
-};
+
+export function bindWith(binder: Binder, parameters: readonly unknown[]): BoundQuery {
+  try {
+    return binder(parameters) as BoundQuery;
+  } catch (error) {
+    throw toEncodeError(error, undefined, 'query');
+  }
+}
 
 /** All that depends on the text alone is decided here, once. */
 export function binderFor(node: Node, position: Position, depth = 0): Binder {
@@ -32,36 +38,13 @@ export function binderFor(node: Node, position: Position, depth = 0): Binder {
 }
 
 function place(value: unknown, position: Position): unknown {
-  if (typeof value === 'object' && isSyntax(value)) return splice(value, position);
+  if (typeof value === 'object' && isSyntax(value)) {
+    const { node, parameters } = unbind(value);
+    return binderFor(node, position)(parameters);
+  }
   checkParameter(value);
   const guard = position.guard(value);
-  return guard === undefined ? value : mark({ [guard]: value }, GUARDED[guard]);
-}
-
-function isSyntax(value: unknown): boolean {
-  if (value instanceof Fragment || boundIn(value) !== undefined) return true;
-  // Unlike `every`, this stops at the first hole of a sparse array.
-  return Array.isArray(value) && value.length > 0 && value.findIndex((item) => !isSyntax(item)) < 0;
-}
-
-/** A query may mean something else where it is spliced in, so the values bound in it are guarded afresh. */
-function splice(syntax: unknown, position: Position): unknown {
-  const parameters: unknown[] = [];
-  const toNode = (value: unknown, depth: number): Node => {
-    if (value instanceof Fragment) return toNode(value.value, depth);
-    if (depth > MAX_QUERY_DEPTH) throw tooDeep(MAX_QUERY_DEPTH);
-    const child = (step: string | number, part: unknown): Node =>
-      boundIn(value)?.has(step)
-        ? { kind: 'slot', index: parameters.push(part) - 1 }
-        : toNode(part, depth + 1);
-    if (Array.isArray(value))
-      return { kind: 'array', items: Array.from(value, (item, index) => child(index, item)) };
-    if (isDocument(value))
-      return { kind: 'document', entries: entriesOf(value).map(([key, part]) => [key, child(key, part)]) };
-    checkParameter(value);
-    return { kind: 'literal', value };
-  };
-  return binderFor(toNode(syntax, 0), position)(parameters);
+  return guard === undefined ? value : wrap(guard, value);
 }
 
 type Container = Extract<Node, { kind: 'document' | 'array' }>;
@@ -78,9 +61,7 @@ function containerBinder(node: Container, position: Position, depth: number): Bi
     return () => shared;
   });
   const slots = children.map(([, child]) => (child.kind === 'slot' ? child.index : -1));
-  const slotted: BoundSteps = slots.some((slot) => slot >= 0)
-    ? new Set(steps.filter((_, index) => slots[index] >= 0))
-    : NONE_BOUND;
+  const slotted: BoundSteps = new Set(steps.filter((_, index) => slots[index] >= 0));
   const isArray = node.kind === 'array';
   // Further down, a container is known for a part of the query by the marks of those around it.
   const needsMark = depth <= 1 || slotted.size > 0;
@@ -109,16 +90,4 @@ function containerBinder(node: Container, position: Position, depth: number): Bi
 
 function without(steps: BoundSteps, step: string | number): BoundSteps {
   return steps.size === 1 ? NONE_BOUND : new Set([...steps].filter((other) => other !== step));
-}
-
-const constants = new WeakMap<Node, boolean>();
-
-function isConstant(node: Node): boolean {
-  if (node.kind !== 'array' && node.kind !== 'document') return node.kind === 'literal';
-  if (!constants.has(node))
-    constants.set(
-      node,
-      (node.kind === 'array' ? node.items : node.entries.map(([, child]) => child)).every(isConstant),
-    );
-  return constants.get(node)!;
 }

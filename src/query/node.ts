@@ -12,3 +12,21 @@ export type Node =
 export const MAX_QUERY_DEPTH = 200;
 
 export const PLACEHOLDER: RegExp = /^\$[1-9]\d*$/;
+
+export function literal(value: unknown): Node {
+  return { kind: 'literal', value };
+}
+
+const constants = new WeakMap<Node, boolean>();
+
+/** Whether `node` is the same at every bind. */
+export function isConstant(node: Node): boolean {
+  if (node.kind !== 'array' && node.kind !== 'document') return node.kind === 'literal';
+  let answer = constants.get(node);
+  if (answer === undefined) {
+    const children = node.kind === 'array' ? node.items : node.entries.map(([, child]) => child);
+    answer = children.every(isConstant);
+    constants.set(node, answer);
+  }
+  return answer;
+}

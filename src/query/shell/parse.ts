@@ -17,7 +17,7 @@ import { documentOf } from '../../values/document.js';
 import { INT64 } from '../../values/numbers.js';
 import { Fault, asFault } from '../../wire/fault.js';
 import { tooDeep } from '../../wire/limits.js';
-import { checkParameter } from '../guards.js';
+import { checkParameter } from '../parameter.js';
 import { MAX_QUERY_DEPTH, type Node } from '../node.js';
 import { CONSTRUCTORS, valueOfWrapper } from './constructors.js';
 

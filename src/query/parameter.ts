@@ -1,0 +1,58 @@
+import { millisecondsOf } from '../values/datetime.js';
+import { describe } from '../values/describe.js';
+import { isDocument } from '../values/document.js';
+import { INT64, isInRange } from '../values/numbers.js';
+import { bsonTagOf, isDate, isRegExp } from '../values/recognise.js';
+import { Fault } from '../wire/fault.js';
+import { tooDeep } from '../wire/limits.js';
+import { Fragment } from './fragment.js';
+import { mayBecomeAnything, partsOf } from './guards.js';
+import { MAX_QUERY_DEPTH } from './node.js';
+
+/** Refuses what the bare driver would drop or change without a word. */
+export function checkParameter(value: unknown, depth = 0): void {
+  switch (typeof value) {
+    case 'undefined':
+    case 'function':
+    case 'symbol':
+      throw new Fault('INVALID_QUERY', `the parameter ${depth === 0 ? 'is' : 'holds'} ${describe(value)}`);
+    case 'string':
+      if (!value.isWellFormed()) throw new Fault('INVALID_VALUE', 'the string holds a lone surrogate');
+      return;
+    case 'bigint':
+      if (!isInRange(value, INT64))
+        throw new Fault('OUT_OF_RANGE', `expected an int64, found ${describe(value)}`);
+      return;
+    case 'object':
+      if (value !== null) checkObject(value, depth);
+  }
+}
+
+function checkObject(value: object, depth: number): void {
+  if (bsonTagOf(value) !== undefined) return;
+  if (value instanceof Fragment) {
+    const reason = 'a fragment cannot be part of a value; write what is around it in the text';
+    throw new Fault('INVALID_QUERY', reason);
+  }
+  // `instanceof` first, so that the commonest object is not asked whether it is a container.
+  if (value instanceof Date) millisecondsOf(value);
+  else if (Array.isArray(value) || isDocument(value)) checkParts(value, depth);
+  else if (isDate(value)) millisecondsOf(value);
+  else if (isRegExp(value)) checkFlags(value);
+}
+
+function checkParts(container: object, depth: number): void {
+  if (depth > MAX_QUERY_DEPTH) throw tooDeep(MAX_QUERY_DEPTH);
+  for (const part of partsOf(container)) {
+    const mayBeHook = typeof part === 'function' && mayBecomeAnything(container);
+    if (!mayBeHook) checkParameter(part, depth + 1);
+  }
+}
+
+/** The driver sends JavaScript's `g` as `s`, and leaves out all others but `i` and `m`. */
+function checkFlags({ flags }: RegExp): void {
+  const changed = flags.replaceAll(/[im]/g, '');
+  if (changed === '') return;
+  const reason = `the driver would not send the flags "${changed}" of a RegExp as they are; use a BSONRegExp`;
+  throw new Fault('INVALID_VALUE', reason);
+}
