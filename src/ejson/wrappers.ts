@@ -1,6 +1,6 @@
 import { Decimal128 } from 'bson';
 import { quote } from '../errors.js';
-import { INT32, INT64, type IntegerRange } from '../values/numbers.js';
+import { INT32, INT64, UINT32 } from '../values/numbers.js';
 import { isUuidText } from '../values/uuid.js';
 import { fromHex, writeHex } from '../wire/bytes.js';
 import { ElementType, Subtype } from '../wire/element-type.js';
@@ -17,8 +17,6 @@ export type Json = string | boolean | null | Numeral | Uint8Array | Wrapper;
 export type Wrapper = ReadonlyMap<string, Json>;
 
 type WriteWrapper = (writer: Writer, wrapper: Wrapper, allowsLegacy: boolean) => ElementType;
-
-const UINT32: IntegerRange = { name: 'an unsigned 32-bit integer', min: 0n, max: 2n ** 32n - 1n };
 
 const WRAPPERS: Readonly<Record<string, WriteWrapper>> = {
   $oid(writer, wrapper) {

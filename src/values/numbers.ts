@@ -12,6 +12,7 @@ export interface IntegerRange {
 }
 
 export const INT32: IntegerRange = { name: 'an int32', min: -(2n ** 31n), max: 2n ** 31n - 1n };
+export const UINT32: IntegerRange = { name: 'an unsigned 32-bit integer', min: 0n, max: 2n ** 32n - 1n };
 export const INT64: IntegerRange = { name: 'an int64', min: -(2n ** 63n), max: 2n ** 63n - 1n };
 export const SAFE_INTEGER: IntegerRange = {
   name: 'a safe integer',

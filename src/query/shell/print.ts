@@ -36,12 +36,7 @@ function print(reader: Reader, type: ElementType): string {
     case ElementType.Document:
       return printDocument(reader);
     case ElementType.Array:
-      return enclosed(
-        '[',
-        partsOf(reader).map(([, item]) => item),
-        ']',
-        reader.depth,
-      );
+      return printArray(reader);
     case ElementType.Int32:
       return String(reader.int32());
     case ElementType.Int64:
@@ -100,24 +95,22 @@ function partsOf(reader: Reader): [key: string, text: string][] {
   return parts;
 }
 
+function printArray(reader: Reader): string {
+  const items = partsOf(reader).map(([, item]) => item);
+  return enclosed('[', items, ']', reader.depth);
+}
+
 function printDocument(reader: Reader): string {
   const parts = partsOf(reader);
   const keys = parts.map(([key]) => key);
   if (new Set(keys).size < keys.length) throw duplicateKey();
+  if (fitsObject(keys)) {
+    const fields = parts.map(([key, text]) => `${printKey(key)}: ${text}`);
+    return enclosed('{ ', fields, ' }', reader.depth);
+  }
   // The shell's objects reorder keys as JavaScript's do.
-  if (!fitsObject(keys))
-    return enclosed(
-      'new Map([',
-      parts.map(([key, text]) => `[${quoted(key)}, ${text}]`),
-      '])',
-      reader.depth,
-    );
-  return enclosed(
-    '{ ',
-    parts.map(([key, text]) => `${printKey(key)}: ${text}`),
-    ' }',
-    reader.depth,
-  );
+  const pairs = parts.map(([key, text]) => `[${quoted(key)}, ${text}]`);
+  return enclosed('new Map([', pairs, '])', reader.depth);
 }
 
 function enclosed(opener: string, parts: readonly string[], closer: string, depth: number): string {

@@ -1,0 +1,27 @@
+import { BSONRegExp, BSONSymbol, Code, MaxKey, MinKey } from 'bson';
+import { isDocument } from '../../../values/document.js';
+import { makeBSONRegExp } from '../../../values/regexp.js';
+import { type Constructors, text, wrong } from './arguments.js';
+
+function regex(pattern: unknown, flags: unknown = ''): BSONRegExp {
+  const source = text(pattern);
+  if (source.includes('\0') || !source.isWellFormed())
+    throw wrong('a pattern without NUL or a lone surrogate', source);
+  const options = [...text(flags)].toSorted().join('');
+  if (!/^i?l?m?s?u?x?$/.test(options))
+    throw wrong("flags that MongoDB's patterns have, such as i, m, s or x", flags);
+  return makeBSONRegExp(BSONRegExp, source, options);
+}
+
+function code(source: unknown = '', scope?: unknown): Code {
+  if (scope !== undefined && !isDocument(scope)) throw wrong('a document as scope', scope);
+  return new Code(text(source), scope);
+}
+
+export const SPECIAL: Constructors = {
+  MinKey: { arity: [0, 0], make: () => new MinKey() },
+  MaxKey: { arity: [0, 0], make: () => new MaxKey() },
+  'RegExp BSONRegExp': { arity: [1, 2], make: regex },
+  'BSONSymbol Symbol': { arity: [1, 1], make: (value) => new BSONSymbol(text(value)) },
+  Code: { arity: [0, 2], make: code },
+};

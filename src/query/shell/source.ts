@@ -1,0 +1,44 @@
+import { quote } from '../../errors.js';
+import { Fault } from '../../wire/fault.js';
+
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** More than a message shows of any text. */
+const MAX_EXCERPT = 100;
+
+/** The text of a query, which places and quotes what is wrong with it. */
+export class Source {
+  constructor(readonly text: string) {}
+
+  spelling({ start, end }: Span): string {
+    return this.text.slice(start, end);
+  }
+
+  refuse(span: Span, reason: string): never {
+    this.fail(span, new Fault('SYNTAX', reason));
+  }
+
+  fail(span: Span, { code, reason }: Fault): never {
+    const [line] = this.spelling(span)
+      .slice(0, MAX_EXCERPT)
+      .split(/[\r\n]/);
+    const found = span.start >= this.text.length ? 'the end of the text' : quote(line);
+    throw new Fault(code, `${reason}, at ${found}`, { offset: span.start });
+  }
+
+  /** Places at `span` whatever `make` finds wrong. */
+  at<T>(span: Span, make: () => T): T {
+    try {
+      return make();
+    } catch (error) {
+      this.fail(span, error instanceof Fault ? error : new Fault('INVALID_VALUE', (error as Error).message));
+    }
+  }
+
+  from(start: number): Span {
+    return { start, end: this.text.length };
+  }
+}

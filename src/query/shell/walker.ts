@@ -1,0 +1,228 @@
+import type { AnyNode, CallExpression, Identifier, Literal, NewExpression, ObjectExpression } from 'acorn';
+import { type Json, isWrapperKey } from '../../ejson/wrappers.js';
+import { encodeDocument } from '../../engine/encode.js';
+import { planFor } from '../../engine/plans.js';
+import { quote } from '../../errors.js';
+import { tooDeep } from '../../wire/limits.js';
+import { MAX_QUERY_DEPTH, type Node, isConstant, literal } from '../node.js';
+import { callOf, evaluate } from './call.js';
+import { CONSTRUCTORS } from './constructors/index.js';
+import { valueOfWrapper } from './extended-json.js';
+import { itemsOf, numberOf, numeralOf, stringOf } from './literals.js';
+import type { Source } from './source.js';
+
+/** Gives the index of the parameter for the name or string at `start`, if that is a placeholder. */
+export type SlotFinder = (spelling: string, start: number) => number | undefined;
+
+type Call = CallExpression | NewExpression;
+
+interface Entry {
+  readonly key: string;
+  /** Where a fault of the key is placed. */
+  readonly keyNode: AnyNode;
+  readonly value: AnyNode;
+  /** A key in brackets is never Extended JSON, which gives a way to write any key. */
+  readonly isInBrackets?: boolean;
+}
+
+/** An argument is no level of the query, so its nesting is counted as that of a field of the root. */
+const ARGUMENT_DEPTH = 1;
+
+/** Turns JavaScript's syntax tree into that of a query. */
+export class Walker {
+  readonly #source: Source;
+  readonly #findSlot: SlotFinder;
+
+  constructor(source: Source, findSlot: SlotFinder) {
+    this.#source = source;
+    this.#findSlot = findSlot;
+  }
+
+  walk(node: AnyNode, depth: number): Node {
+    const numeral = numeralOf(this.#source, node);
+    if (numeral !== undefined) return literal(numberOf(this.#source, node, numeral));
+    switch (node.type) {
+      case 'ParenthesizedExpression':
+        return this.walk(node.expression, depth);
+      case 'ObjectExpression':
+        return this.#object(node, depth);
+      case 'ArrayExpression':
+        return this.#array(node, depth);
+      case 'CallExpression':
+      case 'NewExpression':
+        return this.#call(node, depth);
+      case 'Identifier':
+        return this.#slot(node) ?? this.#name(node);
+      case 'Literal':
+        return this.#slot(node) ?? this.#literal(node);
+      case 'TemplateLiteral':
+        return literal(stringOf(this.#source, node));
+      default:
+        return this.#source.refuse(node, 'expected a value, but code is not evaluated');
+    }
+  }
+
+  /** By its spelling, so that "\$1" is a plain string. */
+  #slot(node: AnyNode): Node | undefined {
+    const isString = node.type === 'Literal' && typeof node.value === 'string';
+    if (!isString && node.type !== 'Identifier') return undefined;
+    const spelling = this.#source.spelling(node);
+    const index = this.#findSlot(isString ? spelling.slice(1, -1) : spelling, node.start);
+    return index === undefined ? undefined : { kind: 'slot', index };
+  }
+
+  #name(node: Identifier): Node {
+    if (node.name === 'MinKey' || node.name === 'MaxKey') return callOf(CONSTRUCTORS.get(node.name)!, []);
+    if (node.name === 'undefined') this.#source.refuse(node, 'the driver cannot send undefined; write null');
+    return this.#source.refuse(node, 'expected a value, but variables are not evaluated');
+  }
+
+  #literal(node: Literal): Node {
+    if (node.regex !== undefined) {
+      const parts = [node.regex.pattern, node.regex.flags].map(literal);
+      return this.#source.at(node, () => callOf(CONSTRUCTORS.get('RegExp')!, parts));
+    }
+    return literal(typeof node.value === 'string' ? stringOf(this.#source, node) : node.value);
+  }
+
+  /** The depth of the parts of the container `node`. */
+  #inside(node: AnyNode, depth: number): number {
+    return depth < MAX_QUERY_DEPTH ? depth + 1 : this.#source.fail(node, tooDeep(MAX_QUERY_DEPTH));
+  }
+
+  #array(node: AnyNode, depth: number): Node {
+    const inner = this.#inside(node, depth);
+    return { kind: 'array', items: itemsOf(this.#source, node).map((item) => this.walk(item, inner)) };
+  }
+
+  #object(node: ObjectExpression, depth: number): Node {
+    const entries = this.#entries(node);
+    const isWrapper =
+      depth > 0 && entries.some(({ key, isInBrackets }) => !isInBrackets && isWrapperKey(key));
+    if (!isWrapper) return this.#document(node, entries, depth);
+    const wrapper = this.#wrapper(node, ARGUMENT_DEPTH);
+    return literal(this.#source.at(node, () => valueOfWrapper(wrapper)));
+  }
+
+  #document(node: AnyNode, entries: readonly Entry[], depth: number): Node {
+    const inner = this.#inside(node, depth);
+    this.#checkKeys(entries);
+    return { kind: 'document', entries: entries.map(({ key, value }) => [key, this.walk(value, inner)]) };
+  }
+
+  #checkKeys(entries: readonly Entry[]): void {
+    const keys = new Set<string>();
+    for (const { key, keyNode } of entries) {
+      if (key.includes('\0')) this.#source.refuse(keyNode, 'a key cannot hold a NUL');
+      if (keys.has(key)) this.#source.refuse(keyNode, `the key ${quote(key)} occurs twice`);
+      keys.add(key);
+    }
+  }
+
+  #entries(node: ObjectExpression): Entry[] {
+    return node.properties.map((property) => {
+      if (property.type !== 'Property' || property.kind !== 'init' || property.method || property.shorthand)
+        return this.#source.refuse(property, 'expected a key, a colon and a value');
+      return this.#entry(property.key, property.value, property.computed);
+    });
+  }
+
+  #entry(keyNode: AnyNode, value: AnyNode, isInBrackets: boolean): Entry {
+    if (this.#slot(keyNode) !== undefined)
+      this.#source.refuse(keyNode, 'a placeholder stands for a value, and cannot be a key');
+    const bare = isInBrackets ? undefined : bareKeyOf(keyNode);
+    return { key: bare ?? stringOf(this.#source, keyNode), keyNode, value, isInBrackets };
+  }
+
+  #wrapper(node: ObjectExpression, depth: number): Map<string, Json> {
+    const inner = this.#inside(node, depth);
+    const entries = this.#entries(node);
+    this.#checkKeys(entries);
+    return new Map(entries.map((entry) => [entry.key, this.#json(entry, inner)]));
+  }
+
+  #json({ key, value }: Entry, depth: number): Json {
+    if (value.type !== 'ObjectExpression')
+      return numeralOf(this.#source, value) ?? (this.#constant(value, depth) as Json);
+    if (key !== '$scope') return this.#wrapper(value, depth);
+    const scope = this.#constant(value, depth);
+    const plan = planFor(undefined);
+    return this.#source.at(value, () => encodeDocument(plan, plan.untyped, scope));
+  }
+
+  #constant(node: AnyNode, depth: number): unknown {
+    const parsed = this.walk(node, depth);
+    if (isConstant(parsed)) return evaluate(parsed, []);
+    const reason = 'a placeholder cannot stand in Extended JSON; use a constructor, as in ObjectId($1)';
+    return this.#source.refuse(node, reason);
+  }
+
+  #call(node: Call, depth: number, isArgument = false): Node {
+    const name = this.#source.spelling(node.callee).replaceAll(/\s/g, '');
+    if (name === 'Map') return this.#document(node, this.#mapEntries(node), depth);
+    if (name === 'DBRef') return this.#document(node, this.#referenceEntries(node), depth);
+
+    const constructor = CONSTRUCTORS.get(name);
+    if (constructor === undefined || (constructor.isOnlyArgument && !isArgument))
+      return this.#source.refuse(
+        node,
+        'expected a value, but only constructors of BSON values can be called',
+      );
+    const parts = this.#arguments(node, constructor.arity).map((argument) => this.#argument(argument));
+    return this.#source.at(node, () => callOf(constructor, parts));
+  }
+
+  #arguments(node: Call, [least, most]: readonly [number, number]): AnyNode[] {
+    const { length } = node.arguments;
+    if (length >= least && length <= most) return node.arguments;
+    const expected = least === most ? least : `${least} to ${most}`;
+    return this.#source.refuse(
+      node,
+      `expected ${expected} argument${most === 1 ? '' : 's'}, found ${length}`,
+    );
+  }
+
+  #argument(node: AnyNode): Node {
+    if (node.type === 'CallExpression' || node.type === 'NewExpression')
+      return this.#call(node, ARGUMENT_DEPTH, true);
+    const numeral = numeralOf(this.#source, node);
+    return numeral === undefined ? this.walk(node, ARGUMENT_DEPTH) : literal(numeral);
+  }
+
+  #mapEntries(node: Call): Entry[] {
+    const pairs = this.#arguments(node, [0, 1]).flatMap((list) => itemsOf(this.#source, list));
+    return pairs.map((pair) => {
+      const items = itemsOf(this.#source, pair);
+      if (items.length !== 2) this.#source.refuse(pair, 'expected a pair of a key and a value');
+      return this.#entry(items[0], items[1], true);
+    });
+  }
+
+  /** A reference is a document like any other, so that the values bound in it are guarded. */
+  #referenceEntries(node: Call): Entry[] {
+    const [collection, id, ...rest] = this.#arguments(node, [2, 4]);
+    // Without a database, mongosh prints the fields in its place, and takes `undefined` for it.
+    const last = rest.at(-1);
+    const fields = last?.type === 'ObjectExpression' ? last : undefined;
+    const [db, surplus] = rest.filter(
+      (part) => part !== fields && this.#source.spelling(part) !== 'undefined',
+    );
+    if (surplus !== undefined) this.#source.refuse(surplus, 'expected a document');
+
+    const named = (key: string, value: AnyNode): Entry => {
+      if (value.type !== 'Identifier') stringOf(this.#source, value);
+      return { key, keyNode: value, value };
+    };
+    return [
+      named('$ref', collection),
+      { key: '$id', keyNode: id, value: id },
+      ...(db === undefined ? [] : [named('$db', db)]),
+      ...(fields === undefined ? [] : this.#entries(fields)),
+    ];
+  }
+}
+
+function bareKeyOf(node: AnyNode): string | undefined {
+  if (node.type === 'Identifier') return node.name;
+  return node.type === 'Literal' && typeof node.value === 'number' ? String(node.value) : undefined;
+}
