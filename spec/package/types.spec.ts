@@ -45,6 +45,11 @@ describe('the declarations, under tsc --strict without skipLibCheck', () => {
     }
   }
 
+  it('check queries and pipelines in TypeScript 5.9 too', async () => {
+    const fixtures = join(__dirname, '../query/fixtures');
+    expect(await run(fixtures, process.execPath, [await COMPILERS['5.9']()])).to.equal('');
+  });
+
   it('agree with those of bson 6', async () => expectAccepted(TSC, await bson6Project(), SETUPS.bundler));
 
   for (const [name, { type, options }] of Object.entries(SETUPS)) {
