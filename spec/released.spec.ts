@@ -47,7 +47,7 @@ function publicNames(): string[] {
     ['mongodb/cursor', 'MappedCursor'],
     ['mongodb/cursor', 'MappedFindCursor'],
     ['mongodb/change-stream', 'MappedChangeStream'],
-    ['query/templates', 'CompiledQuery'],
+    ['query/compile-query', 'CompiledQuery'],
   ];
   return [
     ...exported,
