@@ -1,6 +1,7 @@
 import { Double, serialize } from 'bson';
 import { ArrayBuilder, DocumentBuilder, EncodeError, RawDocument, makeDocument, t } from 'bson-mapper';
-import { expectStored } from '../support/bytes';
+import { expect } from 'chai';
+import { documentOf, expectStored, hex } from '../support/bytes';
 import { expectError } from '../support/errors';
 import { Disc, JAVA_TOKEN, Money, OPTIONS, TOKEN, decimal } from '../support/shop';
 
@@ -56,9 +57,10 @@ describe('builders', () => {
     const builder = new DocumentBuilder()
       .append('a', items)
       .array('b', (all) => all.append(0).concat(items))
+      .array('e', items)
       .concat(serialize({ c: 1 }))
       .append('d', 2);
-    expectBuilt(builder, { a: [1, [2]], b: [0, 1, [2]], c: 1, d: 2 });
+    expectBuilt(builder, { a: [1, [2]], b: [0, 1, [2]], e: [1, [2]], c: 1, d: 2 });
   });
 
   it('put values through the options and the registry', () => {
@@ -73,6 +75,38 @@ describe('builders', () => {
     expectError(wrong, EncodeError, { code: 'TYPE_MISMATCH', path: ['b', 'c', 1] });
     expectError(() => builder.append('\0', 1), EncodeError, { code: 'INVALID_KEY' });
     expectBuilt(builder.append('d', 2), { a: 1, d: 2 });
+  });
+
+  it('take back all of a concat or an appender that fails', () => {
+    const builder = new DocumentBuilder();
+    const items = builder.openArray('a').append(0);
+    const wrong = Symbol('wrong');
+    expectError(() => items.concat([1, wrong]), EncodeError, { path: ['a', 2] });
+    expectError(() => items.apply(() => items.append(1).openDocument().append('b', wrong)), EncodeError);
+    expectError(() => items.apply(() => items.close().append('b', 1).append('c', wrong)), EncodeError);
+    expectMisuse(() => items.apply(async () => items.append(1)), 'promise');
+    expectBuilt(items.append(2).close(), { a: [0, 2] });
+  });
+
+  it('take just what fits in maxSize, and still build when they are full', () => {
+    const ones = (length: number) => ({ a: Array.from({ length }, () => 1) });
+    for (let maxSize = 13; maxSize < 50; maxSize++) {
+      const items = new DocumentBuilder({ maxSize }).openArray('a');
+      expectError(() => ones(9).a.forEach((one) => items.append(one)), EncodeError, { code: 'MAX_SIZE' });
+      // The document around the items takes 13 bytes, and each item 7.
+      expectBuilt(items.close(), ones(Math.floor((maxSize - 13) / 7)));
+    }
+    const whole = { a: 1, b: 2 };
+    const maxSize = serialize(whole).length;
+    const builder = new DocumentBuilder({ maxSize }).append('a', 1);
+    expectError(() => builder.concat(serialize({ bb: 2 })), EncodeError, { code: 'MAX_SIZE' });
+    expectBuilt(builder.concat(serialize({ b: 2 })), whole);
+  });
+
+  it('allow a key twice', () => {
+    expect(hex(makeDocument(['a', true], ['a', null]).bytes)).to.equal(
+      hex(documentOf('08 6100 01', '0a 6100')),
+    );
   });
 
   it('stop an endless iterable at maxSize', () => {
@@ -98,5 +132,7 @@ describe('builders', () => {
     expectMisuse(() => items.append(1), 'is closed');
     builder.build();
     expectMisuse(() => builder.append('b', 1), 'builds once');
+    expectMisuse(() => builder.apply(() => {}), 'builds once');
+    expectMisuse(() => builder.build(), 'builds once');
   });
 });

@@ -6,8 +6,8 @@ import type { TypeSpec } from '../schema/field-type.js';
 import { describe } from '../values/describe.js';
 import { Draft, type Frame, checkedKey } from './draft.js';
 
-/** What fills an array: a callback, or any iterable of values. */
-type Items = ((items: ArrayBuilder) => unknown) | Iterable<unknown>;
+/** What fills an array: a callback, any iterable of values, or a raw array. */
+type Items = ((items: ArrayBuilder) => unknown) | Iterable<unknown> | RawValue;
 
 /** A frame of a draft, for the builder of a part of it. */
 class Part {
@@ -17,19 +17,21 @@ class Part {
   ) {}
 
   /** Opens a container under `key`, or in an array as its next item. */
-  open(key: string | undefined, isArray: boolean, isCallbacks = false): Part {
-    return new Part(this.draft, this.draft.open(this.frame, key, isArray, isCallbacks));
+  open(key: string | undefined, isArray: boolean): Part {
+    return new Part(this.draft, this.draft.open(this.frame, key, isArray, false));
   }
 
   document(key: string | undefined, fill: (document: DocumentBuilder) => unknown): void {
-    const part = this.open(key, false, true);
-    this.draft.fill(part.frame, () => fill(new DocumentBuilder(part)));
+    this.draft.fill(this.frame, key, false, (frame) =>
+      fill(new DocumentBuilder(new Part(this.draft, frame))),
+    );
   }
 
   array(key: string | undefined, items: Items): void {
-    const part = this.open(key, true, true);
-    const builder = new ArrayBuilder(part);
-    this.draft.fill(part.frame, () => (typeof items === 'function' ? items(builder) : builder.concat(items)));
+    this.draft.fill(this.frame, key, true, (frame) => {
+      const builder = new ArrayBuilder(new Part(this.draft, frame));
+      return typeof items === 'function' ? items(builder) : builder.concat(items);
+    });
   }
 
   close(): DocumentBuilder | ArrayBuilder {
@@ -42,6 +44,13 @@ function partFor(given: CodecOptionsInit | Part | undefined, isArray: boolean): 
   if (given instanceof Part) return given;
   const draft = new Draft(planFor(given), isArray);
   return new Part(draft, draft.root);
+}
+
+function itemsOf(values: Iterable<unknown> | RawValue): Iterable<unknown> {
+  if (values instanceof RawValue && values.type === 'array')
+    return Array.from(new RawDocument(values.bytes), ([, item]) => item);
+  if (typeof values === 'object' && values !== null && Symbol.iterator in values) return values;
+  throw new TypeError(`Expected an iterable of values, found ${describe(values)}`);
 }
 
 /**
@@ -87,7 +96,7 @@ export class DocumentBuilder<Outer = unknown> {
 
   /** Calls `appender` with this builder, so that a reusable step or a loop can stand in a chain. */
   apply(appender: (document: this) => unknown): this {
-    this.#part.draft.expectSynchronous(appender(this));
+    this.#part.draft.asOneStep(this.#part.frame, () => appender(this));
     return this;
   }
 
@@ -144,20 +153,14 @@ export class ArrayBuilder<Outer = unknown> {
 
   /** Appends each value of an iterable, or of a raw array. */
   concat(values: Iterable<unknown> | RawValue): this {
-    if (values instanceof RawValue && values.type === 'array') {
-      for (const [, item] of new RawDocument(values.bytes)) this.append(item);
-      return this;
-    }
-    if (typeof values !== 'object' || values === null || !(Symbol.iterator in values)) {
-      throw new TypeError(`Expected an iterable of values, found ${describe(values)}`);
-    }
-    for (const value of values) this.append(value);
-    return this;
+    return this.apply(() => {
+      for (const value of itemsOf(values)) this.append(value);
+    });
   }
 
   /** Calls `appender` with this builder, so that a reusable step or a loop can stand in a chain. */
   apply(appender: (items: this) => unknown): this {
-    this.#part.draft.expectSynchronous(appender(this));
+    this.#part.draft.asOneStep(this.#part.frame, () => appender(this));
     return this;
   }
 

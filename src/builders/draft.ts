@@ -7,6 +7,7 @@ import { describe } from '../values/describe.js';
 import { isPromiseLike } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault, within } from '../wire/fault.js';
+import { tooLarge } from '../wire/limits.js';
 import { subject, toEncodeError } from '../wire/report.js';
 import { Writer } from '../wire/writer.js';
 
@@ -15,8 +16,7 @@ export interface Frame {
   readonly isArray: boolean;
   /** Its key or index in the frame before it. */
   readonly step: string | number | undefined;
-  /** Where its element begins, and where its length does. */
-  readonly element: number;
+  /** Where its length stands. */
   readonly start: number;
   count: number;
   /** A callback's frame is closed when the callback returns, and by nothing else. */
@@ -30,7 +30,7 @@ const INITIAL_SIZE = 256;
 export class Draft {
   readonly root: Frame;
   readonly #writer = new Writer(INITIAL_SIZE);
-  readonly #frames: Frame[];
+  #frames: Frame[];
 
   constructor(
     readonly plan: Plan,
@@ -40,7 +40,6 @@ export class Draft {
     this.root = {
       isArray,
       step: undefined,
-      element: 0,
       start: this.#writer.open(),
       count: 0,
       isCallbacks: false,
@@ -60,23 +59,24 @@ export class Draft {
   splice(owner: Frame, document: Uint8Array): void {
     this.#innermost(owner);
     this.#attempt(undefined, (writer) => {
-      const start = writer.pos;
-      writer.depth--;
+      // Its length is written over four bytes that are put back, so it takes no more room than its elements.
+      const { pos, depth } = writer;
+      const covered = writer.view.getInt32(pos - 4);
+      writer.rewind(pos - 4, depth - 1);
       writeVerbatim(writer, ElementType.Document, document, this.plan.options);
-      writer.bytes.copyWithin(start, start + 4, writer.pos - 1);
-      writer.rewind(writer.pos - 5, writer.depth + 1);
+      writer.view.setInt32(pos - 4, covered);
+      writer.rewind(writer.pos - 1, depth);
     });
   }
 
   open(owner: Frame, key: string | undefined, isArray: boolean, isCallbacks: boolean): Frame {
     const step = key ?? this.#innermost(owner).count;
-    const element = this.#writer.pos;
     let start = 0;
     this.#element(owner, key, (writer) => {
       start = writer.open();
       return isArray ? ElementType.Array : ElementType.Document;
     });
-    const frame = { isArray, step, element, start, count: 0, isCallbacks };
+    const frame = { isArray, step, start, count: 0, isCallbacks };
     this.#frames.push(frame);
     return frame;
   }
@@ -91,26 +91,31 @@ export class Draft {
     return this.#frames.at(-1)!;
   }
 
-  /** Runs `fill` and closes `frame`, or else takes all of that frame back. */
-  fill(frame: Frame, fill: () => unknown): void {
-    const depth = this.#frames.length - 1;
-    try {
-      this.expectSynchronous(fill());
+  /** Opens a frame, lets `fill` append to it, and closes it. */
+  fill(owner: Frame, key: string | undefined, isArray: boolean, fill: (frame: Frame) => unknown): void {
+    this.asOneStep(owner, () => {
+      const frame = this.open(owner, key, isArray, true);
+      this.#expectSynchronous(fill(frame));
       if (this.#frames.at(-1) !== frame)
         throw this.#misuse('it is still open at the end of the callback; close() it');
       this.#closeInnermost();
-    } catch (error) {
-      this.#frames.length = depth;
-      this.#frames[depth - 1].count--;
-      this.#writer.rewind(frame.element, depth);
-      throw error;
-    }
+    });
   }
 
-  expectSynchronous(result: unknown): void {
-    if (!isPromiseLike(result)) return;
-    result.then(undefined, () => {});
-    throw this.#misuse('the callback returned a promise, but builders are synchronous');
+  /** Runs `steps`, and takes all of them back if one fails. */
+  asOneStep(owner: Frame, steps: () => unknown): void {
+    this.#checkOpen(owner);
+    const { pos, depth } = this.#writer;
+    const frames = [...this.#frames];
+    const counts = frames.map((frame) => frame.count);
+    try {
+      this.#expectSynchronous(steps());
+    } catch (error) {
+      this.#writer.rewind(pos, depth);
+      this.#frames = frames;
+      frames.forEach((frame, index) => (frame.count = counts[index]));
+      throw error;
+    }
   }
 
   finish(owner: Frame): Uint8Array {
@@ -118,6 +123,12 @@ export class Draft {
     if (this.#frames.length > 1) throw this.#misuse('it is still open at build(); close() it first');
     this.#closeInnermost();
     return this.#writer.result();
+  }
+
+  #expectSynchronous(result: unknown): void {
+    if (!isPromiseLike(result)) return;
+    result.then(undefined, () => {});
+    throw this.#misuse('the callback returned a promise, but builders are synchronous');
   }
 
   #closeInnermost(): void {
@@ -139,6 +150,8 @@ export class Draft {
     const { pos, depth } = writer;
     try {
       write(writer);
+      // Each open frame still needs its closing byte, and `build` must not be left without room for it.
+      if (writer.pos + writer.depth > this.plan.options.maxSize) throw tooLarge(this.plan.options.maxSize);
     } catch (error) {
       writer.rewind(pos, depth);
       const steps = [...this.#frames.map((frame) => frame.step), step];
