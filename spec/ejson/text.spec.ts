@@ -1,11 +1,19 @@
 import { inspect } from 'node:util';
 import { BSONRegExp, Binary, Double, EJSON, serialize } from 'bson';
-import { DecodeError, EncodeError, ParseError, RawDocument, fromEJSON, toEJSON } from 'bson-mapper';
+import {
+  DecodeError,
+  EncodeError,
+  ParseError,
+  RawDocument,
+  type RawValue,
+  fromEJSON,
+  toEJSON,
+} from 'bson-mapper';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { expectStored, hex } from '../support/bytes';
 import { expectError } from '../support/errors';
-import { SEEDED, storedDocuments } from '../support/random-documents';
+import { SEEDED, scalars, storedDocuments } from '../support/random-documents';
 import { H, ID, Money, OPTIONS, Order, make } from '../support/shop';
 
 describe('Extended JSON', () => {
@@ -96,6 +104,51 @@ describe('Extended JSON', () => {
     const text = '\ufeff{"a":"é🎉"}\r\n';
     for (const input of [text, Buffer.from(text), Buffer.from(text, 'utf16le')])
       expect(fromEJSON(input)).to.deep.equal({ a: 'é🎉' });
+  });
+
+  it('says where the bytes of a file stop being text, not counting a byte order mark', () => {
+    const latin1 = Buffer.from('\xef\xbb\xbf{"a":"\xe9"}', 'latin1');
+    expectError(() => fromEJSON(latin1), ParseError, { code: 'INVALID_UTF8', line: 1, column: 7 });
+    const odd = Buffer.from('\ufeff{\n"a"', 'utf16le').subarray(0, -1);
+    expectError(() => fromEJSON(odd), ParseError, { line: 2, column: 3, message: 'cut short' });
+  });
+
+  it('refuses a wrong mode or indent', () => {
+    for (const indent of [-1, 1.5, 11, 1e9, '--', ' '.repeat(11)])
+      expectError(() => toEJSON({}, { indent }), TypeError, { message: 'indent' });
+    expectError(() => toEJSON({}, { mode: 'strict' as never }), TypeError, { message: 'mode' });
+    expectError(() => fromEJSON('{}', { mode: 'strict' as never }), TypeError, { message: 'mode' });
+  });
+
+  it('goes through hooks, once each', () => {
+    const calls: string[] = [];
+    class Tags {
+      names: string[] = [];
+      getBSON() {
+        calls.push('get');
+        return { tags: this.names.join() };
+      }
+      setBSON(raw: RawValue) {
+        calls.push('set');
+        this.names = (raw.unmarshal() as any).tags.split(',');
+      }
+    }
+    const tags = fromEJSON('{"tags":"a,b"}', Tags);
+    expect([tags.names, toEJSON(tags), calls]).to.deep.equal([['a', 'b'], '{"tags":"a,b"}', ['set', 'get']]);
+  });
+
+  it('prints what bson reads as the same values, and reads what bson prints', () => {
+    // `bson` cannot read a UUID of another length than 16.
+    const readable = scalars.filter(
+      (value) => !(value instanceof Binary && value.sub_type === 4 && value.length() !== 16),
+    );
+    const stored = fc.dictionary(fc.constantFrom('a', 'b', 'é'), readable, { noNullPrototype: true });
+    const property = fc.property(stored, (document) => {
+      const ours = toEJSON(new RawDocument(serialize(document)), { mode: 'canonical' });
+      expectStored(serialize(EJSON.parse(ours, { relaxed: false })), document);
+      expectStored(bytesOf(EJSON.stringify(document, { relaxed: false })), document);
+    });
+    fc.assert(property, SEEDED);
   });
 
   it('is how a raw document shows in the console', () => {

@@ -5,6 +5,7 @@ import {
   DecodeError,
   EncodeError,
   ParseError,
+  RawDocument,
   fromEJSONStream,
   marshalStream,
   unmarshalAll,
@@ -94,7 +95,52 @@ describe('streams of BSON', () => {
     expectError(() => unmarshalAll(fromHex('6de29981 05000000 00')), DecodeError, {
       message: 'mongodump archive',
     });
-    expectError(() => unmarshalAll(Buffer.from('{"a":1}')), DecodeError, { message: 'JSON' });
+    for (const text of ['{"a":1}', '\ufeff{"a":1}', '[{}]'])
+      expectError(() => unmarshalAll(Buffer.from(text)), DecodeError, { message: 'JSON' });
+    expectError(() => unmarshalAll(Buffer.from('\ufeff{}', 'utf16le')), DecodeError, { message: 'JSON' });
+  });
+
+  it('do not take a length that begins like text for JSON', () => {
+    for (const length of ['7b220000', '5b7b0000', 'fffe0000', 'feff0000', 'efbbbf00'])
+      expectError(() => unmarshalAll(fromHex(`${length} 0a6100`)), DecodeError, { message: 'cut short' });
+  });
+
+  it('close a Node stream or a web stream that is left early, or that holds a bad record', async () => {
+    for (const type of [undefined, Line]) {
+      const chunks = [serialize({ sku: 1 }), DUMP, DUMP];
+      const node = Readable.from(chunks);
+      let cancelled = 0;
+      const web = () =>
+        new ReadableStream({ pull: (queue) => queue.enqueue(chunks[0]), cancel: () => void cancelled++ });
+      const bare = web();
+      for (const source of [node, web(), { getReader: () => bare.getReader() }]) {
+        const stream = unmarshalStream(source, type as never);
+        if (type) await expectRejection(() => stream.next(), DecodeError);
+        else await stream.next().then(() => stream.return());
+      }
+      expect([node.destroyed, cancelled, bare.locked]).to.deep.equal([true, 2, false]);
+    }
+  });
+
+  it("pass a source's own error on, past onError", async () => {
+    function* failing() {
+      yield DUMP;
+      throw new RangeError('disk');
+    }
+    const delivered: unknown[] = [];
+    await expectRejection(() => collect(unmarshalStream(failing(), { onError() {} }), delivered), RangeError);
+    expect(delivered).to.deep.equal(DOCUMENTS);
+  });
+
+  it('give raw documents that outlive a reused chunk', async () => {
+    const buffer = Buffer.alloc(12);
+    function* refilled() {
+      for (const a of [1, 2]) yield (buffer.set(serialize({ a })), buffer);
+    }
+    const found = (await collect(
+      unmarshalStream(refilled(), { documentClass: RawDocument }),
+    )) as RawDocument[];
+    expect(found.map(({ bytes }) => hex(bytes))).to.deep.equal([1, 2].map((a) => hex(serialize({ a }))));
   });
 
   it('write a chunk a document, and name the one that cannot be written', async () => {
@@ -150,6 +196,59 @@ describe('streams of Extended JSON', () => {
     });
   }
 
+  /** The documents, with the index and line of each error in its place. Any cut must give the same. */
+  async function expectEvents(text: string, expected: unknown[]) {
+    for (let at = 0; at <= text.length; at++) {
+      const events: unknown[] = [];
+      const onError = ({ index, line }) => events.push([index, line]);
+      expect(await collect(fromEJSONStream(cutAt(text, at), { onError }), events)).to.deep.equal(expected);
+    }
+  }
+
+  for (const bad of ['{"a":', '{"a":[', '{"a":[1,', '{"a":1,', '{"a":"open', '{"a":{"b":1}']) {
+    it(`lose no line after a first line ${JSON.stringify(bad)}`, async () => {
+      for (const end of ['\n', '\r\n']) {
+        const text = [bad, '{"b":1}', '{"c":2}', 'x', ''].join(end);
+        await expectEvents(text, [[0, 1], { b: 1 }, { c: 2 }, [3, 4]]);
+      }
+    });
+  }
+
+  it('pass the byte order marks of joined files, and skip a line that only begins like one', () =>
+    expectEvents('\ufeff{"a":1}\n｛"b":2｝\n\ufefb\n\ufeff{"c":3}', [{ a: 1 }, [1, 2], [2, 3], { c: 3 }]));
+
+  it('read a document whose inner documents begin their lines', () =>
+    expectEvents('{"a":[\n{"b":1},\n{"b":2}]}\n{}', [{ a: [{ b: 1 }, { b: 2 }] }, {}]));
+
+  it('skip all of an indented document that lacks a quote, and deliver no part of it', async () => {
+    const documents = [{ lines: [{ sku: 'x' }, { sku: 'y' }] }, { last: 1 }];
+    const tear = (text: string) => text.replace('"x"', '"x');
+    const indented = documents.map((document) => JSON.stringify(document, null, 2)).join('\n');
+    await expectEvents(tear(indented), [[0, 4], { last: 1 }]);
+    await expectEvents(tear(JSON.stringify(documents, null, 2)), [[0, 5], { last: 1 }]);
+  });
+
+  it('stop at a missing quote that hides where an item of an array ends', () =>
+    expectRejection(() => collect(fromEJSONStream(['[\n{"a":"x},\n{}\n]'], { onError() {} })), ParseError, {
+      line: 2,
+      message: 'closing quote',
+    }));
+
+  it('read strings and bytes in turn', async () => {
+    const chunks = [Buffer.from('{"'), 'é', Buffer.from('":'), '1}'];
+    expect(await collect(fromEJSONStream(chunks))).to.deep.equal([{ é: 1 }]);
+  });
+
+  it('never end quietly in the middle of a UTF-16 character', async () => {
+    const delivered: unknown[] = [];
+    const input = Buffer.from('{"a":1}\n{', 'utf16le').subarray(0, -1);
+    await expectRejection(() => collect(fromEJSONStream([input], { onError() {} }), delivered), ParseError, {
+      line: 2,
+      message: 'cut short',
+    });
+    expect(delivered).to.deep.equal([{ a: 1 }]);
+  });
+
   it('say where bytes are not valid text', () =>
     expectRejection(() => collect(fromEJSONStream([Buffer.from('{}\n{"a":"é"}', 'latin1')])), ParseError, {
       code: 'INVALID_UTF8',
@@ -170,7 +269,10 @@ describe('streams of Extended JSON', () => {
     }
   });
 
-  it('name gzip and BSON for what they are', async () => {
+  it('name gzip, an archive and BSON for what they are', async () => {
+    await expectRejection(() => collect(fromEJSONStream([fromHex('6de29981 05000000 00')])), ParseError, {
+      message: 'mongodump archive',
+    });
     await expectRejection(() => collect(fromEJSONStream([gzipSync('{}')])), ParseError, { message: 'gzip' });
     await expectRejection(() => collect(fromEJSONStream([DUMP])), ParseError, { message: 'BSON' });
   });

@@ -1,12 +1,18 @@
 import { concat } from '../wire/bytes.js';
 import { Fault } from '../wire/fault.js';
 import { host } from '../wire/host.js';
+import { describePackaging } from '../wire/packaging.js';
 
 type Encoding = 'utf-8' | 'utf-16le' | 'utf-16be';
+
+/** In UTF-8. */
+export const BYTE_ORDER_MARK = Uint8Array.of(0xef, 0xbb, 0xbf);
 
 /** Enough to tell the encodings apart. */
 const HEAD_SIZE = 4;
 const NOTHING = new Uint8Array(0);
+const LONE_SURROGATE = /\p{Cs}/u;
+const encoder = new TextEncoder();
 
 /**
  * Turns text as people save it, in chunks cut anywhere, into UTF-8. What is not valid text comes out
@@ -17,21 +23,34 @@ export class Utf8Transcoder {
   #pending = NOTHING as Uint8Array;
   /** The first half of a surrogate pair, or 0. */
   #high = 0;
+  #wasString: boolean | undefined;
 
   push(chunk: Uint8Array | string): Uint8Array {
-    if (typeof chunk === 'string') return this.#fromUnits(chunk.length, (index) => chunk.charCodeAt(index));
+    const isString = typeof chunk === 'string';
+    const changesKind = this.#wasString === !isString;
+    this.#wasString = isString;
+    return changesKind ? concat([this.end(), this.#push(chunk)]) : this.#push(chunk);
+  }
+
+  /** What has been held back. */
+  end(): Uint8Array {
+    const rest = this.#encoding === undefined ? this.#convert(this.#pending) : NOTHING;
+    if (this.#pending.length === 0 && this.#high === 0) return rest;
+    throw new Fault('SYNTAX', 'the input is cut short, in the middle of a character');
+  }
+
+  #push(chunk: Uint8Array | string): Uint8Array {
+    if (typeof chunk === 'string') {
+      // The native encoder is faster, but replaces half of a surrogate pair.
+      if (this.#high === 0 && !LONE_SURROGATE.test(chunk)) return encoder.encode(chunk);
+      return this.#fromUnits(chunk.length, (index) => chunk.charCodeAt(index));
+    }
     const bytes = this.#pending.length === 0 ? chunk : concat([this.#pending, chunk]);
     if (this.#encoding === undefined && bytes.length < HEAD_SIZE) {
       this.#pending = Uint8Array.from(bytes);
       return NOTHING;
     }
     return this.#convert(bytes);
-  }
-
-  end(): Uint8Array {
-    const rest = this.#encoding === undefined ? this.#convert(this.#pending) : NOTHING;
-    const isCutShort = this.#pending.length > 0 || this.#high !== 0;
-    return isCutShort ? concat([rest, Uint8Array.of(0xff)]) : rest;
   }
 
   #convert(bytes: Uint8Array): Uint8Array {
@@ -72,9 +91,10 @@ function putPoint(bytes: Uint8Array, at: number, point: number): number {
 }
 
 /** JSON begins with an ASCII character, so its zero bytes show UTF-16 even without a byte order mark. */
-function detect([a, b, c, d]: Uint8Array): Encoding {
-  if (a === 0x1f && b === 0x8b)
-    throw new Fault('SYNTAX', 'the input is compressed with gzip; unpack it first');
+function detect(bytes: Uint8Array): Encoding {
+  const packaging = describePackaging(bytes);
+  if (packaging !== undefined) throw new Fault('SYNTAX', packaging);
+  const [a, b, c, d] = bytes;
   if (
     (a === 0xff && b === 0xfe && c === 0 && d === 0) ||
     (a === 0 && b === 0 && (c === 0xfe || (c === 0 && d > 0)))

@@ -1,9 +1,10 @@
 import type { Plan } from '../codecs/plan.js';
+import { BYTE_ORDER_MARK, Utf8Transcoder } from '../ejson/encodings.js';
 import { Parser } from '../ejson/parse.js';
-import { type TextOrigin, toParseError } from '../ejson/position.js';
+import { START, type TextOrigin, toParseError } from '../ejson/position.js';
 import type { EJSONMode } from '../ejson/print.js';
 import { choice, findProblem } from '../options/rules.js';
-import { toHex } from '../wire/bytes.js';
+import { bytesMatch, concat, toHex } from '../wire/bytes.js';
 import { Fault, asFault } from '../wire/fault.js';
 import { writers } from '../wire/pool.js';
 import { decodeUtf8 } from '../wire/utf8-decode.js';
@@ -54,4 +55,22 @@ export function textOf({ options }: Plan, bytes: Uint8Array, origin: TextOrigin)
       'is the file in an encoding other than UTF-8 or UTF-16, such as Latin-1?';
     throw toParseError(new Fault('INVALID_UTF8', reason), before, before.length, origin);
   }
+}
+
+/** The text of a whole file in UTF-8 or UTF-16, without its byte order mark. */
+export function textOfFile(plan: Plan, file: Uint8Array): string {
+  const transcoder = new Utf8Transcoder();
+  let bytes: Uint8Array = new Uint8Array(0);
+  try {
+    bytes = transcoder.push(file);
+    bytes = concat([bytes, transcoder.end()]);
+  } catch (error) {
+    const before = new TextDecoder().decode(bytes);
+    throw toParseError(asFault(error), before, before.length, START);
+  }
+  return textOf(
+    plan,
+    bytes.subarray(bytesMatch(bytes, 0, BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0),
+    START,
+  );
 }

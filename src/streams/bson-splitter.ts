@@ -1,7 +1,9 @@
 import { DecodeError, type ErrorCode } from '../errors.js';
 import { describe } from '../values/describe.js';
 import { isBytes } from '../values/recognise.js';
-import { concat, copyOf, int32At, toHex } from '../wire/bytes.js';
+import { copyOf, int32At, toHex } from '../wire/bytes.js';
+import { describePackaging } from '../wire/packaging.js';
+import { Backlog } from './backlog.js';
 import type { Splitter } from './source.js';
 
 export interface BsonRecord {
@@ -11,22 +13,22 @@ export interface BsonRecord {
   readonly offset: number;
 }
 
-/** What files begin with that are often taken for plain BSON. */
-const MISTAKES: readonly [head: RegExp, what: string][] = [
-  [/^1f8b08/, 'the input is compressed with gzip; unpack it first'],
-  [/^6de29981/, 'the input is a mongodump archive, not plain BSON; dump it without --archive'],
-  [/^(efbbbf|fffe|feff|[57]b(22|20|0a|0d|7b|5d|7d))/, 'the input looks like JSON text, not BSON'],
-];
+/** How JSON begins in UTF-8 and in UTF-16. Read as a length, only the last of these is within 16 MiB. */
+const JSON_HEAD =
+  /^(efbbbf(?!0[01])|[57]b(22|20|0a|0d|7b|5d|7d)..(?!0[01])|feff00[57]b|00[57]b00(?!0[01])|fffe[57]b00)/;
+
+/** What a file is that was taken for plain BSON, if its first four bytes tell. */
+function describeMistake(head: Uint8Array): string | undefined {
+  return JSON_HEAD.test(toHex(head)) ? 'the input looks like JSON text, not BSON' : describePackaging(head);
+}
 
 /** Cuts BSON documents that stand back to back. */
 export class BsonSplitter implements Splitter<Uint8Array, BsonRecord> {
   readonly #maxSize: number;
   #index = 0;
   #offset = 0;
-  #head = '';
-  /** The start of a record whose end is in a later chunk. */
-  #pieces: Uint8Array[] = [];
-  #held = 0;
+  #head: Uint8Array = new Uint8Array(0);
+  readonly #backlog = new Backlog();
   /** How many bytes it takes to get further: a length, or else the record that it is the length of. */
   #needed = 4;
 
@@ -36,31 +38,32 @@ export class BsonSplitter implements Splitter<Uint8Array, BsonRecord> {
 
   *push(chunk: Uint8Array): Generator<BsonRecord> {
     if (!isBytes(chunk)) throw new TypeError(`Expected BSON in chunks of bytes, found ${describe(chunk)}`);
+    const backlog = this.#backlog;
     for (let at = 0; at < chunk.length;) {
       const wanted =
-        this.#held === 0 && at + 4 <= chunk.length ? this.#sizeAt(chunk, at) : this.#needed - this.#held;
+        backlog.length === 0 && at + 4 <= chunk.length
+          ? this.#sizeAt(chunk, at)
+          : this.#needed - backlog.length;
       let bytes = chunk.subarray(at, at + wanted);
       at += bytes.length;
-      if (this.#held > 0 || bytes.length < wanted) {
-        // Copied, because a source may fill the same buffer again.
-        this.#pieces.push(copyOf(bytes));
-        this.#held += bytes.length;
-        if (this.#held < this.#needed) continue;
-        bytes = concat(this.#pieces);
-        if (this.#held < this.#sizeAt(bytes, 0)) continue;
+      if (backlog.length > 0 || bytes.length < wanted) {
+        backlog.add(bytes);
+        if (backlog.length < this.#needed || backlog.length < this.#sizeAt(backlog.bytes, 0)) continue;
+        bytes = backlog.take();
       }
       yield this.#record(bytes);
     }
   }
 
   end(): BsonRecord[] {
-    if (this.#held === 0) return [];
-    const whole = this.#held < 4 ? "a document's length" : `a document of ${this.#needed} bytes`;
-    throw this.#lost('MALFORMED', `the input is cut short, after ${this.#held} bytes of ${whole}`);
+    const held = this.#backlog.length;
+    if (held === 0) return [];
+    const whole = held < 4 ? "a document's length" : `a document of ${this.#needed} bytes`;
+    throw this.#lost('MALFORMED', `the input is cut short, after ${held} bytes of ${whole}`);
   }
 
   #sizeAt(bytes: Uint8Array, at: number): number {
-    if (this.#index === 0) this.#head = toHex(bytes, at, at + 4);
+    if (this.#index === 0) this.#head = copyOf(bytes, at, at + 4);
     const size = (this.#needed = int32At(bytes, at));
     if (size < 5) throw this.#lost('MALFORMED', `expected a length of at least 5, found ${size}`);
     if (size <= this.#maxSize) return size;
@@ -75,8 +78,6 @@ export class BsonSplitter implements Splitter<Uint8Array, BsonRecord> {
       throw this.#lost('MALFORMED', `it does not end after its stated ${bytes.length} bytes`);
     const record = { bytes, index: this.#index++, offset: this.#offset };
     this.#offset += bytes.length;
-    if (this.#held > 0) this.#pieces = [];
-    this.#held = 0;
     this.#needed = 4;
     return record;
   }
@@ -84,7 +85,7 @@ export class BsonSplitter implements Splitter<Uint8Array, BsonRecord> {
   /** The error for a record whose end, and so the start of the next, is unknown. */
   #lost(code: ErrorCode, reason: string): DecodeError {
     const [index, offset] = [this.#index, this.#offset];
-    const mistake = index === 0 ? MISTAKES.find(([head]) => head.test(this.#head))?.[1] : undefined;
+    const mistake = index === 0 ? describeMistake(this.#head) : undefined;
     const message = `Cannot read document ${index} at byte ${offset}: ${mistake ?? reason}`;
     return new DecodeError(message, { code: mistake === undefined ? code : 'MALFORMED', index, offset });
   }

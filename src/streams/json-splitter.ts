@@ -1,11 +1,11 @@
-import { Utf8Transcoder } from '../ejson/encodings.js';
+import { BYTE_ORDER_MARK, Utf8Transcoder } from '../ejson/encodings.js';
 import { type TextOrigin, toParseError } from '../ejson/position.js';
 import { Char, isSpace } from '../ejson/scanner.js';
 import type { ErrorCode, ParseError } from '../errors.js';
 import { describe } from '../values/describe.js';
 import { isBytes } from '../values/recognise.js';
-import { concat, copyOf } from '../wire/bytes.js';
 import { Fault, asFault } from '../wire/fault.js';
+import { Backlog } from './backlog.js';
 import type { Splitter } from './source.js';
 
 export interface JsonRecord extends TextOrigin {
@@ -23,7 +23,9 @@ const enum Between {
   ArrayClosed,
 }
 
-const BYTE_ORDER_MARK = [0xef, 0xbb, 0xbf];
+function isLineEnd(byte: number): boolean {
+  return byte === Char.LineFeed || byte === Char.Return;
+}
 
 /** In UTF-16 units, as the parser counts columns. */
 function widthOf(byte: number): number {
@@ -52,8 +54,7 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
 
   // The record that is being collected, if `#origin` is set.
   #origin: TextOrigin | undefined;
-  #pieces: Uint8Array[] = [];
-  #held = 0;
+  readonly #backlog = new Backlog();
   #depth = 0;
   #inString = false;
   #isEscaped = false;
@@ -79,7 +80,7 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
         `the input is cut short, in the document that begins on line ${this.#origin.line}`,
       );
     }
-    if (this.#origin !== undefined) yield this.#record(new Uint8Array(0));
+    if (this.#origin !== undefined) yield this.#record(this.#backlog.take());
     if (this.#markBytes > 0 || (this.#between > Between.Lines && this.#between < Between.ArrayClosed)) {
       throw this.#lost('SYNTAX', 'the input is cut short, before the end of its array or its last character');
     }
@@ -102,18 +103,31 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
       }
       const end = this.#findEnd(bytes, at);
       const piece = bytes.subarray(at, end);
-      if ((this.#held += piece.length) > this.#maxLength) {
+      if (this.#backlog.length + piece.length > this.#maxLength) {
         const limit = `${this.#maxLength} bytes of text, the most that maxSize allows`;
         throw this.#lost(
           'MAX_SIZE',
           `the document that begins on line ${this.#origin!.line} is more than ${limit}`,
         );
       }
-      // Copied, because a source may fill the same buffer again.
-      if (end === undefined) this.#pieces.push(copyOf(piece));
-      else yield this.#record(piece);
       at += piece.length;
+      if (end === undefined) {
+        this.#backlog.add(piece);
+        continue;
+      }
+      const text = this.#backlog.take(piece);
+      const mayHoldOthers = this.#depth > 0 && !this.#hasOneLineRecords && !isLineEnd(text[1]);
+      if (mayHoldOthers) yield* this.#splitAsLines(text);
+      else yield this.#record(text);
     }
+  }
+
+  /** A line that breaks off where a value may follow has taken the next line for that value. */
+  #splitAsLines(text: Uint8Array): Generator<JsonRecord> {
+    ({ line: this.#line, column: this.#column } = this.#origin!);
+    this.#hasOneLineRecords = true;
+    this.#forgetRecord();
+    return this.#split(text);
   }
 
   /** Whether `byte` stands between records. If not, a record begins with it. */
@@ -124,12 +138,19 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
       if (this.#markBytes === 1) this.#column--;
       return true;
     }
-    if (this.#markBytes > 0) throw this.#lost('SYNTAX', 'expected a document, found another character');
-    if (isSpace(byte)) return true;
-    const next = this.#afterSeparator(byte);
+    // What began like a byte order mark may be another character, and then a record begins with that.
+    const begun = this.#markBytes;
+    if (begun === 0 && isSpace(byte)) return true;
+    const next = this.#afterSeparator(begun === 0 ? byte : BYTE_ORDER_MARK[0]);
     this.#between = next ?? (this.#between <= Between.Lines ? Between.Lines : Between.ArrayItem);
-    if (next === undefined) this.#origin = this.#here();
-    return next !== undefined;
+    if (next !== undefined) return true;
+    this.#origin = this.#here();
+    if (begun > 0) {
+      this.#backlog.add(BYTE_ORDER_MARK.subarray(0, begun));
+      this.#markBytes = 0;
+      this.#column++;
+    }
+    return false;
   }
 
   #afterSeparator(byte: number): Between | undefined {
@@ -158,6 +179,7 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
     ) {
       const byte = bytes[at];
       if (this.#endsBefore(byte)) return at;
+      if (this.#inString && isLineEnd(byte)) this.#tearString();
       this.#advance(byte);
       if (this.#inString) {
         this.#inString = this.#isEscaped || byte !== Char.Quote;
@@ -171,6 +193,13 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
       }
     }
     return undefined;
+  }
+
+  /** A string ends with its line, so that the brackets of an indented document still show where that ends. */
+  #tearString(): void {
+    if (this.#line === this.#origin!.line)
+      throw this.#lost('SYNTAX', 'expected the closing quote of a string, found the end of the line');
+    this.#inString = this.#isEscaped = false;
   }
 
   /** Passes the bytes that change nothing but the column, which are most. */
@@ -195,14 +224,14 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
     if (this.#between !== Between.Lines) {
       return this.#depth === 0 && !this.#inString && (byte === Char.Comma || byte === Char.CloseBracket);
     }
-    if (byte === Char.LineFeed || byte === Char.Return) return this.#inString || this.#depth === 0;
+    if (isLineEnd(byte)) return this.#depth === 0 || (this.#inString && this.#line === this.#origin!.line);
     if (byte !== Char.OpenBrace || this.#column !== 1 || this.#depth === 0) return false;
     const canNest = [Char.Colon, Char.Comma, Char.OpenBracket].includes(this.#lastToken);
     return this.#hasOneLineRecords || !canNest;
   }
 
   #advance(byte: number): void {
-    if (byte === Char.Return || byte === Char.LineFeed) {
+    if (isLineEnd(byte)) {
       if (byte === Char.Return || this.#previous !== Char.Return) this.#line++;
       this.#column = 1;
     } else {
@@ -211,16 +240,18 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
     this.#previous = byte;
   }
 
-  #record(last: Uint8Array): JsonRecord {
+  #record(bytes: Uint8Array): JsonRecord {
     const origin = this.#origin!;
-    const bytes = this.#pieces.length === 0 ? last : concat([...this.#pieces, last]);
-    this.#hasOneLineRecords = origin.line === this.#line || this.#depth > 0;
-    this.#origin = undefined;
-    this.#pieces = [];
-    this.#held = this.#depth = 0;
-    this.#inString = this.#isEscaped = false;
+    this.#hasOneLineRecords = origin.line === this.#line || (this.#depth > 0 && !isLineEnd(bytes[1]));
+    this.#forgetRecord();
     this.#index++;
     return { ...origin, bytes };
+  }
+
+  #forgetRecord(): void {
+    this.#origin = undefined;
+    this.#depth = 0;
+    this.#inString = this.#isEscaped = false;
   }
 
   #here(): TextOrigin {
