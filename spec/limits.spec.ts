@@ -6,7 +6,7 @@ describe('under a heap of 256 MB', () => {
   const CODES = {
     deep: ['MAX_DEPTH'],
     length: ['MALFORMED', 'MAX_SIZE'],
-    sparse: ['MAX_SIZE', 'TYPE_MISMATCH', 'INVALID_QUERY'],
+    sparse: ['MAX_SIZE', 'TYPE_MISMATCH', 'UNSUPPORTED_TYPE', 'INVALID_QUERY'],
     endless: ['MAX_SIZE'],
   };
 
@@ -17,7 +17,7 @@ describe('under a heap of 256 MB', () => {
       .trim()
       .split('\n')
       .map((line) => JSON.parse(line));
-    expect(endings).to.have.length(20);
+    expect(endings).to.have.length(37);
     for (const { name, code } of endings) expect(code, name).to.be.oneOf(CODES[name.split(':')[0]]);
   }).timeout(60_000);
 });

@@ -95,8 +95,7 @@ export const TARGETS: Record<string, (stock: Stock, roll: Roll) => Case> = {
     return {
       input,
       check() {
-        assert.equal(rewritten(type, true), rewritten(type, false));
-        rewritten(undefined, true);
+        for (const as of [type, undefined]) assert.equal(rewritten(as, true), rewritten(as, false));
       },
     };
   },
@@ -134,6 +133,26 @@ export const TARGETS: Record<string, (stock: Stock, roll: Roll) => Case> = {
       async check() {
         assert.deepEqual(await read(chunks), await read([input]));
         if (!isText) outcomeOf(() => unmarshalAll(input));
+      },
+    };
+  },
+
+  /** However one line of a file is damaged, the lines around it arrive. */
+  lines(stock, roll) {
+    const lines = Array.from({ length: 4 }, () => printed(stock, roll));
+    const expected = lines.map((line) => hex(fromEJSON(line, RawDocument).bytes));
+    const at = roll(2);
+    const damaged = mutateText(lines[at].slice(1, roll(2) === 0 ? undefined : roll(lines[at].length)), roll);
+    // A lone brace begins an indented document, and zero bytes at the start show another encoding.
+    lines[at] = `{ ${damaged.replaceAll(/[\n\r\0]/g, '')}`;
+    const input = Buffer.from(lines.join(pick(roll, ['\n', '\r\n'])));
+    const chunks = chunksOf(input, roll);
+    return {
+      input,
+      async check() {
+        const events = await drain((onError) => fromEJSONStream(chunks, RawDocument, { onError }));
+        assert.deepEqual(events.slice(0, at), expected.slice(0, at));
+        assert.deepEqual(events.slice(at - 3), expected.slice(at + 1));
       },
     };
   },
