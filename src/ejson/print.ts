@@ -48,6 +48,8 @@ interface Style {
   readonly mustReadBack: boolean;
 }
 
+/** V8 makes no string of 512 MiB, and indentation can take one document past that. */
+const MAX_TEXT_SIZE = 500 * 1024 * 1024;
 const UNLIMITED: WireOptions = { maxSize: 2 ** 31 - 1, maxDepth: 1, unicodeDecodeErrorHandler: 'strict' };
 const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 
@@ -182,15 +184,24 @@ class Printer {
     writer.byte(isArray ? Char.OpenBracket : Char.OpenBrace);
     while (reader.pos < end) {
       if (reader.pos > first) writer.byte(Char.Comma);
-      if (inner !== '') writer.text(inner);
+      if (inner !== '') this.#newLine(inner);
       const type = reader.element(end);
       if (isArray) reader.skipKey();
       else this.#key(margin !== '');
       this.value(type, inner);
     }
     reader.close(end);
-    if (margin !== '' && first < end) writer.text(margin);
+    if (margin !== '' && first < end) this.#newLine(margin);
     writer.byte(isArray ? Char.CloseBracket : Char.CloseBrace);
+  }
+
+  #newLine(margin: string): void {
+    if (this.#writer.pos > MAX_TEXT_SIZE)
+      throw new Fault(
+        'MAX_SIZE',
+        `its indented text is more than ${MAX_TEXT_SIZE} bytes; use a smaller indent`,
+      );
+    this.#writer.text(margin);
   }
 
   #key(isSpaced: boolean): void {
