@@ -39,4 +39,7 @@ async function main(uri: string): Promise<void> {
   }
 }
 
-void main(process.env.MONGODB_URI ?? 'mongodb://127.0.0.1:27017');
+const { MONGODB_URI } = process.env;
+if (!MONGODB_URI)
+  throw new Error('Set MONGODB_URI, or use `npm run sample:collection`, which starts a server');
+void main(MONGODB_URI);

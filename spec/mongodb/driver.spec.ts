@@ -1,7 +1,7 @@
 import { DatetimeMS, marshal } from 'bson-mapper';
 import { BSON, MongoChangeStreamError, MongoInvalidArgumentError, MongoServerError } from 'mongodb';
 import { expect } from 'chai';
-import { hex } from '../support/bytes';
+import { documentOf, hex } from '../support/bytes';
 import { expectRejection } from '../support/errors';
 import { cursorReply, useListener } from '../support/listener';
 
@@ -148,5 +148,40 @@ describe('the bare driver', () => {
     expect(BSON.deserialize(BSON.serialize({ a: new Map([['_bsontype', 'x']]) }))).to.deep.equal({
       a: { _bsontype: 'x' },
     });
+  });
+
+  it('changes key order and far datetimes between deserialize and serialize', () => {
+    const bytes = documentOf('09 6200 ffffffffffffff7f', '0a 3100');
+    expect(hex(BSON.serialize(BSON.deserialize(bytes)))).to.equal(
+      hex(documentOf('0a 3100', '09 6200 0000000000000000')),
+    );
+  });
+
+  it('sends a Map with an _id accessor exactly, and reports its id', async () => {
+    class Keyed extends Map<string, unknown> {
+      get _id() {
+        return this.get('_id');
+      }
+    }
+    const tree = new Keyed(Object.entries({ _id: 7, b: new BSON.Double(1) })).set('1', 2n);
+    expect((await native().insertOne(tree)).insertedId).to.equal(7);
+    wire.expectSent(['documents', 0], tree);
+    await native().insertMany([tree]);
+    wire.expectSent(['documents', 0], tree);
+    await native().replaceOne({}, tree);
+    wire.expectSent(['updates', 0, 'u'], tree);
+  });
+
+  it('has no way to write back undefined or a DBPointer', () => {
+    const typeAfter = (element: string) =>
+      BSON.serialize(BSON.deserialize(documentOf(element)), { ignoreUndefined: false })[4];
+    expect(typeAfter('06 6100')).to.equal(0x0a);
+    expect(typeAfter('0c 6100 02000000 6200 aabbccddeeff001122334455')).to.equal(0x03);
+  });
+
+  it('loses a Map that toBSON gives insertMany where it sends a document sequence', async () => {
+    await native().insertMany([{ toBSON: () => new Map([['a', 1]]) }]);
+    const isSequence = wire.commands[0].sequence.length > 0;
+    wire.expectSent(['documents', 0], isSequence ? {} : { a: 1 });
   });
 });

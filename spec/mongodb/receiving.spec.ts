@@ -216,4 +216,10 @@ describe('what a mapped collection makes of replies', () => {
     );
     expectError(() => database.collection(Line), SchemaError, { message: 'names no collection' });
   });
+
+  it('reads index keys as untyped documents after returnKey', async () => {
+    wire.replies.push(cursorReply([{ net_weight: 1.5 }]));
+    expect(await orders().find().returnKey(true).toArray()).to.deep.equal([{ net_weight: 1.5 }]);
+    wire.expectSent(['returnKey'], true);
+  });
 });

@@ -333,6 +333,30 @@ describe('what a mapped collection sends', () => {
     expectError(() => orders().find().sort({ weight: 1 }), EncodeError, { code: 'UNKNOWN_FIELD' });
   });
 
+  it('takes the name of an index type for a direction only in an index', async () => {
+    class Note {
+      @BsonField(t.string) title = '';
+      @BsonField(t.string, { name: 'body' }) text = '';
+    }
+    const notes = mapCollection<any>(wire.native, Note);
+    await notes.find().sort(['title', 'text']).toArray();
+    wire.expectSent(['sort'], { title: 1, body: 1 });
+    await notes.createIndex(['title', 'text']);
+    wire.expectSent(['indexes', 0, 'key'], { title: 'text' });
+  });
+
+  it("stores the items of an array in an update's pipeline as the field does", async () => {
+    class Route {
+      @BsonField([t.objectIdString]) stops?: string[];
+      @BsonField(t.tuple(t.int32, t.double)) leg?: [number, number];
+      @BsonField(t.objectIdString, { name: 'h' }) home?: string;
+    }
+    await mapCollection<any>(wire.native, Route).updateOne({}, [
+      { $set: { stops: [H, '$home'], leg: [1, 2] } },
+    ]);
+    wire.expectSent(['updates', 0, 'u'], [{ $set: { stops: [ID, '$h'], leg: [1, new Double(2)] } }]);
+  });
+
   it('translates a pipeline up to and in its first reshaping stage', async () => {
     const sum = (path: string) => ({ $sum: { $map: { input: '$lines', as: 'l', in: `$$l.${path}` } } });
     await orders()

@@ -24,6 +24,7 @@ describe('an update leaves a document that its class reads as meant', () => {
 
   const REFUSED: [string, object, string, string[]][] = [
     ['renaming a required field', { $rename: { title: 'summary' } }, 'REQUIRED', ['title']],
+    ['$$REMOVE of a required field', [{ $set: { title: '$$REMOVE' } }], 'REQUIRED', ['title']],
     ['a stage that unsets a required field', [{ $unset: ['seen', 'title'] }], 'REQUIRED', ['title']],
     [
       'unsetting an item, which leaves null',

@@ -258,7 +258,7 @@ export class MappedCollection<T> {
 
   /** The index covers the whole collection, even if this is a subclass's. */
   async createIndex(keys: IndexKeys<T>, options?: Typed<driver.CreateIndexesOptions, T>): Promise<string> {
-    const stored = translating('index', () => this.#mapping.keys(keys));
+    const stored = translating('index', () => this.#mapping.keys(keys, 'index'));
     return this.native.createIndex(stored as Map<string, driver.IndexDirection>, this.#options(options));
   }
 

@@ -11,6 +11,7 @@ import type {
   ReadConcernLike,
   ReadPreferenceLike,
 } from 'mongodb';
+import type { UntypedDocument } from '../api/marshal.js';
 import type { Filter, Projection, Sort } from '../query/types/filter.js';
 import { SKIPPED } from '../streams/source.js';
 import { type Decode, type Mapping, translating } from './mapping.js';
@@ -202,7 +203,7 @@ export class MappedFindCursor<Stored, T = Stored> extends MappedCursor<T> {
 
   sort(sort: Sort<Stored>, direction?: SortDirection): this {
     const keys = translating('sort', () =>
-      this.#mapping.keys(direction === undefined ? sort : [sort, direction]),
+      this.#mapping.keys(direction === undefined ? sort : [sort, direction], 'sort'),
     );
     this.native.sort(keys as Map<string, SortDirection>);
     return this;
@@ -214,6 +215,13 @@ export class MappedFindCursor<Stored, T = Stored> extends MappedCursor<T> {
     this.native.project(translated.projection!);
     this.reading.decode = translated.decode;
     return this as MappedFindCursor<Stored, unknown> as MappedFindCursor<Stored, Result>;
+  }
+
+  /** The results are then index keys, as untyped documents in stored names. */
+  returnKey(value: true): MappedFindCursor<Stored, UntypedDocument> {
+    this.native.returnKey(value);
+    if (value) this.reading.decode = this.#mapping.untyped.decode;
+    return this as MappedFindCursor<Stored, unknown> as MappedFindCursor<Stored, UntypedDocument>;
   }
 
   hint(hint: Hint<Stored>): this {

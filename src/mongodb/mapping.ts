@@ -17,7 +17,7 @@ import { partialRead } from './partial.js';
 import { sizedDocumentOf } from './sized-document.js';
 import { Subclass } from './subclass.js';
 import { filter } from './translate/filter.js';
-import { orderedKeys } from './translate/keys.js';
+import { type KeysOf, orderedKeys } from './translate/keys.js';
 import { type Options, options } from './translate/options.js';
 import { pipeline } from './translate/pipeline.js';
 import { projection } from './translate/projection.js';
@@ -93,8 +93,8 @@ export class Mapping {
     return this.subclass?.narrow(translated) ?? translated;
   }
 
-  keys(given: unknown): Map<string, unknown> {
-    return orderedKeys(this.scope, given);
+  keys(given: unknown, use: KeysOf): Map<string, unknown> {
+    return orderedKeys(this.scope, given, use);
   }
 
   /** `selector` is the operation's filter, already translated. */

@@ -1,6 +1,6 @@
 import { type Document, documentOf, hasDollar, hasOperators, isDocument } from '../../values/document.js';
 import { bound, stored, verbatim } from './operands.js';
-import { type Operand, type Scope, type Target, distinctly } from './scope.js';
+import { type Operand, type Scope, type Target, at, distinctly } from './scope.js';
 
 /** The scope of each variable that stands for a mapped value. */
 type Variables = ReadonlyMap<string, Scope>;
@@ -19,12 +19,14 @@ export function expression(scope: Scope, operand: Operand, variables: Variables 
 
 /** What an expression gives to the field `target`. A constant is stored as that field stores it. */
 export function assigned(scope: Scope, operand: Operand, target: Target | undefined): unknown {
-  const constant = target && constantIn(scope, operand);
-  if (target && constant) return asLiteral(stored(target.scope, constant));
-  if (!target || !Array.isArray(operand.value) || target.scope.items.codecs.length !== 1)
-    return expression(scope, operand);
-  const items = { ...target, scope: target.scope.items };
-  return scope.list(operand, 'expressions').map((item) => assigned(scope, item, items));
+  if (target === undefined) return expression(scope, operand);
+  const constant = constantIn(scope, operand);
+  if (constant !== undefined) return asLiteral(stored(target.scope, constant));
+  if (!Array.isArray(operand.value)) return expression(scope, operand);
+  return scope.list(operand, 'expressions').map((item, index) => {
+    const place = target.scope.resolve(String(index), 'stored');
+    return at(place, () => assigned(scope, item, place));
+  });
 }
 
 function isConstant({ value, isBound }: Operand): boolean {

@@ -3,20 +3,26 @@ import { describe } from '../../values/describe.js';
 import { type Entries, entriesOf, hasOperators, isDocument } from '../../values/document.js';
 import { type Scope, invalidQuery } from './scope.js';
 
-const DIRECTION = /^(?:asc|desc|ascending|descending|-?1|2d|2dsphere|text|hashed|geoHaystack)$/i;
+/** What the driver takes for the second half of `[path, direction]`, and not for another path. */
+const DIRECTIONS = {
+  sort: /^(?:asc|desc|ascending|descending|-?1)$/i,
+  index: /^(?:-?1|2d|2dsphere|text|hashed|geoHaystack)$/,
+};
+
+export type KeysOf = keyof typeof DIRECTIONS;
 
 /** A sort or an index's keys, in any of the driver's spellings, as stored paths in order. */
-export function orderedKeys(scope: Scope, spec: unknown): Map<string, unknown> {
+export function orderedKeys(scope: Scope, spec: unknown, use: KeysOf): Map<string, unknown> {
   const names = boundIn(spec) === undefined ? 'property' : 'stored';
   const storedPath = (path: string, direction: unknown): string => {
     if (path === '$natural' || path === '$**' || hasOperators(direction)) return path;
     const wildcard = path.endsWith('.$**') ? '.$**' : '';
     return scope.resolve(path.slice(0, path.length - wildcard.length), names).path + wildcard;
   };
-  return new Map(pairsOf(spec).map(([path, direction]) => [storedPath(path, direction), direction]));
+  return new Map(pairsOf(spec, use).map(([path, direction]) => [storedPath(path, direction), direction]));
 }
 
-function pairsOf(spec: unknown): Entries {
+function pairsOf(spec: unknown, use: KeysOf): Entries {
   if (typeof spec === 'string') return [[spec, 1]];
   if (isDocument(spec)) return entriesOf(spec);
   if (!Array.isArray(spec))
@@ -25,6 +31,6 @@ function pairsOf(spec: unknown): Entries {
   const isPair =
     spec.length === 2 &&
     typeof path === 'string' &&
-    (hasOperators(direction) || DIRECTION.test(String(direction)));
-  return isPair ? [[path, direction]] : spec.flatMap(pairsOf);
+    (hasOperators(direction) || DIRECTIONS[use].test(String(direction)));
+  return isPair ? [[path, direction]] : spec.flatMap((item) => pairsOf(item, use));
 }

@@ -9,7 +9,7 @@ export type Options = Readonly<Record<string, unknown>>;
 
 type Translate = (scope: Scope, value: unknown) => unknown;
 
-const keys: Translate = (scope, value) => documentOf([...orderedKeys(scope, value)]);
+const keys: Translate = (scope, value) => documentOf([...orderedKeys(scope, value, 'index')]);
 const conditions: Translate = (scope, value) => filter(scope, operandOf(value));
 
 /** A number bounds the coordinates of a 2d index; a document bounds the keys of a scan. */
@@ -17,7 +17,7 @@ const limit: Translate = (scope, value) => (typeof value === 'number' ? value : 
 
 const OPTIONS: Readonly<Record<string, Translate>> = {
   sort(scope, value) {
-    const order = orderedKeys(scope, value);
+    const order = orderedKeys(scope, value, 'sort');
     return order.size === 0 ? undefined : order;
   },
   hint: (scope, value) => (typeof value === 'string' ? value : keys(scope, value)),

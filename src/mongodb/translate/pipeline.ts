@@ -22,7 +22,12 @@ export function pipeline(input: Scope, operand: Operand): Translated {
 
 /** An update's stages change a document that must still fit its class. */
 export function updatePipeline(input: Scope, operand: Operand): Document[] {
-  return translateStages(input, operand, { ...STAGES, $unset: removals }, KEEPING_IN_UPDATES).stages;
+  return translateStages(
+    input,
+    operand,
+    { ...STAGES, $set: changes, $addFields: changes, $unset: removals },
+    KEEPING_IN_UPDATES,
+  ).stages;
 }
 
 const KEEPING: ReadonlySet<string> = new Set(['$match', '$sort', '$limit', '$skip', '$sample']);
@@ -80,6 +85,15 @@ function assignments(scope: Scope, operand: Operand): Document {
       return [target?.path ?? path, at(target ?? { segments: [path] }, () => assigned(scope, part, target))];
     }),
   );
+}
+
+/** As `assignments`, where `$$REMOVE` takes the field from the stored document. */
+function changes(scope: Scope, operand: Operand): Document {
+  for (const [path, { value, isBound, names }] of flattened(scope, operand, '')) {
+    const target = value === '$$REMOVE' && !isBound ? scope.find(path, names) : undefined;
+    if (target !== undefined) at(target, () => checkRemovable(scope, target));
+  }
+  return assignments(scope, operand);
 }
 
 /** A stage with named operands. Those that `known` leaves out hold no paths of the input. */
