@@ -7,6 +7,10 @@ import type { BoundQuery } from './unchecked.js';
 type OneOf<Stages> = { [Name in keyof Stages]: Pick<Stages, Name> }[keyof Stages];
 
 type Computed<T> = Readonly<Record<string, Expression<T>>>;
+/** A flag needs a field that exists. TypeScript checks each key of a literal against both members of a union. */
+type FlagsOrComputed<T> =
+  | { readonly [Path in FieldPath<T>]?: Expression<T> }
+  | Readonly<Record<string, Exclude<Expression<T>, number | bigint | boolean>>>;
 type Accumulated<T> = Readonly<Record<string, Accumulator<T> | BoundQuery>>;
 type Namespace = string | { db: string; coll: string };
 
@@ -21,7 +25,7 @@ export type KeepingStage<T> = OneOf<{
 
 /** After one of these the compiler no longer knows the documents' fields. */
 type ReshapingStage<T> = OneOf<{
-  $project: Computed<T>;
+  $project: FlagsOrComputed<T>;
   $addFields: Computed<T>;
   $set: Computed<T>;
   $unset: FieldPath<T> | readonly FieldPath<T>[];
