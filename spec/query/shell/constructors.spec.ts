@@ -175,6 +175,27 @@ describe("the shell's values", () => {
     });
   });
 
+  it('keep the value of a bound integer past 2 ** 53', () => {
+    expectStored(serialize(mql`{ n: NumberLong(${2 ** 60}) }`), { n: 2n ** 60n });
+  });
+
+  it('include RegExp of a literal, with its own flags or new ones', () => {
+    expectStored(serialize(mql`{ a: RegExp(/x/i), b: new RegExp(/x/i, 'm') }`), { a: /x/i, b: /x/m });
+  });
+
+  it('include a vector of single bits', () => {
+    // The type of packed bits, five bits of padding, and 10100000.
+    expectStored(serialize(mql`{ v: Binary.fromBits([1, 0, 1]) }`), {
+      v: new Binary(Buffer.of(0x10, 5, 0xa0), 9),
+    });
+  });
+
+  it('drop no key of a timestamp', () => {
+    expectError(() => mql`{ a: Timestamp(${{ t: 1, i: 2, x: 3 }}) }`, EncodeError, {
+      message: 'only the keys t and i',
+    });
+  });
+
   it('name the path of a bound argument that does not fit', () => {
     expectError(() => mql`{ a: [ObjectId(${{ $gt: '' }})] }`, EncodeError, {
       path: ['a', 0],

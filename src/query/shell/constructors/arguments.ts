@@ -46,7 +46,8 @@ const SCIENTIFIC = /^([+-]?)(\d+)(?:\.(\d*))?(?:e([+-]?\d{1,2}))?$/i;
 
 /** Any spelling of a whole number will do, such as `5.0` or `1.7e12`. */
 export function integer(value: unknown, range: IntegerRange): bigint {
-  const spelling = digits(value);
+  // JavaScript prints 2 ** 60 with the digits of another integer.
+  const spelling = Number.isInteger(value) ? String(BigInt(value as number)) : digits(value);
   const parts = SCIENTIFIC.exec(spelling);
   if (parts === null) return parseInteger(spelling, range);
   const [, sign, whole, fraction = '', exponent = 0] = parts;

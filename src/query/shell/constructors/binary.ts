@@ -66,6 +66,7 @@ export const BINARY: Constructors = {
   'Binary.fromInt8Array': vector(Int8Array, (array) => Binary.fromInt8Array(array)),
   'Binary.fromFloat32Array': vector(Float32Array, (array) => Binary.fromFloat32Array(array)),
   'Binary.fromPackedBits': vector(Uint8Array, (array, padding) => Binary.fromPackedBits(array, padding), 2),
+  'Binary.fromBits': { arity: [1, 1], make: (bits) => Binary.fromBits(numbersOf(bits)) },
   'Buffer.from': { arity: [2, 2], make: buffer },
   Uint8Array: { arity: [1, 1], make: (items) => integerArray(Uint8Array, items) },
   Int8Array: { arity: [1, 1], isOnlyArgument: true, make: (items) => integerArray(Int8Array, items) },

@@ -3,11 +3,12 @@ import { isDocument } from '../../../values/document.js';
 import { makeBSONRegExp } from '../../../values/regexp.js';
 import { type Constructors, text, wrong } from './arguments.js';
 
-function regex(pattern: unknown, flags: unknown = ''): BSONRegExp {
+function regex(pattern: unknown, flags?: unknown): BSONRegExp {
+  if (pattern instanceof BSONRegExp) return regex(pattern.pattern, flags ?? pattern.options);
   const source = text(pattern);
   if (source.includes('\0') || !source.isWellFormed())
     throw wrong('a pattern without NUL or a lone surrogate', source);
-  const options = [...text(flags)].toSorted().join('');
+  const options = [...text(flags ?? '')].toSorted().join('');
   if (!/^i?l?m?s?u?x?$/.test(options))
     throw wrong("flags that MongoDB's patterns have, such as i, m, s or x", flags);
   return makeBSONRegExp(BSONRegExp, source, options);

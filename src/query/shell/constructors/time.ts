@@ -1,10 +1,10 @@
 import { Timestamp } from 'bson';
 import { Numeral } from '../../../ejson/numerals.js';
-import { isDocument, valueUnder } from '../../../values/document.js';
+import { entriesOf, isDocument, valueUnder } from '../../../values/document.js';
 import { INT64, UINT32 } from '../../../values/numbers.js';
 import { bsonTagOf, isDate } from '../../../values/recognise.js';
 import { wrapped } from '../extended-json.js';
-import { type Constructors, int32, integer } from './arguments.js';
+import { type Constructors, int32, integer, wrong } from './arguments.js';
 
 function date(...values: unknown[]): unknown {
   if (values.length === 0) return new Date();
@@ -21,7 +21,10 @@ function fromParts(t: unknown, i: unknown): Timestamp {
 
 function timestamp(first: unknown = 0, second?: unknown): Timestamp {
   if (second !== undefined) return fromParts(first, second);
-  if (isDocument(first)) return fromParts(valueUnder(first, 't'), valueUnder(first, 'i'));
+  if (isDocument(first)) {
+    if (entriesOf(first).length > 2) throw wrong('only the keys t and i', first);
+    return fromParts(valueUnder(first, 't'), valueUnder(first, 'i'));
+  }
   // To mongosh a number alone is the time, and a `Long` all 64 bits.
   const isBits = typeof first === 'bigint' || bsonTagOf(first) === 'Long';
   return isBits ? new Timestamp(BigInt.asUintN(64, integer(first, INT64))) : fromParts(first, 0);
