@@ -9,6 +9,7 @@ describe('a parameter', () => {
   const REFUSED: [string, unknown, string][] = [
     ['undefined', undefined, 'INVALID_QUERY'],
     ['a function', () => 1, 'INVALID_QUERY'],
+    ['a promise', Promise.resolve(1), 'INVALID_QUERY'],
     ['a symbol', Symbol('s'), 'INVALID_QUERY'],
     ['an Invalid Date', new Date(NaN), 'INVALID_VALUE'],
     ["another realm's Invalid Date", runInNewContext('new Date(NaN)'), 'INVALID_VALUE'],

@@ -50,6 +50,8 @@ const EXPRESSIONS = [
   '[{ $graphLookup: { startWith: $1 } }]',
   '[{ $bucket: { groupBy: $1, output: { n: { $sum: $1 } } } }]',
   '[{ $setWindowFields: { partitionBy: $1, output: { n: { $sum: $1 } } } }]',
+  '{ $expr: { $let: { vars: { v: $1 }, in: { $map: { input: $1, in: $1 } } } } }',
+  '[{ $group: { best: { $topN: { n: $1, output: $1 } } } }]',
   '[{ $fill: { output: { a: { value: $1 } } } }]',
   '[{ $set: { a: { $function: { args: [$1] } } } }]',
 ];
@@ -133,7 +135,10 @@ describe('a bound value', () => {
     ['[{ $limit: $1 }, { $sort: { a: $1 } }]', 1, { $meta: 'textScore' }],
     ['[{ $bucket: { boundaries: $1 } }]', [0, 5], ['$secret']],
     ['[{ $vectorSearch: { queryVector: $1 } }]', [0.5, 1], { b: 1 }],
-    ['[{ $search: { text: { query: $1 } } }]', 'b', { wildcard: '*' }],
+    ['[{ $search: { text: { query: $1 } } }]', '$5 off', { wildcard: '*' }],
+    ['[{ $setWindowFields: { output: { n: { window: { documents: $1 } } } } }]', [-1, 0], ['$secret']],
+    ['{ $expr: { $sortArray: { sortBy: $1 } } }', -1, { secret: 1 }],
+    ['[{ $group: { best: { $top: { sortBy: { a: $1 } } } } }]', -1, { $meta: 'textScore' }],
     ['[{ $newStage: { by: $1 } }]', 'b', '$secret'],
   ];
   const refusal = { code: 'INVALID_QUERY', message: 'fragment()' };
@@ -145,6 +150,10 @@ describe('a bound value', () => {
   }
 
   const SYNTAX = [
+    '{ $expr: { $map: { as: $1 } } }',
+    '{ $expr: { $filter: { as: $1 } } }',
+    '{ $expr: { $let: { vars: $1 } } }',
+    '{ $expr: { $meta: $1 } }',
     '{ a: { $not: $1 } }',
     '{ a: { $elemMatch: $1 } }',
     '{ $or: $1 }',

@@ -2,7 +2,7 @@ import { millisecondsOf } from '../values/datetime.js';
 import { describe } from '../values/describe.js';
 import { isDocument } from '../values/document.js';
 import { INT64, isInRange } from '../values/numbers.js';
-import { bsonTagOf, isDate, isRegExp } from '../values/recognise.js';
+import { bsonTagOf, isDate, isPromiseLike, isRegExp } from '../values/recognise.js';
 import { Fault } from '../wire/fault.js';
 import { tooDeep } from '../wire/limits.js';
 import { Fragment } from './fragment.js';
@@ -39,6 +39,7 @@ function checkObject(value: object, depth: number): void {
   else if (Array.isArray(value) || isDocument(value)) checkParts(value, depth);
   else if (isDate(value)) millisecondsOf(value);
   else if (isRegExp(value)) checkFlags(value);
+  else if (isPromiseLike(value)) throw new Fault('INVALID_QUERY', 'a promise is no value; await it');
 }
 
 function checkParts(container: object, depth: number): void {

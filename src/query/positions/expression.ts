@@ -1,12 +1,28 @@
 import { hasDollar } from '../../values/document.js';
 import { isDate } from '../../values/recognise.js';
 import { isInert } from '../guards.js';
-import { CODE, LITERAL, NAME, type Position, type Table, each, lookUp, options, syntax } from './position.js';
+import {
+  ARGUMENT,
+  CODE,
+  LITERAL,
+  NAME,
+  type Position,
+  SCALAR,
+  type Table,
+  each,
+  fields,
+  lookUp,
+  options,
+  syntax,
+} from './position.js';
 
 export const EXPRESSION: Position = {
   guard: (value) => (isInert(value) ? undefined : '$literal'),
   at: (step) => lookUp(EXPRESSION_OPERANDS, step) ?? EXPRESSION,
 };
+
+/** A document with an expression for each field. */
+export const COMPUTED: Position = fields(EXPRESSION);
 
 /** These take any string for the name of a field, even one in `$literal`. */
 const FIELD_ACCESS: Position = syntax('the name of a field', (step) =>
@@ -16,6 +32,10 @@ const FIELD_ACCESS: Position = syntax('the name of a field', (step) =>
 const EXPRESSION_OPERANDS: Table = {
   $literal: LITERAL,
   ...each(['$getField', '$setField', '$unsetField'], FIELD_ACCESS),
+  $meta: NAME,
+  $let: options({ vars: COMPUTED }, EXPRESSION),
+  ...each(['$map', '$filter'], options({ as: NAME }, EXPRESSION)),
+  ...each(['$sortArray', '$top', '$bottom', '$topN', '$bottomN'], options({ sortBy: SCALAR }, EXPRESSION)),
   $function: options({ args: EXPRESSION }, CODE),
   $accumulator: options({ initArgs: EXPRESSION, accumulateArgs: EXPRESSION }, CODE),
 };
@@ -26,3 +46,8 @@ export const PROJECTED: Position = {
   at: (step, container) =>
     typeof step === 'string' && !hasDollar(step) ? PROJECTED : EXPRESSION.at(step, container),
 };
+
+/** A window function, beside the bounds of its window, which are no expressions. */
+export const WINDOWED: Position = syntax('a window function', (step, container) =>
+  step === 'window' ? options({}, ARGUMENT) : EXPRESSION.at(step, container),
+);

@@ -1,6 +1,6 @@
 import { hasDollar } from '../../values/document.js';
-import { isInert } from '../guards.js';
-import { EXPRESSION, PROJECTED } from './expression.js';
+import { isScalar } from '../guards.js';
+import { COMPUTED, EXPRESSION, PROJECTED, WINDOWED } from './expression.js';
 import { FILTER, FILTER_OPERANDS } from './filter.js';
 import {
   ARGUMENT,
@@ -22,16 +22,16 @@ export const STAGE: Position = syntax('a stage', (step, container) =>
     ? (lookUp(STAGE_OPERANDS, step) ?? lookUp(FILTER_OPERANDS, step) ?? SCALAR)
     : FILTER.at(step, container),
 );
-const COMPUTED: Position = fields(EXPRESSION);
 const FUSED: Position = options({ pipelines: fields(PIPELINE) }, SCALAR);
+/** A search names its fields under keys of their own, so elsewhere a `$` string is only text. */
 const SEARCH: Position = checked(
   'an operator or a path',
-  (value) => isInert(value) || isVector(value),
+  (value) => isScalar(value) || isVector(value),
   (step) => (step === 'path' || step === 'defaultPath' || step === 'index' ? NAME : SEARCH),
 );
 
 function isVector(value: unknown): boolean {
-  return Array.isArray(value) && value.every(isInert);
+  return Array.isArray(value) && value.every(isScalar);
 }
 
 export const STAGE_OPERANDS: Table = {
@@ -61,7 +61,7 @@ export const STAGE_OPERANDS: Table = {
   $bucket: options({ groupBy: EXPRESSION, output: COMPUTED }, ARGUMENT),
   $bucketAuto: options({ groupBy: EXPRESSION, output: COMPUTED }, SCALAR),
   $geoNear: options({ query: FILTER, key: NAME, distanceField: NAME, includeLocs: NAME }, ARGUMENT),
-  $setWindowFields: options({ partitionBy: EXPRESSION, output: COMPUTED }, SCALAR),
+  $setWindowFields: options({ partitionBy: EXPRESSION, output: fields(WINDOWED) }, SCALAR),
   $densify: options({ range: ARGUMENT }, NAME),
   ...each(['$rankFusion', '$scoreFusion'], options({ input: FUSED }, SCALAR)),
   $fill: options({ partitionBy: EXPRESSION, partitionByFields: NAME, output: fields(COMPUTED) }, SCALAR),
