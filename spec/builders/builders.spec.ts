@@ -116,6 +116,21 @@ describe('builders', () => {
     });
   });
 
+  it('refuse a step from within a value that they are writing, and stay usable', () => {
+    const builder = new DocumentBuilder().append('a', 1);
+    const steps = [() => builder.append('z', 1), () => builder.openArray('z'), () => builder.build()];
+    for (const step of steps) {
+      class Hooked {
+        getBSON() {
+          expectMisuse(step, 'in the middle of a value');
+          return 1;
+        }
+      }
+      builder.append(`b${steps.indexOf(step)}`, new Hooked());
+    }
+    expectStored(builder.build().bytes, { a: 1, b0: 1, b1: 1, b2: 1 });
+  });
+
   it('refuse to be misused', () => {
     expectMisuse(() => new DocumentBuilder().close(), 'no openDocument()');
     expectMisuse(() => new DocumentBuilder().document('a', (inner) => inner.close()), 'no openDocument()');

@@ -31,6 +31,8 @@ export class Draft {
   readonly root: Frame;
   readonly #writer = new Writer(INITIAL_SIZE);
   #frames: Frame[];
+  /** A value's hooks and getters run while its element is half written. */
+  #isWriting = false;
 
   constructor(
     readonly plan: Plan,
@@ -148,6 +150,7 @@ export class Draft {
   #attempt(step: string | number | undefined, write: (writer: Writer) => void): void {
     const writer = this.#writer;
     const { pos, depth } = writer;
+    this.#isWriting = true;
     try {
       write(writer);
       // Each open frame still needs its closing byte, and `build` must not be left without room for it.
@@ -157,6 +160,8 @@ export class Draft {
       const steps = [...this.#frames.map((frame) => frame.step), step];
       // Each step gets an object of its own, so that none is taken for a cycle.
       throw toEncodeError(steps.reduceRight((fault, outer) => within(fault, {}, outer), error));
+    } finally {
+      this.#isWriting = false;
     }
   }
 
@@ -171,6 +176,8 @@ export class Draft {
   }
 
   #checkOpen(owner: Frame): void {
+    if (this.#isWriting)
+      throw this.#misuse('the builder is in the middle of a value, whose hooks and getters cannot use it');
     if (this.#frames.length === 0) throw this.#misuse('build() has been called, and a builder builds once');
     if (!this.#frames.includes(owner))
       throw this.#misuse(`this builder's part, ${subject([owner.step!])}, is closed`);
