@@ -100,6 +100,16 @@ describe('streams of BSON', () => {
     expectError(() => unmarshalAll(Buffer.from('\ufeff{}', 'utf16le')), DecodeError, { message: 'JSON' });
   });
 
+  it('name gzip when a zero stands where its false length ends, and read a document of that length', () => {
+    // The first bytes of gzip, 1f 8b 08 00, are also this length.
+    const length = 0x088b1f;
+    const packed = gzipSync(Buffer.alloc(length * 2), { level: 0 });
+    expect([packed.readInt32LE(), packed[length - 1]]).to.deep.equal([length, 0]);
+    expectError(() => unmarshalAll(packed, { onError() {} }), DecodeError, { index: 0, message: 'gzip' });
+    const document = { a: 'x'.repeat(length - serialize({ a: '' }).length) };
+    expect(unmarshalAll(serialize(document))).to.deep.equal([document]);
+  });
+
   it('do not take a length that begins like text for JSON', () => {
     for (const length of ['7b220000', '5b7b0000', 'fffe0000', 'feff0000', 'efbbbf00'])
       expectError(() => unmarshalAll(fromHex(`${length} 0a6100`)), DecodeError, { message: 'cut short' });
@@ -217,8 +227,19 @@ describe('streams of Extended JSON', () => {
   it('pass the byte order marks of joined files, and skip a line that only begins like one', () =>
     expectEvents('\ufeff{"a":1}\n｛"b":2｝\n\ufefb\n\ufeff{"c":3}', [{ a: 1 }, [1, 2], [2, 3], { c: 3 }]));
 
-  it('read a document whose inner documents begin their lines', () =>
-    expectEvents('{"a":[\n{"b":1},\n{"b":2}]}\n{}', [{ a: [{ b: 1 }, { b: 2 }] }, {}]));
+  for (const text of ['{"a":[\n{"b":1},\n{"b":2}]}', '{\n"a":[\n{"b":1}\n]\n}', '{\n"a":\n{\n"b":1\n}\n}']) {
+    it(`read ${JSON.stringify(text)}, whose inner documents begin their lines, wherever it stands`, async () => {
+      const document = JSON.parse(text);
+      await expectEvents([text, '{}', text, text].join('\n'), [document, {}, document, document]);
+      await expectEvents(['{"a":1', text].join('\n'), [[0, 1], document]);
+    });
+  }
+
+  it('lose no last line after a line that breaks off', () =>
+    expectEvents('{}\n{"a":\n{"b":1}\n', [{}, [1, 2], { b: 1 }]));
+
+  it('report each of a run of records that break off, once', () =>
+    expectEvents(`${'{"a":\n{\n"a":\n'.repeat(2)}1\n{}`, [[0, 1], [1, 3], [2, 4], [3, 7], {}]));
 
   it('skip all of an indented document that lacks a quote, and deliver no part of it', async () => {
     const documents = [{ lines: [{ sku: 'x' }, { sku: 'y' }] }, { last: 1 }];

@@ -1,4 +1,5 @@
 import { DecodeError, type ErrorCode } from '../errors.js';
+import { RawDocument } from '../raw/raw-document.js';
 import { describe } from '../values/describe.js';
 import { isBytes } from '../values/recognise.js';
 import { copyOf, int32At, toHex } from '../wire/bytes.js';
@@ -20,6 +21,16 @@ const JSON_HEAD =
 /** What a file is that was taken for plain BSON, if its first four bytes tell. */
 function describeMistake(head: Uint8Array): string | undefined {
   return JSON_HEAD.test(toHex(head)) ? 'the input looks like JSON text, not BSON' : describePackaging(head);
+}
+
+/** Whether the elements fill the bytes exactly, whatever they hold. */
+function hasElements(bytes: Uint8Array): boolean {
+  try {
+    Array.from(new RawDocument(bytes));
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 /** Cuts BSON documents that stand back to back. */
@@ -74,7 +85,9 @@ export class BsonSplitter implements Splitter<Uint8Array, BsonRecord> {
   }
 
   #record(bytes: Uint8Array): BsonRecord {
-    if (bytes.at(-1) !== 0)
+    // Another kind of file may have a zero by chance where its false length ends.
+    const isMistaken = this.#index === 0 && describeMistake(this.#head) !== undefined && !hasElements(bytes);
+    if (isMistaken || bytes.at(-1) !== 0)
       throw this.#lost('MALFORMED', `it does not end after its stated ${bytes.length} bytes`);
     const record = { bytes, index: this.#index++, offset: this.#offset };
     this.#offset += bytes.length;

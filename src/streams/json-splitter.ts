@@ -51,6 +51,7 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
   #previous = 0;
   #markBytes = 0;
   #hasOneLineRecords = false;
+  #isRereading = false;
 
   // The record that is being collected, if `#origin` is set.
   #origin: TextOrigin | undefined;
@@ -59,6 +60,8 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
   #inString = false;
   #isEscaped = false;
   #lastToken = 0;
+  /** Whether a brace at the start of a line was taken for an inner document. */
+  #hasInnerLine = false;
 
   /** `maxLength` is the most text, in bytes, that one record may be. */
   constructor(maxLength: number) {
@@ -74,6 +77,8 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
 
   *end(): Generator<JsonRecord> {
     yield* this.#split(this.#transcode(() => this.#transcoder.end()));
+    if (this.#hasOneLineRecords && this.#mayHoldOthers(this.#backlog.bytes))
+      yield* this.#splitAsLines(this.#backlog.take());
     if (this.#origin !== undefined && (this.#depth > 0 || this.#between !== Between.Lines)) {
       throw this.#lost(
         'SYNTAX',
@@ -116,18 +121,23 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
         continue;
       }
       const text = this.#backlog.take(piece);
-      const mayHoldOthers = this.#depth > 0 && !this.#hasOneLineRecords && !isLineEnd(text[1]);
-      if (mayHoldOthers) yield* this.#splitAsLines(text);
+      if (this.#mayHoldOthers(text)) yield* this.#splitAsLines(text);
       else yield this.#record(text);
     }
   }
 
   /** A line that breaks off where a value may follow has taken the next line for that value. */
-  #splitAsLines(text: Uint8Array): Generator<JsonRecord> {
+  #mayHoldOthers(text: Uint8Array): boolean {
+    return this.#depth > 0 && this.#hasInnerLine && !isLineEnd(text[1]);
+  }
+
+  /** Nothing nests across lines this time, so no text is read a third time. */
+  *#splitAsLines(text: Uint8Array): Generator<JsonRecord> {
     ({ line: this.#line, column: this.#column } = this.#origin!);
-    this.#hasOneLineRecords = true;
     this.#forgetRecord();
-    return this.#split(text);
+    this.#isRereading = true;
+    yield* this.#split(text);
+    this.#isRereading = false;
   }
 
   /** Whether `byte` stands between records. If not, a record begins with it. */
@@ -179,6 +189,7 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
     ) {
       const byte = bytes[at];
       if (this.#endsBefore(byte)) return at;
+      if (byte === Char.OpenBrace && this.#column === 1 && this.#depth > 0) this.#hasInnerLine = true;
       if (this.#inString && isLineEnd(byte)) this.#tearString();
       this.#advance(byte);
       if (this.#inString) {
@@ -227,7 +238,7 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
     if (isLineEnd(byte)) return this.#depth === 0 || (this.#inString && this.#line === this.#origin!.line);
     if (byte !== Char.OpenBrace || this.#column !== 1 || this.#depth === 0) return false;
     const canNest = [Char.Colon, Char.Comma, Char.OpenBracket].includes(this.#lastToken);
-    return this.#hasOneLineRecords || !canNest;
+    return this.#isRereading || !canNest;
   }
 
   #advance(byte: number): void {
@@ -251,7 +262,7 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
   #forgetRecord(): void {
     this.#origin = undefined;
     this.#depth = 0;
-    this.#inString = this.#isEscaped = false;
+    this.#inString = this.#isEscaped = this.#hasInnerLine = false;
   }
 
   #here(): TextOrigin {
