@@ -1,4 +1,4 @@
-import { serialize } from 'bson';
+import { BSONRegExp, BSONSymbol, Binary, Code, Double, Int32, MaxKey, MinKey, serialize } from 'bson';
 import {
   BsonField,
   DecodeError,
@@ -64,6 +64,23 @@ describe('toPlain and fromPlain', () => {
     [t.set(t.enum(['a', 1])), new Set(['a', 1]), ['a', 1]],
     [t.tuple(t.boolean, t.nullable(t.string)), [true, null], [true, null]],
     [Timestamp, new Timestamp({ t: 9, i: 1 }), { $timestamp: { t: 9, i: 1 } }],
+    [t.int64Number, 2 ** 40, 2 ** 40],
+    [t.number, -Infinity, '-Infinity'],
+    [Int32, new Int32(4), 4],
+    [Double, new Double(4), 4],
+    [t.uuidString, `${TOKEN}`, `${TOKEN}`],
+    [t.datetime, new Date(5), '1970-01-01T00:00:00.005Z'],
+    [t.binary(128), Uint8Array.of(255), '/w=='],
+    [t.vector('float32'), Float32Array.of(0.5, NaN), [0.5, 'NaN']],
+    [t.vector('packedBit'), Uint8Array.of(1), { $binary: { base64: 'EAAB', subType: '09' } }],
+    [t.record(t.int64), { a: 1n }, { a: '1' }],
+    [RegExp, /a/i, { $regularExpression: { pattern: 'a', options: 'i' } }],
+    [BSONRegExp, new BSONRegExp('a', 'x'), { $regularExpression: { pattern: 'a', options: 'x' } }],
+    [Binary, new Binary(Buffer.of(1), 128), { $binary: { base64: 'AQ==', subType: '80' } }],
+    [Code, new Code('f'), { $code: 'f' }],
+    [BSONSymbol, new BSONSymbol('s'), { $symbol: 's' }],
+    [MinKey, new MinKey(), { $minKey: 1 }],
+    [MaxKey, new MaxKey(), { $maxKey: 1 }],
     [[t.union(t.string, t.objectId)], [H, ID], [H, { $oid: H }]],
     [
       t.any,
@@ -93,13 +110,15 @@ describe('toPlain and fromPlain', () => {
     expect(toPlain(times)).to.deep.equal(plain);
   });
 
-  it('are inverses, for random classes', () => {
+  it('give back the same bytes through JSON, for random classes', () => {
     // JSON has no way to spell -0.
     const hasMinusZero = (json: unknown) =>
       JSON.stringify(json, (_, value) => (Object.is(value, -0) ? '\0-0' : value)).includes('\\u0000-0');
     const property = fc.property(samples, ({ type, pairs }) => {
-      for (const plain of pairs.map(({ value }) => toPlain(value)).filter((json) => !hasMinusZero(json))) {
-        expect(toPlain(fromPlain(JSON.parse(JSON.stringify(plain)), type))).to.deep.equal(plain);
+      for (const { value, stored } of pairs) {
+        const plain = toPlain(value);
+        if (!hasMinusZero(plain))
+          expectStored(marshal(fromPlain<object>(JSON.parse(JSON.stringify(plain)), type)), stored);
       }
     });
     fc.assert(property, SEEDED);
@@ -139,6 +158,33 @@ describe('toPlain and fromPlain', () => {
     it(`refuse ${JSON.stringify(wrong)}`, () =>
       void expectError(() => fromPlain(wrong, Order, OPTIONS), DecodeError, { path }));
   }
+
+  it('keep a whole double a double, where no declared type says that it is one', () => {
+    const bytes = serialize({ v: { whole: new Double(4), part: 0.5, count: 4 } });
+    const plain = { v: { whole: { $numberDouble: '4.0' }, part: 0.5, count: 4 } };
+    const options = { exactTypes: true };
+    for (const Box of [classWith({ v: t.raw }), classWith({ v: t.any })]) {
+      expect(toPlain(unmarshal<object>(bytes, Box, options), options)).to.deep.equal(plain);
+      expect(marshal(fromPlain<object>(plain, Box, options))).to.deep.equal(bytes);
+    }
+  });
+
+  it('treat __proto__ as a key like any other in maps, records and untyped places', () => {
+    const text = '{"v":{"__proto__":{"k":1}}}';
+    for (const type of [t.map(t.any), t.record(t.any), t.any]) {
+      const box = fromPlain<any>(JSON.parse(text), classWith({ v: type }));
+      expect(box.v.k).to.equal(undefined);
+      expect(JSON.stringify(toPlain(box))).to.equal(text);
+    }
+  });
+
+  it('keep to maxDepth', () => {
+    const Box = classWith({ v: t.any });
+    const deep = { v: [[[1]]] };
+    expect(toPlain(fromPlain<object>(deep, Box, { maxDepth: 4 }), { maxDepth: 4 })).to.deep.equal(deep);
+    expectError(() => fromPlain(deep, Box, { maxDepth: 3 }), DecodeError, { path: ['v', 0, 0] });
+    expectError(() => toPlain(make(Box, deep), { maxDepth: 3 }), EncodeError, { path: ['v', 0, 0] });
+  });
 
   it('refuse a missing required field, and a cycle', () => {
     expectError(

@@ -1,3 +1,6 @@
+import type { Codec } from '../codecs/codec.js';
+import { isPlainObject } from '../values/recognise.js';
+
 /** How the values of one codec look in JSON. Both directions throw faults. */
 export interface Form {
   /** Whether `json` is of the kind that `to` gives, which is how a union picks a member. */
@@ -6,4 +9,11 @@ export interface Form {
   to(value: unknown, depth: number): unknown;
   /** Also takes a value that is already in its form in code. */
   from(json: unknown, depth: number): unknown;
+}
+
+export type FormOf = (codec: Codec) => Form;
+
+/** Whether `value` is an object that no JSON parser gives. */
+export function isInCode(value: unknown): boolean {
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !isPlainObject(value);
 }

@@ -21,8 +21,8 @@ import type { Form } from './form.js';
 /** A value's spelling in JSON. */
 interface Spelling {
   readonly expected?: string;
-  /** The `typeof` of what `to` gives as a rule. */
-  readonly json: 'string' | 'number' | 'boolean' | 'object';
+  /** The kind of what `to` gives as a rule. */
+  readonly json: 'string' | 'number' | 'boolean' | 'array';
   to(value: never): unknown;
   /** A value that the codec can write; undefined if `json` spells none. */
   from(json: unknown): unknown;
@@ -133,7 +133,7 @@ function vector(format: VectorFormat): Spelling {
   const TypedArray = VECTOR_FORMATS[format].array;
   return {
     expected: `an array of numbers for a ${format} vector`,
-    json: 'object',
+    json: 'array',
     to: (values: Float32Array) => Array.from(values, (value) => DOUBLE.to(value as never)),
     from(json) {
       const numbers = Array.isArray(json) ? Array.from(json, DOUBLE.from) : [undefined];
@@ -159,11 +159,6 @@ function spellingOf({ shape }: Codec): Spelling | undefined {
   return SPELLINGS[shape.kind];
 }
 
-/** Whether the values of `codec` become strings, though they are none in code. */
-export function isSpelledAsText(codec: Codec): boolean {
-  return spellingOf(codec)?.json === 'string' && codec.shape.kind !== 'string' && codec.shape.kind !== 'enum';
-}
-
 /** Undefined for a codec whose values have no natural spelling in JSON. */
 export function leafForm(codec: Codec, plan: Plan): Form | undefined {
   const spelling = spellingOf(codec);
@@ -173,8 +168,10 @@ export function leafForm(codec: Codec, plan: Plan): Form | undefined {
     inspect(encodeValue(plan, codec, value), plan.options, codec.read);
   const isAsIs = (value: unknown): boolean =>
     codec.accepts(value) && (typeof value !== 'string' || value.isWellFormed());
+  const isOfKind = (json: unknown): boolean =>
+    (Array.isArray(json) ? 'array' : typeof json) === spelling.json;
   return {
-    takes: (json) => codec.accepts(json) || (codec.shape.kind !== 'enum' && typeof json === spelling.json),
+    takes: (json) => codec.accepts(json) || (codec.shape.kind !== 'enum' && isOfKind(json)),
     to: (value) => spelling.to((codec.accepts(value) ? value : checked(value)) as never),
     from(json) {
       if (isAsIs(json)) return json;

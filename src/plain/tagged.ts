@@ -11,7 +11,7 @@ import { type PlainObject, isPlainObject } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 import { ElementCursor } from '../wire/elements.js';
 import { Fault } from '../wire/fault.js';
-import type { Form } from './form.js';
+import { type Form, isInCode } from './form.js';
 
 // Where no declared type says what a string stands for, a value names its own type, in Extended JSON.
 
@@ -19,8 +19,14 @@ export function isTagged(json: unknown): boolean {
   return isPlainObject(json) && Object.keys(json).some(isWrapperKey);
 }
 
+/** Gives `json`, an object of data, unless it would be taken for a value that names its type. */
+export function untagged(json: unknown): unknown {
+  if (!isTagged(json)) return json;
+  throw new Fault('INVALID_KEY', 'one of its keys would be read back as the name of a type');
+}
+
 /** The type that `json` names. */
-function storedOf(json: unknown, plan: Plan): Stored {
+export function storedOf(json: unknown, plan: Plan): Stored {
   const text = JSON.stringify({ json }, (_, part: unknown) => {
     const isJson = ['string', 'boolean'].includes(typeof part) || Number.isFinite(part) || part === null;
     if (isJson || Array.isArray(part) || isPlainObject(part)) return part;
@@ -42,32 +48,40 @@ function storedOf(json: unknown, plan: Plan): Stored {
   return { type: element.type, bytes: bytes.subarray(element.valueStart, element.valueEnd) };
 }
 
+/** Extended JSON, with a bare number wherever that is read back as the same type. */
 export function taggedForm(codec: Codec, plan: Plan): Form {
+  return extendedForm(codec, plan, (json) => bareNumber(json) ?? withIsoDate(json));
+}
+
+/** Extended JSON in which a number names its type too. */
+export function namedForm(codec: Codec, plan: Plan): Form {
+  return extendedForm(codec, plan, withIsoDate);
+}
+
+function extendedForm(codec: Codec, plan: Plan, relax: (json: PlainObject) => unknown): Form {
   return {
     takes: (json) => isTagged(json) && codec.storedTypes.includes(storedOf(json, plan).type),
     to(value) {
       const text = inspect(encodeValue(plan, codec, value), plan.options, (reader, type) =>
         printValue(reader, type, 'canonical'),
       );
-      return JSON.parse(text, relaxed);
+      return JSON.parse(text, (_, json: unknown) => (isPlainObject(json) ? relax(json) : json));
     },
     from(json) {
-      const isInCode =
-        typeof json === 'object' && json !== null && !Array.isArray(json) && !isPlainObject(json);
-      return inspect(
-        isInCode ? encodeValue(plan, codec, json) : storedOf(json, plan),
-        plan.options,
-        codec.read,
-      );
+      const stored = isInCode(json) ? encodeValue(plan, codec, json) : storedOf(json, plan);
+      return inspect(stored, plan.options, codec.read);
     },
   };
 }
 
-/** Relaxes what JSON holds without loss. Relaxed Extended JSON would also make a number of an int64. */
-function relaxed(_: string, json: unknown): unknown {
-  if (!isPlainObject(json)) return json;
-  const number = Number(json.$numberInt ?? json.$numberDouble);
-  if (Number.isFinite(number)) return number;
+/** JSON would make an integer of a whole double. */
+function bareNumber({ $numberInt, $numberDouble }: PlainObject): number | undefined {
+  if ($numberInt !== undefined) return Number($numberInt);
+  const double = Number($numberDouble);
+  return Number.isFinite(double) && !Number.isInteger(double) ? double : undefined;
+}
+
+function withIsoDate(json: PlainObject): PlainObject {
   const date = new Date(Number((json.$date as PlainObject | undefined)?.$numberLong));
   return Number.isNaN(date.getTime()) ? json : { $date: date.toISOString() };
 }

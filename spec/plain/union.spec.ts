@@ -1,0 +1,74 @@
+import { Double, Int32 } from 'bson';
+import { EncodeError, defineType, fromPlain, marshal, t, toPlain } from 'bson-mapper';
+import { expect } from 'chai';
+import { classWith, make } from '../support/box';
+import { expectStored } from '../support/bytes';
+import { expectError } from '../support/errors';
+import { H, ID, Money, OPTIONS } from '../support/shop';
+
+describe('a union in toPlain and fromPlain', () => {
+  const Base = classWith({ a: t.int32 }, { discriminatorKey: 'kind' });
+  defineType(class extends Base {}, {}, { discriminator: 'sub' });
+
+  const CASES: Record<string, [type: unknown, values: unknown[], json: unknown[]]> = {
+    'NaN beside a string': [
+      t.union(t.double, t.string),
+      [NaN, 'NaN', 1],
+      [{ $numberDouble: 'NaN' }, 'NaN', 1],
+    ],
+    'an infinity beside an int64': [
+      t.union(t.double, t.int64),
+      [Infinity, 1n],
+      [{ $numberDouble: 'Infinity' }, '1'],
+    ],
+    'a Double beside an int32': [
+      t.union(t.int32, Double),
+      [1, new Double(1), new Double(1.5)],
+      [1, { $numberDouble: '1.0' }, { $numberDouble: '1.5' }],
+    ],
+    'an Int32 beside a double': [t.union(Int32, t.double), [new Int32(1), 1], [{ $numberInt: '1' }, 1]],
+    'a vector beside an array': [
+      t.union(t.vector('int8'), [t.int32]),
+      [Int8Array.of(1), [1]],
+      [{ $binary: { base64: 'AwAB', subType: '09' } }, [1]],
+    ],
+    'a vector beside a record': [
+      t.union(t.vector('int8'), t.record(t.int32)),
+      [Int8Array.of(1), { a: 1 }],
+      [[1], { a: 1 }],
+    ],
+    'an id beside an enum': [t.union(t.objectId, t.enum(['a'])), [ID, 'a'], [{ $oid: H }, 'a']],
+    'a class with a codec beside a string': [
+      t.union(Money, t.string),
+      [new Money('1'), '1'],
+      [{ $numberDecimal: '1' }, '1'],
+    ],
+    'a base class without a tag': [t.union(Base, t.string), [make(Base, { a: 1 })], [{ a: 1 }]],
+  };
+  for (const [name, [type, v, json]] of Object.entries(CASES)) {
+    it(`keeps the type of ${name}`, () => {
+      const Box = classWith({ v: [type] });
+      const box = make(Box, { v });
+      expect(toPlain(box, OPTIONS)).to.deep.equal({ v: json });
+      expect(marshal(fromPlain<object>({ v: json }, Box, OPTIONS), OPTIONS)).to.deep.equal(
+        marshal(box, OPTIONS),
+      );
+    });
+  }
+
+  it('refuses a key that would be read back as the name of a type', () => {
+    const Box = classWith({ v: t.union(t.record(t.string), t.objectId) });
+    expectError(() => toPlain(make(Box, { v: { $oid: H } })), EncodeError, {
+      code: 'INVALID_KEY',
+      path: ['v'],
+    });
+  });
+
+  it('shows no hidden field of a member, and takes no undeclared key for one', () => {
+    const User = classWith({ password: { type: t.string, hidden: true } });
+    const Box = classWith({ v: t.union(User, t.string) });
+    const box = fromPlain<object>({ v: { password: 'p', admin: true } }, Box);
+    expectStored(marshal(box), { v: { password: 'p' } });
+    expect(toPlain(box)).to.deep.equal({ v: {} });
+  });
+});

@@ -1,0 +1,64 @@
+import { Decimal128, ObjectId } from 'bson';
+import type { Codec, CustomShape } from '../codecs/codec.js';
+import type { Plan } from '../codecs/plan.js';
+import { inspect } from '../engine/decode.js';
+import { encodeValue } from '../engine/encode.js';
+import { isMapped } from '../schema/declarations.js';
+import type { TypeSpec } from '../schema/field-type.js';
+import { t } from '../schema/t.js';
+import { isInstance } from '../values/class.js';
+import { ElementType } from '../wire/element-type.js';
+import { type Form, type FormOf, isInCode } from './form.js';
+import { taggedForm } from './tagged.js';
+
+/** A value with a codec of its own is spelled as the one type that it is stored as. */
+const SPELLED_AS: Partial<Record<ElementType, TypeSpec>> = {
+  [ElementType.String]: t.string,
+  [ElementType.Boolean]: t.boolean,
+  [ElementType.Int32]: t.int32,
+  [ElementType.Double]: t.double,
+  [ElementType.Int64]: t.int64,
+  [ElementType.Decimal]: Decimal128,
+  [ElementType.ObjectId]: ObjectId,
+  [ElementType.Datetime]: t.date,
+};
+
+/** Hooks and codecs are about storage. A mapped class has properties to show, and may have some to hide. */
+export function showsProperties({ class: type }: CustomShape, plan: Plan): boolean {
+  return type !== undefined && isMapped(type) && plan.schemaCodec(type).layout().members.length > 0;
+}
+
+function spelledAs(storedTypes: readonly ElementType[]): TypeSpec | undefined {
+  // Beside another type an int32 is only the short form of it.
+  const types =
+    storedTypes.length > 1 ? storedTypes.filter((type) => type !== ElementType.Int32) : storedTypes;
+  return types.length === 1 ? SPELLED_AS[types[0]] : undefined;
+}
+
+/** A value that a codec or a hook stores. */
+export function customForm(codec: Codec, shape: CustomShape, formOf: FormOf, plan: Plan): Form {
+  if (showsProperties(shape, plan)) return formOf(plan.schemaCodec(shape.class!));
+  const spec = shape.isChecked ? spelledAs(codec.storedTypes) : undefined;
+  if (spec === undefined) return taggedForm(codec, plan);
+
+  const stored = plan.rootCodec(spec);
+  const form = formOf(stored);
+  const isDecoded = (json: unknown): boolean => {
+    if (!isInCode(json)) return false;
+    return shape.class === undefined
+      ? codec.accepts(json) && !stored.accepts(json)
+      : isInstance(json, shape.class);
+  };
+  return {
+    takes: form.takes,
+    to(value, depth) {
+      const encoded = encodeValue(plan, codec, value);
+      if (encoded.type === ElementType.Null) return null;
+      return form.to(inspect(encoded, plan.options, stored.read), depth);
+    },
+    from(json, depth) {
+      if (isDecoded(json)) return json;
+      return inspect(encodeValue(plan, stored, form.from(json, depth)), plan.options, codec.read);
+    },
+  };
+}

@@ -1,0 +1,45 @@
+import type { Codec } from '../codecs/codec.js';
+import { recordCodec } from '../codecs/dictionary.js';
+import { arrayCodec } from '../codecs/list.js';
+import type { Plan } from '../codecs/plan.js';
+import { encodeValue } from '../engine/encode.js';
+import { isMapped } from '../schema/declarations.js';
+import { classOf } from '../values/class.js';
+import { isDocument } from '../values/document.js';
+import { isMap, isPlainObject } from '../values/recognise.js';
+import { dictionaryForm, listForm } from './containers.js';
+import type { Form, FormOf } from './form.js';
+import { isTagged, taggedForm, untagged } from './tagged.js';
+
+function isJsonPrimitive(value: unknown): boolean {
+  if (typeof value === 'string') return value.isWellFormed();
+  return value === null || typeof value === 'boolean' || Number.isFinite(value);
+}
+
+/** JSON stays as it is, and an instance shows its properties. Any other value names its type. */
+export function untypedForm(codec: Codec, formOf: FormOf, plan: Plan): Form {
+  const tagged = taggedForm(codec, plan);
+  const list = listForm(arrayCodec(codec), () => form, plan.options);
+  const dictionary = dictionaryForm({ ...recordCodec(codec), accepts: isDocument }, () => form, plan.options);
+  const form: Form = {
+    takes: () => true,
+    to(value, depth) {
+      if (isJsonPrimitive(value)) return value;
+      if (Array.isArray(value)) return list.to(value, depth);
+      const type = typeof value === 'object' ? classOf(value!) : undefined;
+      if (type !== undefined && isMapped(type)) return formOf(plan.rootCodec(type)).to(value, depth);
+      if (isMap(value) || isPlainObject(value)) return untagged(dictionary.to(value, depth));
+      return tagged.to(value, depth);
+    },
+    from(json, depth) {
+      if (isJsonPrimitive(json)) return json;
+      if (Array.isArray(json)) return list.from(json, depth);
+      if (isTagged(json)) return tagged.from(json, depth);
+      if (isPlainObject(json)) return dictionary.from(json, depth);
+      // It is not JSON, so it is in its form in code, if it can be stored at all.
+      encodeValue(plan, codec, json);
+      return json;
+    },
+  };
+  return form;
+}
