@@ -2,6 +2,7 @@ import { Double, serialize } from 'bson';
 import {
   BsonField,
   DecodeError,
+  EncodeError,
   type Decimal128,
   type ObjectId,
   SchemaError,
@@ -138,6 +139,32 @@ describe('fromClassTransformer', () => {
     expectStored(marshal(home), stored);
   });
 
+  it('takes types and containers from design:type, and does without it', () => {
+    class Address {
+      city = '';
+    }
+    const model = (record: (type: unknown) => Function[]) =>
+      fromClassTransformer(
+        decorated(class {}, {
+          name: [Expose(), ...record(String)],
+          home: [Type(() => Address), ...record(Address)],
+          others: [Type(() => Address), ...record(Array)],
+        }),
+      );
+    const [Recorded, Bare] = [model((type) => [recorded(type)]), model(() => [])];
+    const stored = { name: 'a', home: { city: 'Oslo' }, others: [{ city: 'Rome' }] };
+    for (const Model of [Recorded, Bare]) {
+      const read = unmarshal<any>(serialize(stored), Model);
+      expect(read).to.deep.equal(plainToInstance(Model, stored));
+      for (const address of [read.home, ...read.others]) expect(address).to.be.instanceOf(Address);
+      expectStored(marshal(read), stored);
+    }
+    for (const wrong of [{ name: 1 }, { home: [] }, { others: { city: '' } }]) {
+      expectError(() => unmarshal(serialize(wrong), Recorded), DecodeError, { path: Object.keys(wrong) });
+      expectStored(marshal(unmarshal(serialize(wrong), Bare)), wrong);
+    }
+  });
+
   it('lets @BsonField win', () => {
     class Parcel {
       @BsonField(t.double, { name: 'w' }) weight = 4;
@@ -232,7 +259,20 @@ describe('toClassTransformer', () => {
     expect(String(instanceToInstance(make(Part, { id: ID })).id)).to.equal(H);
   });
 
-  it('gives the path of a wrong value', () => {
+  it('hides a hidden field that is also excluded toClassOnly, and still takes none in', () => {
+    class Login {
+      @BsonField(t.string, { hidden: true }) hash?: string;
+    }
+    toClassTransformer(decorated(Login, { hash: [Exclude({ toClassOnly: true })] }));
+    expect(instanceToPlain(make(Login, { hash: 'h' }))).to.deep.equal({});
+    expect(plainToInstance(Login, { hash: 'h' }).hash).to.equal(undefined);
+  });
+
+  it('gives the path of a wrong value, in both directions', () => {
+    const parts = new Map([['a', Object.assign(new Part(), { id: 7 })]]);
+    expectError(() => instanceToPlain(Object.assign(new Invoice(), { parts })), EncodeError, {
+      path: ['parts', 'a', 'id'],
+    });
     expectError(() => plainToInstance(Invoice, { parts: { a: { id: 'zz' } } }), DecodeError, {
       path: ['parts', 'a', 'id'],
     });

@@ -90,3 +90,11 @@ export function decoratorsOf(type: Class, property: string): Decorators {
     transforms: (direction) => store().findTransformMetadatas(type, property, direction),
   };
 }
+
+export type Direction = 'toClassOnly' | 'toPlainOnly';
+
+/** A decorator applies in both directions, unless it names just one. */
+export function applies(options: Decorators['exclude'], direction: Direction): boolean {
+  if (options === undefined) return false;
+  return Boolean(options[direction]) || !(options.toClassOnly || options.toPlainOnly);
+}

@@ -12,7 +12,7 @@ import { type Layout, type Member, propertyOf } from '../codecs/class/layout.js'
 import { type Codec, childrenOf, nonNull } from '../codecs/codec.js';
 import type { Plan } from '../codecs/plan.js';
 import { planFor } from '../engine/plans.js';
-import { DecodeError } from '../errors.js';
+import { DecodeError, EncodeError } from '../errors.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
 import type { Form } from '../plain/form.js';
 import { Forms } from '../plain/forms.js';
@@ -21,7 +21,7 @@ import { valueUnder } from '../values/document.js';
 import { type PlainObject, isDate, isPlainObject } from '../values/recognise.js';
 import { Fault, within } from '../wire/fault.js';
 import { toEncodeError, toValueDecodeError } from '../wire/report.js';
-import { decoratorsOf } from './store.js';
+import { applies, decoratorsOf } from './store.js';
 
 /** What class-transformer gets right with no help. */
 const NATIVE = new Set([
@@ -62,7 +62,12 @@ export function toClassTransformer<C extends Class>(type: C, options?: CodecOpti
 function teach(owner: Class, member: Member, forms: DelegatingForms, plan: Plan): void {
   const { property, hidden } = member.schema!;
   const decorators = decoratorsOf(owner, property);
-  if (hidden && decorators.exclude === undefined) Exclude({ toPlainOnly: true })(owner.prototype, property);
+  // A property has one @Exclude, so this one must also do the work of the one that it replaces.
+  if (hidden)
+    Exclude({ toPlainOnly: true, toClassOnly: applies(decorators.exclude, 'toClassOnly') })(
+      owner.prototype,
+      property,
+    );
 
   // A transform that is already there is the user's own answer, or was given to a base class.
   const directions = [TransformationType.PLAIN_TO_CLASS, TransformationType.CLASS_TO_PLAIN];
@@ -154,7 +159,7 @@ function nested<T>(convert: () => T): T {
   try {
     return convert();
   } catch (error) {
-    if (!(error instanceof DecodeError)) throw error;
+    if (!(error instanceof DecodeError || error instanceof EncodeError)) throw error;
     const fault = new Fault(error.code, error.message.slice(error.message.indexOf(': ') + 2), {
       cause: error.cause,
     });
