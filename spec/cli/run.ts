@@ -31,3 +31,16 @@ export function useShell() {
   after(() => rmSync(shell.folder, { recursive: true }));
   return shell;
 }
+
+/** What `run` writes to a standard stream of this process, which passes for a terminal or not. */
+export async function written(stream: NodeJS.WriteStream, isTTY: boolean, run: () => Promise<void>) {
+  const real = { write: stream.write, isTTY: stream.isTTY };
+  const parts: string[] = [];
+  Object.assign(stream, { isTTY, write: (text: string) => parts.push(text) > 0 });
+  try {
+    await run();
+  } finally {
+    Object.assign(stream, real);
+  }
+  return parts.join('');
+}

@@ -37,11 +37,11 @@ export async function check(flags: Flags): Promise<boolean> {
     await print(misfits.report());
   }
   const total = counted(fitting + misfits.count, 'document');
-  await print(
+  const verdict =
     misfits.count === 0
-      ? `${total}, and all fit ${flags.name}\n`
-      : `${total}, of which ${misfits.count} do not fit ${flags.name}\n`,
-  );
+      ? 'and all fit'
+      : `of which ${misfits.count.toLocaleString('en-US')} ${misfits.count === 1 ? 'does' : 'do'} not fit`;
+  await print(`${total}, ${verdict} ${flags.name}\n`);
   return misfits.count === 0;
 }
 
