@@ -12,6 +12,7 @@ import {
   MinKey,
   ObjectId,
   Timestamp,
+  serialize,
 } from 'bson';
 import { DecodeError, EncodeError, t } from 'bson-mapper';
 import { expect } from 'chai';
@@ -123,6 +124,28 @@ onBothEngines('scalar fields', (engine) => {
         expectStored(box.write(text), { v: text });
         expect(box.read(text)).to.equal(text);
       }
+    }
+  });
+
+  it('find a character beyond ASCII wherever it stands in a string', () => {
+    const box = boxOf(engine, t.string);
+    for (let length = 1; length <= 33; length++) {
+      for (let index = 0; index < length; index++) {
+        const text = 'x'.repeat(index) + 'é' + 'y'.repeat(length - index - 1);
+        expectStored(box.write(text), { v: text });
+        expect(box.read(text)).to.equal(text);
+        const lone = serialize({ v: 'x'.repeat(length) });
+        lone[lone.indexOf('x') + index] = 0x80;
+        expectError(() => box.readBytes(lone), DecodeError, { code: 'INVALID_UTF8' });
+      }
+    }
+  });
+
+  it('read a short string that ends the input, whatever its size', () => {
+    const box = boxOf(engine, t.string);
+    for (let size = 16_340; size <= 16_390; size += 5) {
+      for (const v of ['', 'a', 'é', 'abcdefghij'])
+        expect(box.readBytes(serialize({ before: 'b'.repeat(size), v }))).to.equal(v);
     }
   });
 

@@ -10,7 +10,7 @@ import { scalar } from './scalar.js';
 const SIZE = 12;
 const HEX = /^[\da-f]{24}$/i;
 
-const scratch = host.allocate(SIZE);
+const scratch = new Uint8Array(SIZE);
 const scratchWords = viewOf(scratch);
 
 export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {

@@ -9,26 +9,59 @@ interface Host {
   latin1(bytes: Uint8Array, start: number, end: number): string;
   /** Makes a function that turns the first `count` of `units` into a string. */
   utf16Reader(units: Uint16Array): (count: number) => string;
-  /** Decodes long text, if the host can do so faster than a loop. Undefined if it cannot, or for invalid UTF-8. */
+  /** Up to this many bytes of UTF-8, a loop is faster than `longUtf8`. */
+  readonly maxLoopedBytes: number;
+  /** Up to this many characters, a loop is faster than `writeUtf8`. */
+  readonly maxLoopedText: number;
+  /** Undefined for what may not be valid UTF-8. */
   longUtf8(bytes: Uint8Array, start: number, end: number): string | undefined;
   utf8Length(text: string): number;
   /** Returns the number of bytes written. Lone surrogates are replaced, so callers check for them. */
   writeUtf8(bytes: Uint8Array, text: string, offset: number): number;
 }
 
-function nodeHost(NodeBuffer: typeof Buffer): Host {
+type Decoder = Pick<Host, 'maxLoopedBytes' | 'longUtf8'>;
+
+const NO_DECODER: Decoder = { maxLoopedBytes: Infinity, longUtf8: () => undefined };
+
+function isNodeAtLeast(major: number, minor = 0): boolean {
+  const version = globalThis.process?.versions?.node?.split('.').map(Number) ?? [0, 0];
+  return version[0] > major || (version[0] === major && version[1] >= minor);
+}
+
+/** `toString` uses vector instructions from Node 24.14 on. Before that only `transcode` does, and costs more to call. */
+function nodeDecoder(asBuffer: (bytes: Uint8Array) => Buffer): Decoder {
+  if (isNodeAtLeast(24, 14)) {
+    return {
+      maxLoopedBytes: 31,
+      longUtf8(bytes, start, end) {
+        const text = asBuffer(bytes).toString(undefined, start, end);
+        return text.includes('\ufffd') ? undefined : text;
+      },
+    };
+  }
   // Not imported, so that a bundler for the browser has no module of Node's to look for.
   const native = globalThis.process?.getBuiltinModule?.('node:buffer');
-  const canTranscode = native !== undefined && typeof native.transcode === 'function';
+  if (typeof native?.transcode !== 'function') return NO_DECODER;
   return {
+    maxLoopedBytes: 640,
     longUtf8(bytes, start, end) {
       const text = bytes.subarray(start, end);
-      const isFit = canTranscode && native.isUtf8(text);
-      return isFit ? native.transcode(text, 'utf8', 'utf16le').toString('utf16le') : undefined;
+      return native.isUtf8(text) ? native.transcode(text, 'utf8', 'utf16le').toString('utf16le') : undefined;
     },
+  };
+}
+
+function nodeHost(NodeBuffer: typeof Buffer): Host {
+  const asBuffer = (bytes: Uint8Array): Buffer =>
+    bytes instanceof NodeBuffer ? bytes : NodeBuffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+  return {
+    ...nodeDecoder(asBuffer),
+    // From Node 22 on, optimised code calls `write` without a frame of its own.
+    maxLoopedText: isNodeAtLeast(22) ? 16 : 40,
     allocate: (size) => NodeBuffer.alloc(size),
     allocateResult: (size) => NodeBuffer.allocUnsafe(size),
-    adopt: (bytes) => NodeBuffer.from(bytes.buffer, bytes.byteOffset, bytes.length),
+    adopt: asBuffer,
     latin1: (bytes, start, end) => (bytes as Buffer).toString('latin1', start, end),
     utf16Reader(units) {
       const bytes = NodeBuffer.from(units.buffer);
@@ -43,12 +76,13 @@ function nodeHost(NodeBuffer: typeof Buffer): Host {
 function portableHost(): Host {
   const encoder = new TextEncoder();
   return {
+    ...NO_DECODER,
+    maxLoopedText: 40,
     allocate: (size) => new Uint8Array(size),
     allocateResult: (size) => new Uint8Array(size),
     adopt: (bytes) => bytes,
     latin1: fromCharCodes,
     utf16Reader: portableUtf16Reader,
-    longUtf8: () => undefined,
     utf8Length: (text) => encoder.encode(text).length,
     writeUtf8: (bytes, text, offset) => encoder.encodeInto(text, bytes.subarray(offset)).written,
   };

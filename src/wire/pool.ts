@@ -1,6 +1,6 @@
 import { Fault } from './fault.js';
 import { MAX_HOOK_CHAIN } from './limits.js';
-import { Reader } from './reader.js';
+import { Reader, type Scratch, newScratch } from './reader.js';
 import { Writer } from './writer.js';
 
 /** How many idle items are kept: one for the call, the others for hooks that call again. */
@@ -9,10 +9,10 @@ const RETAINED = 4;
 /** Reuses readers and writers, while giving a hook that calls `marshal` or `unmarshal` one of its own. */
 class Pool<Item extends { release(): void }> {
   readonly #items: Item[] = [];
-  readonly #create: () => Item;
+  readonly #create: (depth: number) => Item;
   #busy = 0;
 
-  constructor(create: () => Item) {
+  constructor(create: (depth: number) => Item) {
     this.#create = create;
   }
 
@@ -23,7 +23,8 @@ class Pool<Item extends { release(): void }> {
         `hooks have called back into the library more than ${MAX_HOOK_CHAIN} levels deep`,
       );
     }
-    const item = this.#busy < RETAINED ? (this.#items[this.#busy] ??= this.#create()) : this.#create();
+    const depth = this.#busy;
+    const item = depth < RETAINED ? (this.#items[depth] ??= this.#create(depth)) : this.#create(depth);
     this.#busy++;
     return item;
   }
@@ -35,5 +36,8 @@ class Pool<Item extends { release(): void }> {
   }
 }
 
-export const readers = new Pool(() => new Reader());
+/** Where the input of a call lies, unless it is large or the call comes from a hook. */
+export const usualScratch: Scratch = newScratch();
+
+export const readers = new Pool((depth) => new Reader(depth === 0 ? usualScratch : newScratch()));
 export const writers = new Pool(() => new Writer());

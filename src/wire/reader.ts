@@ -1,3 +1,4 @@
+import { MAX_SHORT_TEXT, isAscii, shortAscii } from './ascii.js';
 import { viewOf } from './bytes.js';
 import { ElementType, Subtype } from './element-type.js';
 import {
@@ -13,32 +14,49 @@ import { malformed } from './fault.js';
 import { host } from './host.js';
 import { MAX_CACHED_KEY, cachedKey, mixKeyByte } from './key-cache.js';
 import { type UnicodeErrorHandler, type WireOptions, tooDeep } from './limits.js';
-import { MAX_SHORT_TEXT, decodeUtf8, isAscii, shortAscii } from './utf8-decode.js';
+import { decodeUtf8 } from './utf8-decode.js';
 
 /** Input up to this size is copied, which costs less than making a `DataView` of it. */
 const SCRATCH_SIZE = 16 * 1024;
 
 /** A decoded string keeps alive at most this many times its own length. */
 const MAX_STRING_RETENTION = 16;
+/** What even the shortest string that points into its window may keep alive. */
+const MIN_WINDOW = (MAX_SHORT_TEXT + 1) * MAX_STRING_RETENTION;
+
+/** Memory that input is copied to. */
+export interface Scratch {
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+}
+
+export function newScratch(): Scratch {
+  const bytes = host.allocate(SCRATCH_SIZE);
+  return { bytes, view: viewOf(bytes) };
+}
 
 /** A cursor over BSON that checks every length before it trusts it. */
 export class Reader {
-  readonly #scratch = host.allocate(SCRATCH_SIZE);
-  readonly #scratchView = viewOf(this.#scratch);
-
-  bytes: Uint8Array = this.#scratch;
-  view: DataView = this.#scratchView;
+  bytes: Uint8Array;
+  view: DataView;
   pos = 0;
   /** The first byte that the current value may not touch. */
   limit = 0;
   depth = 0;
   maxDepth = 0;
+  readonly #scratch: Scratch;
   #size = 0;
   #handler: UnicodeErrorHandler = 'strict';
 
   // A stretch of the input as Latin-1. Slicing it costs a tenth of decoding each string on its own.
   #window = '';
   #windowStart = 0;
+
+  constructor(scratch: Scratch) {
+    this.#scratch = scratch;
+    this.bytes = scratch.bytes;
+    this.view = scratch.view;
+  }
 
   load(input: Uint8Array, options: WireOptions): void {
     const size = input.length;
@@ -56,8 +74,11 @@ export class Reader {
 
   /** Lets go of the input. */
   release(): void {
-    this.bytes = this.#scratch;
-    this.view = this.#scratchView;
+    const { bytes, view } = this.#scratch;
+    if (this.view !== view) {
+      this.bytes = bytes;
+      this.view = view;
+    }
     this.#window = '';
   }
 
@@ -168,7 +189,7 @@ export class Reader {
   }
 
   #checkText(start: number, end: number): void {
-    if (!isAscii(this.bytes, this.view, start, end)) decodeUtf8(this.bytes, start, end, this.#handler);
+    if (!isAscii(this.view, start, end)) decodeUtf8(this.bytes, start, end, this.#handler);
   }
 
   /** Passes a binary value. Its content runs from the returned `start` to the new position. */
@@ -199,16 +220,18 @@ export class Reader {
 
   /** The text between two positions that the caller has checked. */
   text(start: number, end: number): string {
-    const { bytes } = this;
-    if (!isAscii(bytes, this.view, start, end)) return decodeUtf8(bytes, start, end, this.#handler);
+    const { bytes, view } = this;
     const length = end - start;
-    if (length <= MAX_SHORT_TEXT) return shortAscii(bytes, start, length);
+    if (length <= MAX_SHORT_TEXT && start + MAX_SHORT_TEXT <= bytes.length) {
+      return shortAscii(view, start, length) ?? decodeUtf8(bytes, start, end, this.#handler);
+    }
+    if (!isAscii(view, start, end)) return decodeUtf8(bytes, start, end, this.#handler);
 
     const widest = length * MAX_STRING_RETENTION;
     let offset = start - this.#windowStart;
     if (offset < 0 || offset + length > this.#window.length || this.#window.length > widest) {
-      // Half the allowance, so that shorter strings nearby can share the window too.
-      const width = length > 256 ? length : widest / 2;
+      // Less than the allowance, so that shorter strings nearby can share the window too.
+      const width = length > 256 ? length : Math.max(MIN_WINDOW, length * (MAX_STRING_RETENTION - 4));
       this.#window = host.latin1(bytes, start, Math.min(start + width, this.#size));
       this.#windowStart = start;
       offset = 0;

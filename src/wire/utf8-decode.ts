@@ -3,12 +3,6 @@ import { Fault } from './fault.js';
 import { host } from './host.js';
 import type { UnicodeErrorHandler } from './limits.js';
 
-/** V8 copies substrings up to this length, and makes longer ones point into their parent. */
-export const MAX_SHORT_TEXT = 12;
-
-/** Above this size the host's decoder makes up for the cost of calling it. */
-const MAX_LOOPED_BYTES = 640;
-
 const units = new Uint16Array(4096);
 const unitsToString = host.utf16Reader(units);
 
@@ -19,7 +13,7 @@ export function decodeUtf8(
   end: number,
   handler: UnicodeErrorHandler,
 ): string {
-  const native = end - start > MAX_LOOPED_BYTES ? host.longUtf8(bytes, start, end) : undefined;
+  const native = end - start > host.maxLoopedBytes ? host.longUtf8(bytes, start, end) : undefined;
   if (native !== undefined) return native;
   let text = '';
   let at = start;
@@ -109,40 +103,5 @@ function substitute(bytes: Uint8Array, start: number, end: number, handler: Unic
         `expected UTF-8, found 0x${toHex(bytes, start, end)}; set unicodeDecodeErrorHandler to read it anyway`,
         { offset: start },
       );
-  }
-}
-
-export function isAscii(bytes: Uint8Array, view: DataView, start: number, end: number): boolean {
-  let bits = 0;
-  if (end - start < 4) {
-    for (let at = start; at < end; at++) bits |= bytes[at];
-    return bits < 0x80;
-  }
-  const lastWord = end - 4;
-  for (let at = start; at < lastWord; at += 4) {
-    if ((view.getInt32(at, true) & 0x80808080) !== 0) return false;
-  }
-  return (view.getInt32(lastWord, true) & 0x80808080) === 0;
-}
-
-const chars = String.fromCharCode;
-
-/** A string of at most `MAX_SHORT_TEXT` ASCII bytes: one call of fixed arity beats a loop or a native call. */
-// prettier-ignore
-export function shortAscii(b: Uint8Array, i: number, length: number): string {
-  switch (length) {
-    case 0: return '';
-    case 1: return chars(b[i]);
-    case 2: return chars(b[i], b[i+1]);
-    case 3: return chars(b[i], b[i+1], b[i+2]);
-    case 4: return chars(b[i], b[i+1], b[i+2], b[i+3]);
-    case 5: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4]);
-    case 6: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5]);
-    case 7: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6]);
-    case 8: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7]);
-    case 9: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7], b[i+8]);
-    case 10: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7], b[i+8], b[i+9]);
-    case 11: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7], b[i+8], b[i+9], b[i+10]);
-    default: return chars(b[i], b[i+1], b[i+2], b[i+3], b[i+4], b[i+5], b[i+6], b[i+7], b[i+8], b[i+9], b[i+10], b[i+11]);
   }
 }

@@ -1,36 +1,13 @@
 import { Fault } from './fault.js';
 import { host } from './host.js';
 
-/** Above this length one native call is faster than a loop. */
-export const MAX_LOOPED_TEXT = 40;
-
-/** Writes `text` at `at`, where there is room for it, four characters a word. False if it turns out not to be ASCII. */
-export function copyAscii(view: DataView, at: number, text: string): boolean {
-  const { length } = text;
-  let i = 0;
-  for (; i + 4 <= length; i += 4) {
-    const a = text.charCodeAt(i);
-    const b = text.charCodeAt(i + 1);
-    const c = text.charCodeAt(i + 2);
-    const d = text.charCodeAt(i + 3);
-    if ((a | b | c | d) >= 0x80) return false;
-    view.setInt32(at + i, a | (b << 8) | (c << 16) | (d << 24), true);
-  }
-  for (; i < length; i++) {
-    const unit = text.charCodeAt(i);
-    if (unit >= 0x80) return false;
-    view.setUint8(at + i, unit);
-  }
-  return true;
-}
-
 /**
  * Writes `text` at `at`, where there is room for it, and returns the position after it.
  * With `unescapes`, the lone surrogates that `surrogateescape` made become their bytes again.
  */
 export function encodeUtf8(bytes: Uint8Array, at: number, text: string, unescapes: boolean): number {
   const { length } = text;
-  if (length > MAX_LOOPED_TEXT) {
+  if (length > host.maxLoopedText) {
     const written = host.writeUtf8(bytes, text, at);
     if (written === length || text.isWellFormed()) return at + written;
   }

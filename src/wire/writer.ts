@@ -1,10 +1,11 @@
 import type { ErrorCode } from '../errors.js';
+import { copyAscii } from './ascii.js';
 import { viewOf } from './bytes.js';
 import { type ElementType, Subtype } from './element-type.js';
 import { Fault } from './fault.js';
 import { host } from './host.js';
 import { MAX_HOOK_CHAIN, type WireOptions, tooDeep, tooLarge } from './limits.js';
-import { MAX_LOOPED_TEXT, copyAscii, encodeUtf8 } from './utf8-encode.js';
+import { encodeUtf8 } from './utf8-encode.js';
 
 const INITIAL_SIZE = 4 * 1024;
 /** A buffer that grew past this is let go after the call. */
@@ -234,7 +235,7 @@ export class Writer {
   stringAt(start: number, text: string): number {
     const { length } = text;
     let end = start + 5 + length;
-    if (length <= MAX_LOOPED_TEXT && end <= this.capacity && copyAscii(this.view, start + 4, text))
+    if (length <= host.maxLoopedText && end <= this.capacity && copyAscii(this.view, start + 4, text))
       this.bytes[end - 1] = 0;
     else end = this.#terminatedTextAt(start + 4, text);
     this.view.setInt32(start, end - start - 4, true);
@@ -251,7 +252,9 @@ export class Writer {
   text(text: string): void {
     const { pos } = this;
     const isCopied =
-      text.length <= MAX_LOOPED_TEXT && pos + text.length <= this.capacity && copyAscii(this.view, pos, text);
+      text.length <= host.maxLoopedText &&
+      pos + text.length <= this.capacity &&
+      copyAscii(this.view, pos, text);
     this.pos = isCopied ? pos + text.length : this.#terminatedTextAt(pos, text) - 1;
   }
 

@@ -1,5 +1,12 @@
 import { serialize } from 'bson';
-import { DocumentBuilder, fromEJSON, fromEJSONStream, toEJSON, unmarshalStream } from 'bson-mapper';
+import {
+  DocumentBuilder,
+  RawDocument,
+  fromEJSON,
+  fromEJSONStream,
+  toEJSON,
+  unmarshalStream,
+} from 'bson-mapper';
 import { check, hex, same } from '../harness.ts';
 
 function webStreamOf(bytes: Uint8Array) {
@@ -35,4 +42,6 @@ check('web streams', async ({ options }) => {
 check('long text', ({ read }) => {
   const text = '\ufeffмост 橋 🎉 '.repeat(200);
   same(read(serialize({ text })), { text });
+  const [[key]] = new RawDocument(Uint8Array.from(serialize({ [text]: 1 })));
+  same(key, text);
 });
