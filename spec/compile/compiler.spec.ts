@@ -32,6 +32,22 @@ describe('the compiler', () => {
     expect(printedBy(() => use(newClass()), '')).to.deep.equal([]);
   });
 
+  it('generates the code for one kind of array once', () => {
+    const options = { maxDepth: 77 };
+    const labels = printedBy(() => {
+      for (const type of [classWith({ a: [t.int32], b: [t.int32] }), classWith({ a: [t.int32] })])
+        unmarshal(marshal(make(type, { a: [1] }), options), type, options);
+    }).map((source) => source.match(/(reads|writes) (Sample|an array)/)![0]);
+    expect(labels).to.deep.equal([
+      'writes Sample',
+      'writes an array',
+      'reads Sample',
+      'reads an array',
+      'writes Sample',
+      'reads Sample',
+    ]);
+  });
+
   it('generates nothing with compile: false', () => {
     expect(printedBy(() => use(newClass(), { compile: false }))).to.deep.equal([]);
   });

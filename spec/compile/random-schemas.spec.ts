@@ -55,11 +55,25 @@ function expectAgreement(allowed: Function, run: (engine: object) => unknown) {
   return compiled;
 }
 
+/** A hook's calls have a reader of their own, and so run the generated code that large input does. */
+function inHook(run: () => void) {
+  class Hooked {
+    unmarshalBSON() {
+      run();
+    }
+  }
+  unmarshal(serialize({}), Hooked);
+}
+
 function expectSameRead(type, bytes: Uint8Array) {
-  return expectAgreement(DecodeError, (engine) => {
-    const value = unmarshal<object>(bytes, type, engine);
-    return { value, bytes: hex(marshal(value, engine)) };
-  });
+  const read = () =>
+    expectAgreement(DecodeError, (engine) => {
+      const value = unmarshal<object>(bytes, type, engine);
+      return { value, bytes: hex(marshal(value, engine)) };
+    });
+  const direct = read();
+  inHook(() => deepStrictEqual(read(), direct));
+  return direct;
 }
 
 /** A copy of a stored tree, with `change` applied to the entries of each document. */

@@ -88,10 +88,10 @@ export interface Overrides extends CodecOptionsInit {
   readonly truncate?: boolean | undefined;
 }
 
-/** Makes faster functions that do exactly what the plain ones do, where it can. */
+/** Makes faster functions that do exactly what a plain codec's do, where it can. */
 export interface Compiler {
-  reader(layout: Layout, plain: Read<object>): Read<object> | undefined;
-  writer(layout: Layout, plain: Write): Write | undefined;
+  reader<T>(plain: Codec<T>): Read<T> | undefined;
+  writer(plain: Codec): Write | undefined;
 }
 
 /** What codecs ask of the plan that they are part of. */

@@ -2,7 +2,7 @@ import { type CodecOptions, DEFAULT_CODEC_OPTIONS } from '../options/codec-optio
 import { given } from '../options/rules.js';
 import type { CodecContext } from '../options/type-codec.js';
 import { isMapped, variantsOf } from '../schema/declarations.js';
-import type { ResolvedType, TypeSpec } from '../schema/field-type.js';
+import type { ResolvedType, ScalarKind, TypeSpec } from '../schema/field-type.js';
 import type { FieldCodec } from '../schema/options.js';
 import { declares, mentions, resolveType } from '../schema/resolve-type.js';
 import { type Class, classOf } from '../values/class.js';
@@ -19,6 +19,7 @@ import {
   type Write,
   childrenOf,
 } from './codec.js';
+import { compiled } from './compiled.js';
 import { decoderFor, fieldCodec } from './custom.js';
 import { mapCodec, recordCodec } from './dictionary.js';
 import { enumCodec } from './enum.js';
@@ -41,6 +42,8 @@ export class Plan implements Planner {
   readonly #declared = new WeakMap<Class, Codec>();
   readonly #variants = new WeakMap<Class, Codec>();
   readonly #schemas = new WeakMap<Class, ClassCodec>();
+  readonly #scalars: Partial<Record<ScalarKind, Codec>> = {};
+  readonly #arrays = new WeakMap<Codec, Codec>();
   readonly #writers = new WeakMap<object, Write>();
   /** This plan and all that fields' overrides have derived from the same one. */
   readonly #family: Plan[];
@@ -85,7 +88,7 @@ export class Plan implements Planner {
       case 'class':
         return remember(this.#declared, type.class, () => this.#declaredCodec(type.class));
       case 'array':
-        return arrayCodec(child(type.of));
+        return this.#arrayOf(child(type.of));
       case 'set':
         return setCodec(child(type.of));
       case 'map':
@@ -105,8 +108,13 @@ export class Plan implements Planner {
       case 'vector':
         return vectorCodec(type.format);
       default:
-        return SCALAR_CODECS[type.kind](this);
+        return (this.#scalars[type.kind] ??= SCALAR_CODECS[type.kind](this));
     }
+  }
+
+  /** All fields with the same kind of item share their generated code. */
+  #arrayOf(element: Codec): Codec {
+    return remember(this.#arrays, element, () => compiled(arrayCodec(element), this.compiler));
   }
 
   #declaredCodec(type: Class): Codec {
@@ -119,7 +127,7 @@ export class Plan implements Planner {
   }
 
   schemaCodec(type: Class): ClassCodec {
-    return remember(this.#schemas, type, () => classCodec(type, this));
+    return remember(this.#schemas, type, () => compiled(classCodec(type, this), this.compiler));
   }
 
   writerFor(instance: object, prototype: object): Write {

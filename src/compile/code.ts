@@ -41,7 +41,7 @@ export class Scope {
   readonly names = new Map<unknown, Code>();
 
   /** Generated code calls these by the names given. */
-  constructor(named: Readonly<Record<string, unknown>>) {
+  constructor(named: object) {
     for (const [name, value] of Object.entries(named)) this.names.set(value, new Code(name));
   }
 

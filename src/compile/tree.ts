@@ -1,4 +1,3 @@
-import { KEPT, keptOutside } from '../codecs/class/kept.js';
 import type { Field, Layout } from '../codecs/class/layout.js';
 import type { Codec } from '../codecs/codec.js';
 import { type ValueClasses, asDouble } from '../codecs/tree-read.js';
@@ -8,6 +7,7 @@ import { ElementType } from '../wire/element-type.js';
 import { within } from '../wire/fault.js';
 import { type Branch, type Code, Scope, code, firstOf, joined } from './code.js';
 import { MAX_FIELDS } from './compiler.js';
+import { instanceScope, ownInstanceOr } from './instance.js';
 import { instantiate } from './instantiate.js';
 import { fixedShortcutsOf, unwrapped } from './shortcuts.js';
 
@@ -34,10 +34,10 @@ export function compileTree(layout: Layout): ToTree | undefined {
   const { fields } = layout;
   if (layout.hasInline || fields.length > MAX_FIELDS || !fitsObject(fields.map(({ key }) => key)))
     return undefined;
-  const scope = new Scope({ fields, prototype: layout.class.prototype, asDouble, within, KEPT, keptOutside });
+  const scope = new Scope({ ...instanceScope(layout), fields, asDouble, within });
   const generate = (): Code => code`function toTree(run, instance) {
-    if ((instance[KEPT] ?? keptOutside(instance)) !== undefined) return undefined;
-    if (Object.getPrototypeOf(instance) !== prototype) return undefined;
+    ${ownInstanceOr(code`undefined`)}
+    if (kept !== undefined) return undefined;
     const { classes } = run;
     ${fields.map(({ slot }) => code`let stored${slot};`)}
     let slot = 0, size = 0, time = 0;

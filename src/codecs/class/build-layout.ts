@@ -116,8 +116,9 @@ class LayoutBuilder {
       keyBytes: checkedKey(rest.key),
       ...rest,
     };
-    for (const key of [field.key, ...(field.schema?.aliases ?? [])]) {
-      checkedKey(key);
+    const aliases = field.schema?.aliases ?? [];
+    for (const alias of aliases) checkedKey(alias);
+    for (const key of [field.key, ...aliases]) {
       const rival = this.#byKey.get(key);
       if (rival !== undefined) {
         throw new SchemaError(

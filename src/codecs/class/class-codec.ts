@@ -1,7 +1,7 @@
 import { type Class, isInstance, nameOf } from '../../values/class.js';
 import { isPlainObject } from '../../values/recognise.js';
 import { ElementType } from '../../wire/element-type.js';
-import type { Codec, Planner, Read, Write } from '../codec.js';
+import type { Codec, Planner } from '../codec.js';
 import { wrongType } from '../mismatch.js';
 import { buildLayout } from './build-layout.js';
 import type { Layout } from './layout.js';
@@ -13,29 +13,19 @@ export interface ClassCodec extends Codec<object> {
   readonly layout: () => Layout;
 }
 
-/** `read` and `write` replace themselves on first use, by generated code if the plan has a compiler. */
 export function classCodec(type: Class, planner: Planner): ClassCodec {
   let built: Layout | undefined;
   const layout = (): Layout => (built ??= buildLayout(type, planner));
-
-  const plainWrite: Write = (writer, value) => writeInstance(writer, layout(), value);
-  const plainRead: Read<object> = (reader, stored) => {
-    if (stored !== ElementType.Document) throw wrongType(`a document for ${nameOf(type)}`, reader, stored);
-    return readInstance(reader, layout());
-  };
-  let write: Write | undefined;
-  let read: Read<object> | undefined;
-
-  const codec: { -readonly [Key in keyof ClassCodec]: ClassCodec[Key] } = {
+  return {
     shape: { kind: 'class', layout },
     layout,
     expected: `an instance of ${nameOf(type)}`,
     storedTypes: [ElementType.Document],
     accepts: (value) => isInstance(value, type) || isPlainObject(value),
-    write: (writer, value) =>
-      (write ??= codec.write = planner.compiler?.writer(layout(), plainWrite) ?? plainWrite)(writer, value),
-    read: (reader, stored) =>
-      (read ??= codec.read = planner.compiler?.reader(layout(), plainRead) ?? plainRead)(reader, stored),
+    write: (writer, value) => writeInstance(writer, layout(), value),
+    read(reader, stored) {
+      if (stored !== ElementType.Document) throw wrongType(`a document for ${nameOf(type)}`, reader, stored);
+      return readInstance(reader, layout());
+    },
   };
-  return codec;
 }

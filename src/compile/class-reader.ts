@@ -1,0 +1,108 @@
+import { assignmentFailed, constructionFailed, missing } from '../codecs/class/assemble.js';
+import { FIRST, keep } from '../codecs/class/kept.js';
+import { NO_SLOT } from '../codecs/class/key-table.js';
+import type { Field, Layout } from '../codecs/class/layout.js';
+import { finishInstance, readField } from '../codecs/class/read.js';
+import { noteStray, settleStrays } from '../codecs/class/strays.js';
+import type { Read } from '../codecs/codec.js';
+import { ElementType } from '../wire/element-type.js';
+import { type Code, type Scope, code, firstOf, joined } from './code.js';
+import { instantiateReader, readShortcuts } from './reading.js';
+import { keyMatches } from './words.js';
+
+/**
+ * The fields are the cases of one switch, in declared order, and each falls through to the next for as
+ * long as the keys come in that order. For any other key the switch is entered at the case that its first
+ * bytes suggest, and if that is not it, at the one that a full look-up finds.
+ */
+export function compileClassReader<T>(layout: Layout, plain: Read<T>): Read<T> | undefined {
+  const { fields, keys } = layout;
+  const names = {
+    layout,
+    fields,
+    keys,
+    Class: layout.class,
+    readField,
+    noteStray,
+    settleStrays,
+    finishInstance,
+    keep,
+    missing,
+    constructionFailed,
+    assignmentFailed,
+  };
+  const body = (scope: Scope): Code => code`let slot = ${NO_SLOT}, last = ${FIRST}, guessedAt = 0, strays;
+    ${fields.length > 0 && code`let ${joined(fields.map(variable), code`, `)};`}
+    elements: for (;;) {
+      switch (slot) {
+        default:
+        ${fields.map((field) => fieldCase(field, scope))}
+        last = ${fields.length - 1};
+      }
+      for (;;) {
+        if (pos >= end) break elements;
+        if (guessedAt !== pos && (slot = keys.guessAt(bytes, view, (guessedAt = pos))) !== ${NO_SLOT}) break;
+        if ((slot = keys.slotAt(bytes, pos, end)) !== ${NO_SLOT}) break;
+        strays = noteStray(reader, pos, end, last, strays);
+        pos = reader.pos;
+      }
+    }
+    ${finish(layout)}`;
+  return instantiateReader({
+    label: `reads ${layout.class.name}`,
+    type: ElementType.Document,
+    plain,
+    names,
+    body,
+  });
+}
+
+function variable({ slot }: Field): Code {
+  return code`value${slot}`;
+}
+
+function fieldCase(field: Field, scope: Scope): Code {
+  const { slot, keyBytes } = field;
+  const value = variable(field);
+  const byCodec = code`{
+    ${value} = readField(reader, fields[${slot}], pos, end, ${value});
+    pos = reader.pos;
+  }`;
+  // No shortcut takes the type 0, so a key that comes twice goes to `readField`, which refuses it.
+  return code`case ${slot}:
+    if (!(${keyMatches(keyBytes)})) { if (slot !== ${slot}) last = ${slot - 1}; break; }
+    type = ${value} === undefined ? bytes[pos] : 0;
+    at = pos + ${1 + keyBytes.length};
+    ${firstOf(field.isRead ? readShortcuts(field.codec, (read) => code`${value} = ${read};`, scope) : [], byCodec)}`;
+}
+
+function finish(layout: Layout): Code {
+  const { fields, tag } = layout;
+  const shared = code`return finishInstance(reader, layout, [${joined(fields.map(variable), code`, `)}], strays, end);`;
+  if (layout.create !== undefined || layout.hasInline) return shared;
+  const required = fields.filter((field) => field.required && field.isRead);
+  return code`${layout.hasAliases && code`if (strays !== undefined) ${shared}`}
+    ${tag && code`if (typeof ${variable(tag)} === 'object') ${shared}`}
+    const kept = strays === undefined ? undefined : settleStrays(reader, layout, strays, end);
+    reader.close(end);
+    ${required.map((field) => code`if (${variable(field)} === undefined) throw missing(fields[${field.slot}]);`)}
+    let instance;
+    try {
+      instance = new Class();
+      ${fields.map(assignment)}
+    } catch (error) {
+      throw instance === undefined ? constructionFailed(layout, error) : assignmentFailed(layout, fields[slot], error);
+    }
+    if (kept !== undefined) keep(instance, kept);
+    return instance;`;
+}
+
+function assignment(field: Field): Code | undefined {
+  const { slot, access, schema } = field;
+  if (access.set === undefined) return undefined;
+  const value = variable(field);
+  const store = access.isDirect
+    ? code`instance[${schema!.property}] = ${value};`
+    : code`fields[${slot}].access.set(instance, ${value});`;
+  return code`if (${value} !== undefined) { slot = ${slot}; ${store} }`;
+}

@@ -1,0 +1,18 @@
+import { KEPT, keptOutside } from '../codecs/class/kept.js';
+import type { Layout } from '../codecs/class/layout.js';
+import { type Code, code } from './code.js';
+
+/** The names that `ownInstanceOr` refers to. */
+export function instanceScope(layout: Layout): object {
+  return { prototype: layout.class.prototype, KEPT, keptOutside };
+}
+
+/**
+ * Returns `otherwise` unless `instance` is of exactly the layout's class, and declares what it has `kept`.
+ * Straight after a property is read, the engine knows the prototype without asking for it.
+ */
+export function ownInstanceOr(otherwise: Code): Code {
+  return code`let kept = instance[KEPT];
+    if (Object.getPrototypeOf(instance) !== prototype) return ${otherwise};
+    kept ??= keptOutside(instance);`;
+}

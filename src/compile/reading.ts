@@ -1,0 +1,71 @@
+import type { Codec, Read } from '../codecs/codec.js';
+import { ElementType } from '../wire/element-type.js';
+import { usualScratch } from '../wire/pool.js';
+import { type Branch, type Code, Scope, code } from './code.js';
+import { instantiate } from './instantiate.js';
+import { fixedShortcutsOf, unwrapped } from './shortcuts.js';
+
+// What the generated readers of classes and of arrays have in common.
+
+interface ReaderSource<T> {
+  readonly label: string;
+  /** The one stored type that the generated code reads. `plain` gets the others. */
+  readonly type: ElementType;
+  readonly plain: Read<T>;
+  readonly names: object;
+  /** It finds the container opened, and `bytes`, `view`, `end`, `pos`, `at` and `word` declared. */
+  body(scope: Scope): Code;
+}
+
+/**
+ * The engine checks bounds faster in memory that it knows to be constant. So the first function is for the
+ * usual scratch alone, and hands any other input to a second one, which is made when that first comes.
+ */
+export function instantiateReader<T>({
+  label,
+  type,
+  plain,
+  names,
+  body,
+}: ReaderSource<T>): Read<T> | undefined {
+  const make = (memory: object, findMemory: Code): Read<T> | undefined => {
+    const scope = new Scope({ ...names, ...memory, plain });
+    const generate = (): Code => code`function read(reader, type) {
+      if (type !== ${type}) return plain(reader, type);
+      ${findMemory}
+      const end = reader.open();
+      let pos = reader.pos, at = 0, word = 0;
+      ${body(scope)}
+    }`;
+    return instantiate(label, scope, generate);
+  };
+  let general: Read<T> | undefined;
+  const elsewhere: Read<T> = (reader, stored) =>
+    (general ??= make({}, code`const { bytes, view } = reader;`) ?? plain)(reader, stored);
+  return make(
+    { ...usualScratch, elsewhere },
+    code`if (reader.view !== view) return elsewhere(reader, type);`,
+  );
+}
+
+/** Ways to read the value of `type` at `at` and `store` it, leaving `pos` after it. None takes the type 0. */
+export function readShortcuts(declared: Codec, store: (value: Code) => Code, scope: Scope): Branch[] {
+  const codec = unwrapped(declared);
+  const fixed = fixedShortcutsOf(codec).map(({ type, size, canRead, read }) => ({
+    when: code`type === ${type} && at + ${size} <= end${canRead && code` && ${canRead}`}`,
+    run: code`${store(read)}\npos = at + ${size};`,
+  }));
+  if (fixed.length > 0) return fixed;
+
+  if (codec.shape.kind === 'string') {
+    const isFramed = code`(word = view.getInt32(at, true)) > 0 && word <= end - at - 4 && bytes[at + 3 + word] === 0`;
+    const run = code`pos = at + 4 + word;\n${store(code`reader.text(at + 4, pos - 1)`)}`;
+    return [{ when: code`type === ${ElementType.String} && at + 4 < end && ${isFramed}`, run }];
+  }
+  // A call from here always has the same target, which a call from the plain engine has not.
+  const run = code`reader.pos = at;
+    reader.limit = end;
+    ${store(code`${scope.ref(codec)}.read(reader, type)`)}
+    pos = reader.pos;`;
+  return [{ when: code`type !== 0 && type !== ${ElementType.Null}`, run }];
+}
