@@ -32,8 +32,8 @@ export function saveProgram({ page, source }) {
   return file;
 }
 
-export async function runSource(file: string, options = {}) {
-  const { stdout } = await promisify(execFile)(join(ROOT, 'node_modules/.bin/tsx'), [file], {
+export async function runSource(file: string, options = {}, flags: string[] = []) {
+  const { stdout } = await promisify(execFile)(join(ROOT, 'node_modules/.bin/tsx'), [...flags, file], {
     cwd: ROOT,
     ...options,
   });
