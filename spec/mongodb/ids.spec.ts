@@ -48,12 +48,11 @@ describe('the _id of a new document', () => {
     });
 
     it("follows the client's pkFactory and forceServerObjectId", async () => {
-      const Keyed = keyedBy(t.string);
       const CASES = [
-        [{ pkFactory: { createPk: () => 'made' } }, { _id: 'made' }],
-        [{ forceServerObjectId: true }, {}],
+        [{ pkFactory: { createPk: () => 'made' } }, keyedBy(t.string), { _id: 'made' }],
+        [{ forceServerObjectId: true }, keyedBy(t.objectIdString), {}],
       ] as const;
-      for (const [options, sent] of CASES) {
+      for (const [options, Keyed, sent] of CASES) {
         const client = new MongoClient(wire.uri, options);
         try {
           await mapCollection(client.db().collection('things'), Keyed).insertOne(new Keyed());
@@ -61,6 +60,53 @@ describe('the _id of a new document', () => {
         } finally {
           await client.close();
         }
+      }
+    });
+  });
+
+  describe('under forceServerObjectId', () => {
+    const forced = { forceServerObjectId: true };
+    const refusal = { code: 'REQUIRED', path: ['_id'], message: 'forceServerObjectId' };
+
+    it('is an error before anything is sent where an ObjectId could not be read', async () => {
+      const Counts = classWith({ counts: { type: t.map(t.int32), inline: true } });
+      for (const Keyed of [keyedBy(t.string), keyedBy(t.uuid), keyedBy(t.int32), Counts]) {
+        const [keyed, document] = [collectionOf(Keyed), new Keyed()];
+        await expectRejection(() => keyed.insertOne(document, forced), EncodeError, refusal);
+        await expectRejection(() => keyed.insertMany([document], forced), EncodeError, refusal);
+        await expectRejection(
+          () => keyed.bulkWrite([{ insertOne: { document } }], forced),
+          EncodeError,
+          refusal,
+        );
+      }
+      expect(wire.commands).to.deep.equal([]);
+    });
+
+    it('is an error too where the client sets the option, and omitEmpty leaves the _id out', async () => {
+      const Named = keyedBy(t.string, { omitEmpty: true });
+      const named = mapCollection(new MongoClient(wire.uri, forced).db().collection('things'), Named);
+      const batch = [make(Named, { id: 'a' }), make(Named, { id: '' })];
+      await expectRejection(() => named.insertMany(batch), EncodeError, { ...refusal, index: 1 });
+    });
+
+    it('is sent and reported where it is set', async () => {
+      const Named = keyedBy(t.string);
+      const { insertedId } = await collectionOf(Named).insertOne(make(Named, { id: 'a' }), forced);
+      expect(insertedId).to.equal('a');
+      wire.expectSent(['documents', 0], { _id: 'a' });
+    });
+
+    it('is left to the server wherever an ObjectId can be read', async () => {
+      const CASES = [
+        [keyedBy(t.union(t.int32, t.objectId)), {}],
+        [keyedBy(t.any), {}],
+        [keyedBy(t.string), { objectIdAsHex: true }],
+        [classWith({ n: t.int32 }), {}],
+      ] as const;
+      for (const [Keyed, options] of CASES) {
+        await mapCollection(wire.native, Keyed, options).insertOne(new Keyed(), forced);
+        wire.expectSent(['documents', 0], {});
       }
     });
   });

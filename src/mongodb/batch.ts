@@ -17,14 +17,12 @@ export class Batch {
   readonly #undo: (() => void)[] = [];
   readonly #mapping: Mapping;
   readonly #native: Collection;
-  /** Undefined if the server is to make the ids. */
-  readonly #keyMaker: Collection | undefined;
+  readonly #leavesIdsToServer: boolean;
 
   constructor(mapping: Mapping, native: Collection, { forceServerObjectId }: Options = {}) {
-    const isForced = forceServerObjectId ?? native.db.options?.forceServerObjectId;
     this.#mapping = mapping;
     this.#native = native;
-    this.#keyMaker = isForced ? undefined : native;
+    this.#leavesIdsToServer = Boolean(forceServerObjectId ?? native.db.options?.forceServerObjectId);
   }
 
   document(value: unknown): Insertion {
@@ -74,7 +72,9 @@ export class Batch {
   }
 
   #insertion(value: unknown, index: number): Insertion {
-    const insertion = this.#mapping.insertion(value, this.#keyMaker, this.#undo);
+    const insertion = this.#leavesIdsToServer
+      ? this.#mapping.insertionAsIs(value)
+      : this.#mapping.insertion(value, this.#native, this.#undo);
     this.#ids[index] = insertion.id;
     return insertion;
   }

@@ -1,6 +1,6 @@
 import { BSON, type Collection } from 'mongodb';
 import type { Field, Part } from '../codecs/class/layout.js';
-import type { Codec } from '../codecs/codec.js';
+import { type Codec, nonNull } from '../codecs/codec.js';
 import { inspect } from '../engine/decode.js';
 import { encodeValue } from '../engine/encode.js';
 import { type Trees, encodeTree } from '../engine/trees.js';
@@ -100,6 +100,19 @@ export function newId({ plan }: Trees, codec: Codec, native: Collection): unknow
   } catch (cause) {
     throw cannotGenerate(codec, cause instanceof Fault ? cause.cause : cause);
   }
+}
+
+export function storesObjectId({ storedTypes }: Codec): boolean {
+  return storedTypes.includes(ElementType.ObjectId);
+}
+
+/** Refuses to leave the `_id` to the server, if none of its `codecs` could read the ObjectId that would be made. */
+export function checkServerId({ plan }: Trees, codecs: readonly Codec[]): void {
+  const readsHex = (codec: Codec): boolean =>
+    plan.options.objectIdAsHex && nonNull(codec).shape.kind === 'string';
+  if (codecs.some((codec) => storesObjectId(codec) || readsHex(codec))) return;
+  const reason = `the _id is not set, and under forceServerObjectId it would be an ObjectId, not ${codecs[0].expected}`;
+  throw new Fault('REQUIRED', `${reason}; set it, or turn that option off`, { key: '_id' });
 }
 
 export function cannotGenerate({ expected }: Codec, cause?: unknown): Fault {

@@ -12,7 +12,7 @@ import { isPlainObject } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import { toEncodeError } from '../wire/report.js';
-import { idHolderOf, isAbsent, newId, newKey } from './ids.js';
+import { type IdHolder, checkServerId, idHolderOf, isAbsent, newId, newKey } from './ids.js';
 import { partialRead } from './partial.js';
 import { sizedDocumentOf } from './sized-document.js';
 import { Subclass } from './subclass.js';
@@ -85,7 +85,7 @@ export class Mapping {
 
   /** An `_id` that the driver has decoded, in its declared type. */
   decodeId(id: unknown): unknown {
-    return isAbsent(id) ? id : this.decodeTree(this.scope.resolve('_id', 'stored').scope, id);
+    return isAbsent(id) ? id : this.decodeTree(this.#idScope, id);
   }
 
   filter(given: unknown): Document {
@@ -141,24 +141,42 @@ export class Mapping {
     return document;
   }
 
-  /** Gives `value` an `_id` unless it has one or `native` is undefined. `undo` collects the ways to take that back. */
-  insertion(value: unknown, native: Collection | undefined, undo: (() => void)[]): Insertion {
-    if (typeof value !== 'object' || value === null) throw wrongValue('a document', value);
-    const holder = idHolderOf(this.#trees, this.#codecOf(value), value);
+  /** Gives `value` an `_id` unless it has one. `undo` collects the ways to take that back. */
+  insertion(value: unknown, native: Collection, undo: (() => void)[]): Insertion {
+    const holder = this.#idHolderOf(value);
     const held = holder?.get();
     let id = holder?.isMissing(held) ? undefined : held;
     let unheld: unknown;
-    if (native !== undefined && holder !== undefined && id === undefined) {
+    if (holder !== undefined && id === undefined) {
       id = newId(this.#trees, holder.codec, native);
       if (holder.set(id)) undo.push(() => holder.set(held));
       else unheld = this.#trees.value(holder.codec, id);
     }
     let document = this.#document(value);
-    if (native !== undefined && isAbsent(valueUnder(document, '_id'))) {
+    if (isAbsent(valueUnder(document, '_id'))) {
       const others = entriesOf(document).filter(([key]) => key !== '_id');
       document = sizedDocumentOf([['_id', unheld ?? newKey(native)], ...others]);
     }
     return { document, id: id ?? this.decodeId(valueUnder(document, '_id')) };
+  }
+
+  /** As `insertion`, but a missing `_id` is left to the server. */
+  insertionAsIs(value: unknown): Insertion {
+    const holder = this.#idHolderOf(value);
+    const document = this.#document(value);
+    const sent = valueUnder(document, '_id');
+    if (sent !== undefined) return { document, id: holder?.get() ?? this.decodeId(sent) };
+    checkServerId(this.#trees, holder === undefined ? this.#idScope.codecs : [holder.codec]);
+    return { document, id: undefined };
+  }
+
+  get #idScope(): Scope {
+    return this.scope.resolve('_id', 'stored').scope;
+  }
+
+  #idHolderOf(value: unknown): IdHolder | undefined {
+    if (typeof value !== 'object' || value === null) throw wrongValue('a document', value);
+    return idHolderOf(this.#trees, this.#codecOf(value), value);
   }
 
   #codecOf(value: unknown): Codec {

@@ -8,8 +8,7 @@ import {
   isDocument,
   valueUnder,
 } from '../values/document.js';
-import { ElementType } from '../wire/element-type.js';
-import { cannotGenerate, newId } from './ids.js';
+import { cannotGenerate, newId, storesObjectId } from './ids.js';
 import type { Scope } from './translate/scope.js';
 
 // The server gives an upserted document an ObjectId unless the operation has an `_id`, and a class that
@@ -39,8 +38,7 @@ export function checkUpsertId(root: Scope, filter: Document, replacement: Docume
 /** The codec of the `_id`, if neither the server's ObjectId nor `filter` provides for it. */
 function unmetId(root: Scope, filter: Document): Codec | undefined {
   const { codecs } = root.resolve('_id', 'stored').scope;
-  const takesObjectId = codecs.some(({ storedTypes }) => storedTypes.includes(ElementType.ObjectId));
-  return takesObjectId || pinsId(filter) ? undefined : codecs[0];
+  return codecs.some(storesObjectId) || pinsId(filter) ? undefined : codecs[0];
 }
 
 /** Whether the server would copy an `_id` from `filter`, which it does from an equality. */
