@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { type AddressInfo, createServer } from 'node:net';
-import { tmpdir } from 'node:os';
+import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { MongoClient } from 'mongodb';
 import { python } from './python';
@@ -27,39 +27,40 @@ async function run(commands: string[], MONGODB_URI: string) {
   }
 }
 
-async function main(commands: string[]) {
-  if (process.env.MONGODB_URI) return run(commands, process.env.MONGODB_URI);
-  const [interpreter, port, folder] = [
-    python(),
-    await freePort(),
-    mkdtempSync(join(tmpdir(), 'bson-mapper-server-')),
-  ];
-  const flags = [
-    '--host',
-    '127.0.0.1',
-    '--port',
-    `${port}`,
-    '--storage-path',
-    folder,
-    '--cache-size',
-    '256M',
-    '--log-level',
-    'ERROR',
-  ];
+/** Gives the URI of a new server, which goes with its files when this process ends. */
+async function startServer() {
+  const [interpreter, port] = [python(), await freePort()];
+  // Left to itself, a signal ends the process without its exit handlers.
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
+    process.on(signal, () => process.exit(128 + constants.signals[signal]));
+
+  const folder = mkdtempSync(join(tmpdir(), 'bson-mapper-server-'));
+  const settings = {
+    host: '127.0.0.1',
+    port,
+    'storage-path': folder,
+    'cache-size': '256M',
+    'log-level': 'ERROR',
+  };
+  const flags = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, `${value}`]);
   const server = spawn(interpreter, ['-m', 'secantus', ...flags], {
     cwd: folder,
     stdio: ['ignore', 'ignore', 'inherit'],
   });
-  const ended = once(server, 'exit');
-  const uri = `mongodb://127.0.0.1:${port}/?directConnection=true`;
-  try {
-    await (await new MongoClient(uri, { serverSelectionTimeoutMS: 60_000 }).connect()).close();
-    await run(commands, uri);
-  } finally {
+  server.unref();
+  process.on('exit', () => {
     server.kill('SIGKILL');
-    await ended;
-    rmSync(folder, { recursive: true });
-  }
+    // The server may finish one last write as it dies.
+    rmSync(folder, { recursive: true, maxRetries: 5 });
+  });
+
+  const uri = `mongodb://127.0.0.1:${port}/?directConnection=true`;
+  await (await new MongoClient(uri, { serverSelectionTimeoutMS: 60_000 }).connect()).close();
+  return uri;
+}
+
+async function main(commands: string[]) {
+  await run(commands, process.env.MONGODB_URI || (await startServer()));
 }
 
 void main(process.argv.slice(2));
