@@ -45,7 +45,8 @@ function publicNames(): string[] {
     ['mongodb/collection', 'MappedCollection'],
     ['mongodb/database', 'MappedDatabase'],
     ['mongodb/cursor', 'MappedCursor'],
-    ['mongodb/cursor', 'MappedFindCursor'],
+    ['mongodb/find-cursor', 'MappedFindCursor'],
+    ['mongodb/aggregation-cursor', 'MappedAggregationCursor'],
     ['mongodb/change-stream', 'MappedChangeStream'],
     ['query/compile-query', 'CompiledQuery'],
   ];

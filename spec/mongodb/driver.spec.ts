@@ -116,6 +116,14 @@ describe('the bare driver', () => {
     expect(await cursor.clone().next()).to.deep.equal({ a: 1 });
   });
 
+  it("shares an aggregation's stages with its clone, and sends what its pipeline holds", async () => {
+    const cursor = native().aggregate();
+    cursor.clone().limit(1);
+    cursor.pipeline.push({ $skip: 1 });
+    await cursor.next();
+    wire.expectSent(['pipeline'], [{ $limit: 1 }, { $skip: 1 }]);
+  });
+
   it('refuses a Map as an update, and does not check one as a replacement', async () => {
     const change = new Map([['$set', { a: 1 }]]);
     for (const update of [change, [change]])

@@ -43,6 +43,16 @@ describe('a mapped collection on a server', () => {
     expect(await orders().distinct('cost')).to.deep.equal([cost]);
   });
 
+  it('runs stages that are chained to an aggregation', async () => {
+    await orders().insertMany([full(), new Order(), make(Order, { netWeight: 1.5 })]);
+    const weighed = orders()
+      .aggregate()
+      .match({ netWeight: { $gt: 0 } });
+    const total = weighed.clone().group({ _id: '$tier', total: { $sum: '$netWeight' } });
+    expect(await weighed.sort({ netWeight: 1 }).skip(1).toArray()).to.deep.equal([full()]);
+    expect(await total.toArray()).to.deep.equal([{ _id: 'basic', total: 5.5 }]);
+  });
+
   it('keeps stored types through update operators, positional paths and arrayFilters', async () => {
     await orders().insertOne(full());
     await orders().updateOne({ 'lines.sku': 'a' }, { $inc: { netWeight: 1, 'lines.$.quantity': 1 } });

@@ -3,52 +3,44 @@ import type { UntypedDocument } from '../api/marshal.js';
 import { planFor } from '../engine/plans.js';
 import type { CodecOptions, CodecOptionsInit } from '../options/codec-options.js';
 import { toShell } from '../query/shell/print.js';
-import type { Filter, Projection } from '../query/types/filter.js';
+import type { Filter } from '../query/types/filter.js';
 import type { ReadEntry } from '../query/types/paths.js';
 import type { KeepingStage, Pipeline } from '../query/types/pipeline.js';
 import { typeAndOptions } from '../raw/binding.js';
-import { type StreamOptions, guardFor } from '../streams/source.js';
+import { guardFor } from '../streams/source.js';
 import type { Class } from '../values/class.js';
 import { describe } from '../values/describe.js';
 import type { Document } from '../values/document.js';
+import { MappedAggregationCursor } from './aggregation-cursor.js';
+import { Aggregation } from './aggregation.js';
 import { Batch } from './batch.js';
 import type { MappedChangeStream } from './change-stream.js';
-import { MappedCursor, MappedFindCursor, type Reading } from './cursor.js';
 import { DISTINCT_OPTIONS, decodeDistinct } from './distinct.js';
-import { type Decode, Mapping, translating } from './mapping.js';
+import { MappedFindCursor } from './find-cursor.js';
+import { Mapping, translating } from './mapping.js';
 import { restored, rethrowRestored } from './replies.js';
+import { type ResultForm, decoderFor } from './result-form.js';
 import type { Options } from './translate/options.js';
 import type {
+  AggregateOptions,
   BulkOperation,
   Changes,
   DistinctValue,
+  FindOptions,
   IndexKeys,
   InsertManyResult,
   InsertOneResult,
-  ModifyResult,
+  Modified,
+  ModifyOptions,
   Projected,
   Projecting,
+  Returning,
   ScanOptions,
   Typed,
+  UpdateOptions,
   UpdateResult,
 } from './types.js';
 import { watch } from './watch.js';
-
-type FindOptions<T> = Typed<driver.FindOptions & driver.Abortable, T> & ScanOptions;
-type AggregateOptions<T> = Typed<driver.AggregateOptions & driver.Abortable, T> & ScanOptions;
-type UpdateOptions<T> = Typed<driver.UpdateOptions & { sort?: unknown }, T>;
-
-/** The options of `findOneAnd…`, of which two decide the type of its result. */
-type ModifyOptions<DriverOptions, T> = Typed<Omit<DriverOptions, 'includeResultMetadata'>, T>;
-type Modified<T, Shown, WantsMetadata> = [Shown] extends [never]
-  ? WantsMetadata extends true
-    ? ModifyResult<T>
-    : T | null
-  : Modified<Projected<T>, never, WantsMetadata>;
-interface Returning<T, Shown, WantsMetadata> {
-  projection?: Shown & Projection<T>;
-  includeResultMetadata?: WantsMetadata;
-}
 
 /**
  * A collection of `T`. Its methods have the driver's names, options and results, but take property names and
@@ -81,7 +73,7 @@ export class MappedCollection<T> {
 
   /** A filter or a pipeline as it would be sent, as text to paste into mongosh. */
   toShell(query: Filter<T> | Pipeline<T>): string {
-    return toShell(Array.isArray(query) ? this.#pipeline(query).stages : this.#filter(query));
+    return toShell(Array.isArray(query) ? this.#aggregation(query).stages : this.#filter(query));
   }
 
   /** A missing `_id` is generated, in its declared type, and set on `document`. */
@@ -120,12 +112,9 @@ export class MappedCollection<T> {
   find(filter?: Filter<T>, options?: FindOptions<T>): MappedFindCursor<T>;
   find(filter: unknown = {}, given: object = {}): unknown {
     const { onError, ...options } = given as Options;
-    const { sent, decode } = this.#reading(options);
-    return new MappedFindCursor(
-      this.native.find(this.#filter(filter), sent),
-      readingOf(decode, onError),
-      this.#mapping,
-    );
+    const { sent, form } = this.#reading(options);
+    const native = this.native.find(this.#filter(filter), sent);
+    return new MappedFindCursor(native, this.#mapping, form, guardFor(onError));
   }
 
   /** With a projection, the result is a partial plain object, without defaults. */
@@ -135,9 +124,9 @@ export class MappedCollection<T> {
   ): Promise<Projected<T> | null>;
   findOne(filter?: Filter<T>, options?: Omit<FindOptions<T>, 'onError'>): Promise<T | null>;
   async findOne(filter: unknown = {}, options?: object): Promise<unknown> {
-    const { sent, decode } = this.#reading(options as Options);
+    const { sent, form } = this.#reading(options as Options);
     const bytes: unknown = await this.native.findOne(this.#filter(filter), sent).catch(rethrowRestored);
-    return bytes && decode(bytes as Uint8Array);
+    return bytes && decoderFor(this.#mapping, form)(bytes as Uint8Array);
   }
 
   async countDocuments(
@@ -161,26 +150,26 @@ export class MappedCollection<T> {
     return decodeDistinct(this.#mapping, scope, values) as DistinctValue<T, Path>[];
   }
 
-  /** Paths are translated up to and in the first reshaping stage. `type` is the class of what comes out after one. */
+  /** Paths are translated up to and in the first reshaping stage. `type` is the class of what comes out. */
   aggregate<Result>(
     pipeline: Pipeline<T>,
     type: Class<Result>,
     options?: AggregateOptions<T>,
-  ): MappedCursor<Result>;
-  aggregate(pipeline?: KeepingStage<T>[], options?: AggregateOptions<T>): MappedCursor<T>;
+  ): MappedAggregationCursor<unknown, Result>;
+  /** Where no stage reshapes the documents, the results are instances. */
+  aggregate(pipeline?: KeepingStage<T>[], options?: AggregateOptions<T>): MappedAggregationCursor<T>;
+  /** After a stage that reshapes the documents, the results are untyped. */
   aggregate<Result = UntypedDocument>(
     pipeline: Pipeline<T>,
     options?: AggregateOptions<T>,
-  ): MappedCursor<Result>;
+  ): MappedAggregationCursor<unknown, Result>;
   aggregate(pipeline: unknown = [], first?: object, second?: object): unknown {
     const [type, { onError, ...options } = {}] = typeAndOptions(first as Options, second as Options);
-    const { stages, keepsClass } = this.#pipeline(pipeline);
-    const result =
-      type === undefined && keepsClass
-        ? this.#mapping
-        : new Mapping(this.#mapping.plan, type as Class | undefined);
-    const native = this.native.aggregate(stages, { ...this.#options(options), raw: true });
-    return new MappedCursor(native, readingOf(options.explain ? restored : result.decode, onError));
+    const aggregation = this.#aggregation(pipeline);
+    const named = type && new Mapping(this.#mapping.plan, type as Class);
+    const native = this.native.aggregate(aggregation.stages, { ...this.#options(options), raw: true });
+    const decode = options.explain ? restored : named?.decode;
+    return new MappedAggregationCursor(native, aggregation, decode, guardFor(onError));
   }
 
   /** `replacement` must be an instance: a plain object may be only a part of a document. */
@@ -274,8 +263,8 @@ export class MappedCollection<T> {
     return translating('filter', () => this.#mapping.filter(filter));
   }
 
-  #pipeline(pipeline: unknown): ReturnType<Mapping['pipeline']> {
-    return translating('pipeline', () => this.#mapping.pipeline(pipeline));
+  #aggregation(pipeline: unknown): Aggregation {
+    return new Aggregation(this.#mapping).followedBy(pipeline);
   }
 
   #options(options: object | undefined): Options {
@@ -303,13 +292,11 @@ export class MappedCollection<T> {
   }
 
   /** The options for an operation that returns documents, and how to read those. */
-  #reading(options: Options = {}): { sent: Options; decode: Decode } {
+  #reading(options: Options = {}): { sent: Options; form: ResultForm } {
     const { projection, decode } = translating('projection', () =>
       this.#mapping.projection(options.projection),
     );
-    // These give something other than the documents.
-    const reader = options.explain ? restored : options.returnKey ? this.#mapping.untyped.decode : decode;
-    return { sent: { ...this.#options(options), projection, raw: true }, decode: reader };
+    return { sent: { ...this.#options(options), projection, raw: true }, form: { ...options, decode } };
   }
 
   async #modify<Result>(
@@ -317,21 +304,17 @@ export class MappedCollection<T> {
     run: (sent: Options) => Promise<unknown>,
   ): Promise<Result> {
     const options = given as Options | undefined;
-    const { sent, decode } = this.#reading(options);
+    const { sent, form } = this.#reading(options);
     const reply = await run({ ...sent, includeResultMetadata: true }).catch(rethrowRestored);
     if (options?.explain) return restored(reply) as Result;
     const { value: bytes, ...rest } = reply as driver.Document;
-    const value = bytes ? decode(bytes) : null;
+    const value = bytes ? form.decode(bytes) : null;
     if (!options?.includeResultMetadata) return value as Result;
     const result = { ...(restored(rest) as driver.Document), value } as driver.Document;
     if (result.lastErrorObject?.upserted !== undefined)
       result.lastErrorObject.upserted = this.#mapping.decodeId(result.lastErrorObject.upserted);
     return result as Result;
   }
-}
-
-function readingOf(decode: Decode, onError: unknown): Reading {
-  return { decode, guard: guardFor({ onError } as StreamOptions) };
 }
 
 /** Gives a collection of the driver its class and its codec options. Without a class it reads untyped documents. */

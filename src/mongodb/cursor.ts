@@ -2,7 +2,6 @@ import type { Readable } from 'node:stream';
 import type {
   AbstractCursor,
   AggregationCursor,
-  CollationOptions,
   CursorFlag,
   Document,
   ExplainVerbosityLike,
@@ -11,35 +10,28 @@ import type {
   ReadConcernLike,
   ReadPreferenceLike,
 } from 'mongodb';
-import type { UntypedDocument } from '../api/marshal.js';
-import type { Filter, Projection, Sort } from '../query/types/filter.js';
-import { SKIPPED } from '../streams/source.js';
-import { type Decode, type Mapping, translating } from './mapping.js';
+import { type RecordGuard, SKIPPED } from '../streams/source.js';
+import type { Decode } from './mapping.js';
 import { readableOf } from './readable.js';
 import { restored, rethrowRestored } from './replies.js';
-import type { Hint, Projected, SortDirection } from './types.js';
-
-/** How a cursor turns the bytes of a reply into its values. */
-export interface Reading {
-  decode: Decode;
-  /** Gives `SKIPPED` for an unreadable document that was reported. */
-  readonly guard: (read: () => unknown) => unknown;
-  transform?: (value: never) => unknown;
-}
 
 /** The driver's cursor, giving domain values. */
 export class MappedCursor<T> implements AsyncIterable<T> {
   /** The driver's own cursor. It yields bytes. */
   readonly native: AbstractCursor;
   /** @internal */
-  protected readonly reading: Reading;
+  protected decode: Decode;
+  /** @internal */
+  protected readonly guard: RecordGuard;
+  #transform: ((value: never) => unknown) | undefined;
   /** What `hasNext` had to read, to know that it is not skipped. */
   #ahead: [T] | undefined;
 
   /** @internal */
-  constructor(native: AbstractCursor, reading: Reading) {
+  constructor(native: AbstractCursor, decode: Decode, guard: RecordGuard) {
     this.native = native;
-    this.reading = reading;
+    this.decode = decode;
+    this.guard = guard;
   }
 
   get id(): Long | undefined {
@@ -52,11 +44,13 @@ export class MappedCursor<T> implements AsyncIterable<T> {
 
   /** After an error for an unreadable document, the next call goes on with the one after it. */
   async next(): Promise<T | null> {
-    return ((await this.#take(() => this.native.next())) ?? [null])[0];
+    const taken = await this.#take(() => this.native.next());
+    return taken === undefined ? null : taken[0];
   }
 
   async tryNext(): Promise<T | null> {
-    return ((await this.#take(() => this.native.tryNext())) ?? [null])[0];
+    const taken = await this.#take(() => this.native.tryNext());
+    return taken === undefined ? null : taken[0];
   }
 
   async hasNext(): Promise<boolean> {
@@ -107,8 +101,8 @@ export class MappedCursor<T> implements AsyncIterable<T> {
   }
 
   map<Mapped>(transform: (value: T) => Mapped): MappedCursor<Mapped> {
-    const earlier = this.reading.transform;
-    this.reading.transform = earlier ? (value) => transform(earlier(value) as T) : transform;
+    const earlier = this.#transform;
+    this.#transform = earlier ? (value) => transform(earlier(value) as T) : transform;
     return this as MappedCursor<unknown> as MappedCursor<Mapped>;
   }
 
@@ -149,7 +143,7 @@ export class MappedCursor<T> implements AsyncIterable<T> {
 
   /** A cursor for the same query that has not started. As in the driver, it does not keep `map`. */
   clone(): MappedCursor<T> {
-    return new MappedCursor(this.native.clone(), { ...this.reading, transform: undefined });
+    return new MappedCursor(this.native.clone(), this.decode, this.guard);
   }
 
   async close(): Promise<void> {
@@ -170,118 +164,19 @@ export class MappedCursor<T> implements AsyncIterable<T> {
     const ahead = this.#ahead;
     this.#ahead = undefined;
     if (ahead !== undefined) return ahead;
-    for (let next = fetch; ; next = () => (this.native.closed ? Promise.resolve(null) : fetch())) {
-      const bytes = await next().catch(rethrowRestored);
+    do {
+      const bytes = await fetch().catch(rethrowRestored);
       if (bytes === null) return undefined;
       const value = this.#read(bytes);
       if (value !== SKIPPED) return [value];
-    }
+    } while (!this.native.closed);
+    return undefined;
   }
 
   #read(bytes: unknown): T | typeof SKIPPED {
-    const { decode, guard, transform } = this.reading;
+    const { decode, guard } = this;
+    const transform = this.#transform;
     const value = guard(() => decode(bytes as Uint8Array));
     return (transform === undefined || value === SKIPPED ? value : transform(value as never)) as T;
-  }
-}
-
-/** The cursor of `find`. `Stored` is the collection's class, and `T` what comes out. */
-export class MappedFindCursor<Stored, T = Stored> extends MappedCursor<T> {
-  declare readonly native: FindCursor;
-  readonly #mapping: Mapping;
-
-  /** @internal */
-  constructor(native: FindCursor, reading: Reading, mapping: Mapping) {
-    super(native, reading);
-    this.#mapping = mapping;
-  }
-
-  filter(filter: Filter<Stored>): this {
-    this.native.filter(translating('filter', () => this.#mapping.filter(filter)));
-    return this;
-  }
-
-  sort(sort: Sort<Stored>, direction?: SortDirection): this {
-    const keys = translating('sort', () =>
-      this.#mapping.keys(direction === undefined ? sort : [sort, direction], 'sort'),
-    );
-    this.native.sort(keys as Map<string, SortDirection>);
-    return this;
-  }
-
-  /** The results are then partial plain objects, without defaults. */
-  project<Result = Projected<Stored>>(projection: Projection<Stored>): MappedFindCursor<Stored, Result> {
-    const translated = translating('projection', () => this.#mapping.projection(projection));
-    this.native.project(translated.projection!);
-    this.reading.decode = translated.decode;
-    return this as MappedFindCursor<Stored, unknown> as MappedFindCursor<Stored, Result>;
-  }
-
-  /** The results are then index keys, as untyped documents in stored names. */
-  returnKey(value: true): MappedFindCursor<Stored, UntypedDocument> {
-    this.native.returnKey(value);
-    if (value) this.reading.decode = this.#mapping.untyped.decode;
-    return this as MappedFindCursor<Stored, unknown> as MappedFindCursor<Stored, UntypedDocument>;
-  }
-
-  hint(hint: Hint<Stored>): this {
-    this.native.hint(this.#option('hint', hint));
-    return this;
-  }
-
-  min(bound: Filter<Stored>): this {
-    this.native.min(this.#option('min', bound));
-    return this;
-  }
-
-  max(bound: Filter<Stored>): this {
-    this.native.max(this.#option('max', bound));
-    return this;
-  }
-
-  limit(count: number): this {
-    this.native.limit(count);
-    return this;
-  }
-
-  skip(count: number): this {
-    this.native.skip(count);
-    return this;
-  }
-
-  collation(collation: CollationOptions): this {
-    this.native.collation(collation);
-    return this;
-  }
-
-  comment(comment: string): this {
-    this.native.comment(comment);
-    return this;
-  }
-
-  allowDiskUse(allow?: boolean): this {
-    this.native.allowDiskUse(allow);
-    return this;
-  }
-
-  maxAwaitTimeMS(milliseconds: number): this {
-    this.native.maxAwaitTimeMS(milliseconds);
-    return this;
-  }
-
-  override map<Mapped>(transform: (value: T) => Mapped): MappedFindCursor<Stored, Mapped> {
-    return super.map(transform) as MappedFindCursor<Stored, Mapped>;
-  }
-
-  override clone(): MappedFindCursor<Stored, T> {
-    return new MappedFindCursor(
-      this.native.clone(),
-      { ...this.reading, transform: undefined },
-      this.#mapping,
-    );
-  }
-
-  #option(name: string, value: unknown): Document {
-    return translating(name, () => this.#mapping.options({ [name]: value }))[name] as Document;
   }
 }

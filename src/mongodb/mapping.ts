@@ -19,7 +19,6 @@ import { Subclass } from './subclass.js';
 import { filter } from './translate/filter.js';
 import { type KeysOf, orderedKeys } from './translate/keys.js';
 import { type Options, options } from './translate/options.js';
-import { pipeline } from './translate/pipeline.js';
 import { projection } from './translate/projection.js';
 import { Scope, invalidQuery, operandOf } from './translate/scope.js';
 import { type Changes, update } from './translate/update.js';
@@ -103,12 +102,6 @@ export class Mapping {
     if (!upsert) return changes;
     const tagged = this.subclass?.tagged(changes.update) ?? changes.update;
     return { ...changes, update: withUpsertId(this.scope, selector, tagged, native) };
-  }
-
-  /** `keepsClass` is whether what comes out still has the shape that went in. */
-  pipeline(given: unknown): { stages: Document[]; keepsClass: boolean } {
-    const { stages, scope } = pipeline(this.scope, operandOf(given));
-    return { stages: this.subclass?.narrowStages(stages) ?? stages, keepsClass: scope === this.scope };
   }
 
   projection(given: unknown): { projection: Document | undefined; decode: Decode } {

@@ -57,6 +57,22 @@ export interface Projecting<T> {
   projection: Projection<T>;
 }
 
+export type FindOptions<T> = Typed<driver.FindOptions & driver.Abortable, T> & ScanOptions;
+export type AggregateOptions<T> = Typed<driver.AggregateOptions & driver.Abortable, T> & ScanOptions;
+export type UpdateOptions<T> = Typed<driver.UpdateOptions & { sort?: unknown }, T>;
+
+/** The options of `findOneAnd…`, of which two decide the type of its result. */
+export type ModifyOptions<DriverOptions, T> = Typed<Omit<DriverOptions, 'includeResultMetadata'>, T>;
+export type Modified<T, Shown, WantsMetadata> = [Shown] extends [never]
+  ? WantsMetadata extends true
+    ? ModifyResult<T>
+    : T | null
+  : Modified<Projected<T>, never, WantsMetadata>;
+export interface Returning<T, Shown, WantsMetadata> {
+  projection?: Shown & Projection<T>;
+  includeResultMetadata?: WantsMetadata;
+}
+
 export type Changes<T> = Update<T> | Pipeline<T>;
 
 export type UpdateResult<T> = Omit<driver.UpdateResult, 'upsertedId'> & { upsertedId: IdOf<T> | null };

@@ -1,5 +1,5 @@
 import type { Collection, Document } from 'mongodb';
-import { type StreamOptions, guardFor } from '../streams/source.js';
+import { guardFor } from '../streams/source.js';
 import { hasDollar } from '../values/document.js';
 import { MappedChangeStream } from './change-stream.js';
 import { type Mapping, translating } from './mapping.js';
@@ -82,7 +82,7 @@ export function watch<T>(
     raw: false,
     fieldsAsRaw: Object.fromEntries(IMAGES.map((image) => [wrapperOf(image), true])),
   });
-  const guard = guardFor({ onError } as StreamOptions);
+  const guard = guardFor(onError);
   const isReshaped = stages.some((stage) =>
     Object.keys(stage).some((name) => hasDollar(name) && name !== '$match' && !last.includes(stage)),
   );

@@ -57,7 +57,7 @@ function prepare(
 ): { splitter: BsonSplitter; read(record: BsonRecord): unknown } {
   const [spec, options] = typeAndOptions(first, second);
   const plan = planBeside(options, 'onError');
-  const guard = guardFor(options);
+  const guard = guardFor(options?.onError);
   // A view of a chunk would keep all of it alive, so raw documents are read as copies.
   const type = spec ?? (plan.options.documentClass === RawDocument ? RawDocument : undefined);
   return {

@@ -37,7 +37,7 @@ export function fromEJSONStream(
 ): AsyncGenerator<unknown, void> {
   const [type, options] = typeAndOptions(first, second);
   const plan = planBeside(options, 'mode', 'onError');
-  const guard = guardFor(options);
+  const guard = guardFor(options?.onError);
   checkMode(options?.mode);
 
   const read = (record: JsonRecord): unknown => {

@@ -25,17 +25,19 @@ export interface StreamOptions extends CodecOptionsInit {
 /** What a skipped record reads as. */
 export const SKIPPED: unique symbol = Symbol('skipped');
 
-/** Makes a function that reads one record, and hands what is wrong with it to `onError` if there is one. */
-export function guardFor(options: StreamOptions | undefined): (read: () => unknown) => unknown {
-  const onError = options?.onError;
+/** Reads one record, or gives `SKIPPED` for a bad one that it has reported. */
+export type RecordGuard = (read: () => unknown) => unknown;
+
+/** Without `onError`, what is wrong with a record is thrown. */
+export function guardFor(onError: unknown): RecordGuard {
   const problem = findProblem({ onError }, { onError: FUNCTION });
   if (problem !== undefined) throw new TypeError(`Invalid options: ${problem}`);
   return (read) => {
     try {
       return read();
     } catch (error) {
-      if (onError === undefined || !(error instanceof DecodeError || error instanceof ParseError))
-        throw error;
+      const isBadRecord = error instanceof DecodeError || error instanceof ParseError;
+      if (!isBadRecord || typeof onError !== 'function') throw error;
       onError(error);
       return SKIPPED;
     }

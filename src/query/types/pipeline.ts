@@ -15,16 +15,20 @@ type Accumulated<T> = Readonly<Record<string, Accumulator<T> | BoundQuery>>;
 type Namespace = string | { db: string; coll: string };
 
 /** A stage that passes documents on as they are. */
-export type KeepingStage<T> = OneOf<{
+export type KeepingStage<T> = OneOf<KeepingOperands<T>>;
+
+export interface KeepingOperands<T> {
   $match: Filter<T>;
   $sort: { [Path in ReadEntry<T>[0]]?: 1 | -1 | { $meta: string } };
   $limit: number;
   $skip: number;
   $sample: { size: number };
-}>;
+}
 
 /** After one of these the compiler no longer knows the documents' fields. */
-type ReshapingStage<T> = OneOf<{
+export type ReshapingStage<T> = OneOf<ReshapingOperands<T>>;
+
+export interface ReshapingOperands<T> {
   $project: FlagsOrComputed<T>;
   $addFields: Computed<T>;
   $set: Computed<T>;
@@ -87,7 +91,7 @@ type ReshapingStage<T> = OneOf<{
         whenMatched?: string | Pipeline;
         whenNotMatched?: string;
       };
-}>;
+}
 
 type AnyStage = KeepingStage<unknown> | ReshapingStage<unknown> | BoundQuery;
 

@@ -1,0 +1,139 @@
+import type { AggregationCursor } from 'mongodb';
+import type { UntypedDocument } from '../api/marshal.js';
+import type {
+  KeepingOperands,
+  KeepingStage,
+  ReshapingOperands,
+  ReshapingStage,
+} from '../query/types/pipeline.js';
+import type { BoundQuery } from '../query/types/unchecked.js';
+import type { RecordGuard } from '../streams/source.js';
+import type { Aggregation } from './aggregation.js';
+import { MappedCursor } from './cursor.js';
+import type { Decode } from './mapping.js';
+
+/** The first stage that reshapes a collection's documents makes them untyped. A class that the caller named stays. */
+type Reshaped<Stored, T> = unknown extends Stored ? T : UntypedDocument;
+
+/**
+ * The cursor of `aggregate`. A stage that is added here is translated as if it had ended the pipeline.
+ * `Stored` is what its paths are checked against, and `T` what comes out.
+ */
+export class MappedAggregationCursor<Stored, T = Stored> extends MappedCursor<T> {
+  declare readonly native: AggregationCursor;
+  #aggregation: Aggregation;
+  /** Set where the results are read in one way, whatever the stages are. */
+  readonly #fixedDecode: Decode | undefined;
+
+  /** @internal */
+  constructor(
+    native: AggregationCursor,
+    aggregation: Aggregation,
+    fixedDecode: Decode | undefined,
+    guard: RecordGuard,
+  ) {
+    super(native, fixedDecode ?? aggregation.decode, guard);
+    this.#aggregation = aggregation;
+    this.#fixedDecode = fixedDecode;
+  }
+
+  /** Adds a stage that passes documents on as they are. */
+  addStage(stage: KeepingStage<Stored>): this;
+  /** Adds a stage that may reshape the documents. Later stages use the names that come out of it. */
+  addStage<Result = Reshaped<Stored, T>>(
+    stage: ReshapingStage<Stored> | BoundQuery,
+  ): MappedAggregationCursor<unknown, Result>;
+  addStage(stage: unknown): unknown {
+    return this.#add(stage);
+  }
+
+  /** Adds a `$match` stage. */
+  match(filter: KeepingOperands<Stored>['$match']): this {
+    return this.addStage({ $match: filter });
+  }
+
+  /** Adds a `$sort` stage. */
+  sort(keys: KeepingOperands<Stored>['$sort']): this {
+    return this.addStage({ $sort: keys });
+  }
+
+  /** Adds a `$limit` stage. */
+  limit(count: number): this {
+    return this.addStage({ $limit: count });
+  }
+
+  /** Adds a `$skip` stage. */
+  skip(count: number): this {
+    return this.addStage({ $skip: count });
+  }
+
+  /** Adds a `$project` stage, which reshapes the documents. */
+  project<Result = Reshaped<Stored, T>>(
+    operand: ReshapingOperands<Stored>['$project'],
+  ): MappedAggregationCursor<unknown, Result> {
+    return this.#add({ $project: operand });
+  }
+
+  /** Adds a `$group` stage, which reshapes the documents. */
+  group<Result = Reshaped<Stored, T>>(
+    operand: ReshapingOperands<Stored>['$group'],
+  ): MappedAggregationCursor<unknown, Result> {
+    return this.#add({ $group: operand });
+  }
+
+  /** Adds an `$unwind` stage, which reshapes the documents. */
+  unwind<Result = Reshaped<Stored, T>>(
+    operand: ReshapingOperands<Stored>['$unwind'],
+  ): MappedAggregationCursor<unknown, Result> {
+    return this.#add({ $unwind: operand });
+  }
+
+  /** Adds a `$lookup` stage, which reshapes the documents. */
+  lookup<Result = Reshaped<Stored, T>>(
+    operand: ReshapingOperands<Stored>['$lookup'],
+  ): MappedAggregationCursor<unknown, Result> {
+    return this.#add({ $lookup: operand });
+  }
+
+  /** Adds a `$redact` stage, which counts as reshaping. */
+  redact<Result = Reshaped<Stored, T>>(
+    operand: ReshapingOperands<Stored>['$redact'],
+  ): MappedAggregationCursor<unknown, Result> {
+    return this.#add({ $redact: operand });
+  }
+
+  /** Adds a `$geoNear` stage, which reshapes the documents. */
+  geoNear<Result = Reshaped<Stored, T>>(
+    operand: ReshapingOperands<Stored>['$geoNear'],
+  ): MappedAggregationCursor<unknown, Result> {
+    return this.#add({ $geoNear: operand });
+  }
+
+  /** Adds an `$out` stage, after which there are no results. */
+  out<Result = Reshaped<Stored, T>>(
+    operand: ReshapingOperands<Stored>['$out'],
+  ): MappedAggregationCursor<unknown, Result> {
+    return this.#add({ $out: operand });
+  }
+
+  /** A cursor for the same stages that has not started. Those that are added later are each cursor's own. */
+  override clone(): MappedAggregationCursor<Stored, T> {
+    // The driver's clone shares its array of stages with the original.
+    const native = Object.assign(this.native.clone(), { pipeline: [...this.native.pipeline] });
+    return new MappedAggregationCursor(native, this.#aggregation, this.#fixedDecode, this.guard);
+  }
+
+  #add<Result>(stage: unknown): MappedAggregationCursor<unknown, Result> {
+    const aggregation = this.#aggregation.followedBy([stage]);
+    const { stages } = aggregation;
+    const { pipeline } = this.native;
+    const holdsOnlyOurs = pipeline.length === this.#aggregation.stages.length;
+    // This throws if the cursor has started, before anything has changed.
+    this.native.addStage(stages.at(-1)!);
+    // A subclass's own `$match` may have to merge with the first stage, or follow it.
+    if (holdsOnlyOurs) pipeline.splice(0, Infinity, ...stages);
+    this.#aggregation = aggregation;
+    this.decode = this.#fixedDecode ?? aggregation.decode;
+    return this as unknown as MappedAggregationCursor<unknown, Result>;
+  }
+}

@@ -1,0 +1,117 @@
+import type { CollationOptions, Document, FindCursor } from 'mongodb';
+import type { UntypedDocument } from '../api/marshal.js';
+import type { Filter, Projection, Sort } from '../query/types/filter.js';
+import type { RecordGuard } from '../streams/source.js';
+import { MappedCursor } from './cursor.js';
+import { type Mapping, translating } from './mapping.js';
+import { type ResultForm, decoderFor } from './result-form.js';
+import type { Hint, Projected, SortDirection } from './types.js';
+
+/** The cursor of `find`. `Stored` is the collection's class, and `T` what comes out. */
+export class MappedFindCursor<Stored, T = Stored> extends MappedCursor<T> {
+  declare readonly native: FindCursor;
+  readonly #mapping: Mapping;
+  #form: ResultForm;
+
+  /** @internal */
+  constructor(native: FindCursor, mapping: Mapping, form: ResultForm, guard: RecordGuard) {
+    super(native, decoderFor(mapping, form), guard);
+    this.#mapping = mapping;
+    this.#form = form;
+  }
+
+  filter(filter: Filter<Stored>): this {
+    this.native.filter(translating('filter', () => this.#mapping.filter(filter)));
+    return this;
+  }
+
+  sort(sort: Sort<Stored>, direction?: SortDirection): this {
+    const keys = translating('sort', () =>
+      this.#mapping.keys(direction === undefined ? sort : [sort, direction], 'sort'),
+    );
+    this.native.sort(keys as Map<string, SortDirection>);
+    return this;
+  }
+
+  /** The results are then partial plain objects, without defaults. */
+  project<Result = Projected<Stored>>(projection: Projection<Stored>): MappedFindCursor<Stored, Result> {
+    const translated = translating('projection', () => this.#mapping.projection(projection));
+    this.native.project(translated.projection!);
+    return this.#giving({ decode: translated.decode });
+  }
+
+  /** The results are then index keys, as untyped documents in stored names. */
+  returnKey(value: true): MappedFindCursor<Stored, UntypedDocument> {
+    this.native.returnKey(value);
+    return this.#giving({ returnKey: value });
+  }
+
+  /** Sets the server's `$recordId` on each result, unless that is frozen. It is no field, and is never written back. */
+  showRecordId(value: boolean): MappedFindCursor<Stored, T & { $recordId?: unknown }> {
+    this.native.showRecordId(value);
+    return this.#giving({ showRecordId: value });
+  }
+
+  hint(hint: Hint<Stored>): this {
+    this.native.hint(this.#option('hint', hint));
+    return this;
+  }
+
+  min(bound: Filter<Stored>): this {
+    this.native.min(this.#option('min', bound));
+    return this;
+  }
+
+  max(bound: Filter<Stored>): this {
+    this.native.max(this.#option('max', bound));
+    return this;
+  }
+
+  limit(count: number): this {
+    this.native.limit(count);
+    return this;
+  }
+
+  skip(count: number): this {
+    this.native.skip(count);
+    return this;
+  }
+
+  collation(collation: CollationOptions): this {
+    this.native.collation(collation);
+    return this;
+  }
+
+  comment(comment: string): this {
+    this.native.comment(comment);
+    return this;
+  }
+
+  allowDiskUse(allow?: boolean): this {
+    this.native.allowDiskUse(allow);
+    return this;
+  }
+
+  maxAwaitTimeMS(milliseconds: number): this {
+    this.native.maxAwaitTimeMS(milliseconds);
+    return this;
+  }
+
+  override map<Mapped>(transform: (value: T) => Mapped): MappedFindCursor<Stored, Mapped> {
+    return super.map(transform) as MappedFindCursor<Stored, Mapped>;
+  }
+
+  override clone(): MappedFindCursor<Stored, T> {
+    return new MappedFindCursor(this.native.clone(), this.#mapping, this.#form, this.guard);
+  }
+
+  #giving<Result>(changes: Partial<ResultForm>): MappedFindCursor<Stored, Result> {
+    this.#form = { ...this.#form, ...changes };
+    this.decode = decoderFor(this.#mapping, this.#form);
+    return this as MappedFindCursor<Stored, unknown> as MappedFindCursor<Stored, Result>;
+  }
+
+  #option(name: string, value: unknown): Document {
+    return translating(name, () => this.#mapping.options({ [name]: value }))[name] as Document;
+  }
+}
