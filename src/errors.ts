@@ -34,13 +34,16 @@ interface ErrorDetails {
 
 /** The base of every error that bad data or a bad schema causes. */
 export class BsonMapperError extends Error {
+  /** The name of the class, even in a minified program. */
   override readonly name: string = 'BsonMapperError';
+  /** What to branch on, as the wording of `message` may change. */
   readonly code: ErrorCode;
   /** Where the value stands. Empty when the error concerns a whole document or class. */
   readonly path: Path;
   /** Which document of a batch or a stream it was, counted from 0. */
   readonly index: number | undefined;
 
+  /** `message` is taken as it is; the path is not added to it. */
   constructor(message: string, { code, path = [], cause, index }: ErrorDetails) {
     super(message, cause === undefined ? undefined : { cause });
     this.code = code;
@@ -51,8 +54,10 @@ export class BsonMapperError extends Error {
 
 /** A class is declared in a way that cannot be mapped. */
 export class SchemaError extends BsonMapperError {
+  /** The name of the class, even in a minified program. */
   override readonly name: string = 'SchemaError';
 
+  /** Its code is always `'INVALID_SCHEMA'`. */
   constructor(message: string, cause?: unknown) {
     super(message, { code: 'INVALID_SCHEMA', cause });
   }
@@ -60,11 +65,13 @@ export class SchemaError extends BsonMapperError {
 
 /** A value cannot be written whole. */
 export class EncodeError extends BsonMapperError {
+  /** The name of the class, even in a minified program. */
   override readonly name: string = 'EncodeError';
 }
 
 /** Bytes are malformed, or do not fit the class that they are read into. */
 export class DecodeError extends BsonMapperError {
+  /** The name of the class, even in a minified program. */
   override readonly name: string = 'DecodeError';
   /** The position in the input of the offending value or byte; 0 where the input was not BSON bytes. */
   readonly offset: number;
@@ -73,6 +80,7 @@ export class DecodeError extends BsonMapperError {
   /** In a stream of Extended JSON, the line on which the document begins. */
   readonly line: number | undefined;
 
+  /** As for `BsonMapperError`, with the place in the input. */
   constructor(
     message: string,
     details: ErrorDetails & { offset: number; documentId?: unknown; line?: number },
@@ -86,12 +94,14 @@ export class DecodeError extends BsonMapperError {
 
 /** Text is not valid Extended JSON or shell syntax. */
 export class ParseError extends BsonMapperError {
+  /** The name of the class, even in a minified program. */
   override readonly name: string = 'ParseError';
   /** Counted from 1. */
   readonly line: number;
   /** Counted from 1, in UTF-16 units. */
   readonly column: number;
 
+  /** As for `BsonMapperError`, with the place in the text. */
   constructor(message: string, details: ErrorDetails & { line: number; column: number }) {
     super(message, details);
     this.line = details.line;

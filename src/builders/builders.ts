@@ -60,6 +60,7 @@ function itemsOf(values: Iterable<unknown> | RawValue): Iterable<unknown> {
 export class DocumentBuilder<Outer = unknown> {
   readonly #part: Part;
 
+  /** Starts an empty document. `options` apply to all that is appended, at any depth. */
   constructor(options?: CodecOptionsInit);
   /** @internal */
   constructor(part: Part);
@@ -126,6 +127,7 @@ export class DocumentBuilder<Outer = unknown> {
 export class ArrayBuilder<Outer = unknown> {
   readonly #part: Part;
 
+  /** Starts an empty array. `options` apply to all that is appended, at any depth. */
   constructor(options?: CodecOptionsInit);
   /** @internal */
   constructor(part: Part);

@@ -20,6 +20,7 @@ type Reshaped<Stored, T> = unknown extends Stored ? T : UntypedDocument;
  * `Stored` is what its paths are checked against, and `T` what comes out.
  */
 export class MappedAggregationCursor<Stored, T = Stored> extends MappedCursor<T> {
+  /** The driver's own cursor. It yields bytes. */
   declare readonly native: AggregationCursor;
   #aggregation: Aggregation;
   /** Set where the results are read in one way, whatever the stages are. */

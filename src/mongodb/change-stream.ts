@@ -43,18 +43,22 @@ export class MappedChangeStream<T>
     return this.#held === undefined ? this.native.resumeToken : this.#held[0];
   }
 
+  /** Whether the driver's stream has been closed. */
   get closed(): boolean {
     return this.native.closed;
   }
 
+  /** Waits for the next event. */
   async next(): Promise<Change<T>> {
     return (await this.#take(() => this.native.next()))!;
   }
 
+  /** The next event, or null if the server has none yet. */
   tryNext(): Promise<Change<T> | null> {
     return this.#take(() => this.native.tryNext());
   }
 
+  /** Waits until `next` has an event to give, and leaves `resumeToken` before it. */
   async hasNext(): Promise<boolean> {
     while (this.#ahead === undefined && (await this.native.hasNext())) {
       this.#held = [this.native.resumeToken];
@@ -85,11 +89,13 @@ export class MappedChangeStream<T>
     return readableOf(this);
   }
 
+  /** Stops listening, and ends an iteration that is waiting. */
   close(): Promise<void> {
     this.#isClosedByUser = true;
     return this.native.close();
   }
 
+  /** Closes the stream at the end of an `await using` block. */
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
   }

@@ -49,6 +49,7 @@ import { watch } from './watch.js';
 export class MappedCollection<T> {
   /** The driver's collection, for all that is not mapped. */
   readonly native: driver.Collection;
+  /** The codec options for all that it sends and receives. */
   readonly options: CodecOptions;
   readonly #mapping: Mapping;
 
@@ -62,6 +63,7 @@ export class MappedCollection<T> {
     this.options = this.#mapping.plan.options;
   }
 
+  /** The name on the server, without that of the database. */
   get collectionName(): string {
     return this.native.collectionName;
   }
@@ -129,6 +131,7 @@ export class MappedCollection<T> {
     return bytes && decoderFor(this.#mapping, form)(bytes as Uint8Array);
   }
 
+  /** In a subclass's collection, only that class's documents count. */
   async countDocuments(
     filter: Filter<T> = {} as Filter<T>,
     options?: Typed<driver.CountDocumentsOptions & driver.Abortable, T>,

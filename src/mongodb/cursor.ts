@@ -34,10 +34,12 @@ export class MappedCursor<T> implements AsyncIterable<T> {
     this.guard = guard;
   }
 
+  /** The server's id for the cursor, once it has started. */
   get id(): Long | undefined {
     return this.native.id;
   }
 
+  /** Whether the cursor has ended, and has nothing left to give. */
   get closed(): boolean {
     return this.#ahead === undefined && this.native.closed;
   }
@@ -48,16 +50,19 @@ export class MappedCursor<T> implements AsyncIterable<T> {
     return taken === undefined ? null : taken[0];
   }
 
+  /** As `next`, but a tailable cursor gives null instead of waiting. */
   async tryNext(): Promise<T | null> {
     const taken = await this.#take(() => this.native.tryNext());
     return taken === undefined ? null : taken[0];
   }
 
+  /** Decodes the next document to tell, so an unreadable one is reported here. */
   async hasNext(): Promise<boolean> {
     this.#ahead = await this.#take(() => this.#nextIfAny());
     return this.#ahead !== undefined;
   }
 
+  /** Closes the cursor when the loop ends, for whatever reason. */
   async *[Symbol.asyncIterator](): AsyncGenerator<T, void, void> {
     try {
       for (let next; (next = await this.#take(() => this.#nextIfAny()));) yield next[0];
@@ -66,6 +71,7 @@ export class MappedCursor<T> implements AsyncIterable<T> {
     }
   }
 
+  /** All the values that are left. The cursor is closed afterwards. */
   async toArray(): Promise<T[]> {
     const values: T[] = [];
     for await (const value of this) {
@@ -86,10 +92,12 @@ export class MappedCursor<T> implements AsyncIterable<T> {
     return readableOf(this);
   }
 
+  /** How many documents have been fetched and not yet given out. */
   bufferedCount(): number {
     return this.native.bufferedCount() + (this.#ahead?.length ?? 0);
   }
 
+  /** Takes up to `count` documents without asking the server. Unlike the driver's, it applies `map`. */
   readBufferedDocuments(count: number = this.bufferedCount()): T[] {
     const values: T[] = count > 0 ? (this.#ahead ?? []) : [];
     if (count > 0) this.#ahead = undefined;
@@ -100,42 +108,50 @@ export class MappedCursor<T> implements AsyncIterable<T> {
     return values;
   }
 
+  /** Makes this same cursor give what `transform` returns for each value, which may be null. */
   map<Mapped>(transform: (value: T) => Mapped): MappedCursor<Mapped> {
     const earlier = this.#transform;
     this.#transform = earlier ? (value) => transform(earlier(value) as T) : transform;
     return this as MappedCursor<unknown> as MappedCursor<Mapped>;
   }
 
+  /** How many documents the server sends at a time. */
   batchSize(size: number): this {
     this.native.batchSize(size);
     return this;
   }
 
+  /** Limits the time that the server spends on the query. */
   maxTimeMS(milliseconds: number): this {
     this.native.maxTimeMS(milliseconds);
     return this;
   }
 
+  /** Sets a flag such as `'tailable'` or `'noCursorTimeout'`. */
   addCursorFlag(flag: CursorFlag, value: boolean): this {
     this.native.addCursorFlag(flag, value);
     return this;
   }
 
+  /** Which members of a replica set may answer. */
   withReadPreference(preference: ReadPreferenceLike): this {
     this.native.withReadPreference(preference);
     return this;
   }
 
+  /** How durable the data that is read must be. */
   withReadConcern(concern: ReadConcernLike): this {
     this.native.withReadConcern(concern);
     return this;
   }
 
+  /** The server's plan for the query, in stored names. */
   async explain(verbosity?: ExplainVerbosityLike): Promise<Document> {
     const native = this.native as FindCursor | AggregationCursor;
     return restored(await native.explain(verbosity!).catch(rethrowRestored)) as Document;
   }
 
+  /** Makes the next read run the query again. */
   rewind(): void {
     this.#ahead = undefined;
     this.native.rewind();
@@ -146,11 +162,13 @@ export class MappedCursor<T> implements AsyncIterable<T> {
     return new MappedCursor(this.native.clone(), this.decode, this.guard);
   }
 
+  /** Frees the cursor on the server, and drops what was not read. */
   async close(): Promise<void> {
     this.#ahead = undefined;
     await this.native.close();
   }
 
+  /** Closes the cursor at the end of an `await using` block. */
   async [Symbol.asyncDispose](): Promise<void> {
     await this.close();
   }

@@ -11,6 +11,7 @@ import { MappedCollection } from './collection.js';
 export class MappedDatabase {
   /** The driver's database, for all that is not mapped. */
   readonly native: Db;
+  /** The codec options that its collections start from. */
   readonly options: CodecOptions;
 
   /** @internal */

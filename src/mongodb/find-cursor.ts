@@ -9,6 +9,7 @@ import type { Hint, Projected, SortDirection } from './types.js';
 
 /** The cursor of `find`. `Stored` is the collection's class, and `T` what comes out. */
 export class MappedFindCursor<Stored, T = Stored> extends MappedCursor<T> {
+  /** The driver's own cursor. It yields bytes. */
   declare readonly native: FindCursor;
   readonly #mapping: Mapping;
   #form: ResultForm;
@@ -20,11 +21,13 @@ export class MappedFindCursor<Stored, T = Stored> extends MappedCursor<T> {
     this.#form = form;
   }
 
+  /** Replaces the filter that `find` was given. */
   filter(filter: Filter<Stored>): this {
     this.native.filter(translating('filter', () => this.#mapping.filter(filter)));
     return this;
   }
 
+  /** Orders by property names, in any of the driver's spellings. */
   sort(sort: Sort<Stored>, direction?: SortDirection): this {
     const keys = translating('sort', () =>
       this.#mapping.keys(direction === undefined ? sort : [sort, direction], 'sort'),
@@ -52,55 +55,66 @@ export class MappedFindCursor<Stored, T = Stored> extends MappedCursor<T> {
     return this.#giving({ showRecordId: value });
   }
 
+  /** The index to use, by its name or by its keys in property names. */
   hint(hint: Hint<Stored>): this {
     this.native.hint(this.#option('hint', hint));
     return this;
   }
 
+  /** The inclusive lower bound of the hinted index, in domain values. */
   min(bound: Filter<Stored>): this {
     this.native.min(this.#option('min', bound));
     return this;
   }
 
+  /** The exclusive upper bound of the hinted index, in domain values. */
   max(bound: Filter<Stored>): this {
     this.native.max(this.#option('max', bound));
     return this;
   }
 
+  /** The most documents to fetch. One that `onError` skips counts too. */
   limit(count: number): this {
     this.native.limit(count);
     return this;
   }
 
+  /** How many documents the server passes over first. */
   skip(count: number): this {
     this.native.skip(count);
     return this;
   }
 
+  /** The rules by which strings are compared. */
   collation(collation: CollationOptions): this {
     this.native.collation(collation);
     return this;
   }
 
+  /** Marks the query in the server's logs and profiler. */
   comment(comment: string): this {
     this.native.comment(comment);
     return this;
   }
 
+  /** Lets the server use temporary files for a large sort. */
   allowDiskUse(allow?: boolean): this {
     this.native.allowDiskUse(allow);
     return this;
   }
 
+  /** How long the server waits for new documents, for a tailable cursor. */
   maxAwaitTimeMS(milliseconds: number): this {
     this.native.maxAwaitTimeMS(milliseconds);
     return this;
   }
 
+  /** Makes this same cursor give what `transform` returns for each value, which may be null. */
   override map<Mapped>(transform: (value: T) => Mapped): MappedFindCursor<Stored, Mapped> {
     return super.map(transform) as MappedFindCursor<Stored, Mapped>;
   }
 
+  /** A cursor for the same query that has not started. As in the driver, it does not keep `map`. */
   override clone(): MappedFindCursor<Stored, T> {
     return new MappedFindCursor(this.native.clone(), this.#mapping, this.#form, this.guard);
   }

@@ -78,6 +78,7 @@ export class CodecOptions {
   /** Calls `setBSON` for a stored null too. */
   readonly setterSeesNull: boolean = false;
 
+  /** An option that is left out, or `undefined`, has its default. */
   constructor(init: CodecOptionsInit = {}) {
     Object.freeze(Object.assign(this, checked(init)));
   }

@@ -5,20 +5,25 @@ import type { CodecOptions } from './codec-options.js';
 
 /** What an encoder or decoder is told about the call that it serves. */
 export interface CodecContext {
+  /** The options in effect, to pass on to a nested `marshal` or `unmarshal`. */
   readonly options: CodecOptions;
 }
 
 /** Turns instances of `type` into values that the library can write. */
 export interface TypeEncoder<T = unknown, Stored = unknown> {
+  /** The class that it writes. In a registry it cannot be a built-in one. */
   readonly type: Class<T>;
+  /** Gives what is written in place of `value`. It is never called for null. */
   encode(value: T, context: CodecContext): Stored;
 }
 
 /** Turns stored values of `bsonType` into values of your own. */
 export interface TypeDecoder<T = unknown, Stored = unknown> {
+  /** The stored type that it reads, by its `$type` alias, such as `'decimal'`. */
   readonly bsonType: BsonTypeName;
   /** Leaves untyped places alone, so that only fields declared with the codec's class use it. */
   readonly declaredOnly?: boolean;
+  /** Gives what is read in place of `value`. */
   decode(value: Stored, context: CodecContext): T;
 }
 

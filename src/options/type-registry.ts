@@ -11,9 +11,12 @@ import {
 
 /** An immutable set of encoders and decoders. Where two compete, the later one wins. */
 export class TypeRegistry {
+  /** In the order in which they were given. */
   readonly codecs: readonly (TypeEncoder | TypeDecoder)[];
+  /** Is offered each value that nothing else can write. */
   readonly fallbackEncoder: FallbackEncoder | undefined;
 
+  /** Copies `codecs`. A malformed one, or an encoder for a built-in class, is a `TypeError`. */
   constructor(
     codecs: Iterable<TypeEncoder | TypeDecoder> = [],
     options: { readonly fallbackEncoder?: FallbackEncoder } = {},

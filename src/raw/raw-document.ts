@@ -15,6 +15,7 @@ import { RawValue } from './raw-value.js';
  * Only the bytes that a call passes are checked; `validate` checks them all.
  */
 export class RawDocument implements Iterable<[key: string, value: RawValue]> {
+  /** The whole document, in the memory that the view was given. */
   readonly bytes: Uint8Array;
   readonly #options: CodecOptionsInit | undefined;
 

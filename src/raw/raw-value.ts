@@ -53,6 +53,7 @@ export class RawValue {
     engine.decodeInto(this.#stored, instance, options);
   }
 
+  /** Whether both have the same type and bytes, so an int32 never equals a double. */
   equals(other: RawValue): boolean {
     return other instanceof RawValue && this.type === other.type && bytesEqual(this.bytes, other.bytes);
   }

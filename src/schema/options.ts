@@ -31,8 +31,11 @@ export interface FieldOptions {
   readonly hidden?: boolean;
   /** Converts this field, ahead of the registry. */
   readonly codec?: FieldCodec;
+  /** The binary subtype and byte order of UUIDs, in this field alone. */
   readonly uuidRepresentation?: UuidRepresentation;
+  /** The zone of zoned and plain Temporal values, in this field alone. */
   readonly timeZone?: string;
+  /** What becomes of a datetime that `Date` cannot hold, in this field alone. */
   readonly datetimeConversion?: DatetimeConversion;
 }
 
@@ -43,7 +46,9 @@ export type Discriminator = string | number;
 export interface ClassOptions<T = unknown> {
   /** The collection that `mapDatabase` opens for this class. */
   readonly collection?: string;
+  /** How property names become stored keys. It comes before the codec option. */
   readonly naming?: Naming;
+  /** What becomes of stored keys that the class does not declare. It comes before the codec option. */
   readonly unknownFields?: UnknownFields;
   /** On a base class: the stored key that tells its subclasses apart. */
   readonly discriminatorKey?: string;

@@ -17,7 +17,9 @@ import { resolveType, suggestionFor } from './resolve-type.js';
 
 /** One stored property of a class. */
 export interface FieldSchema extends FieldOptions {
+  /** The name in code, which may differ from the stored key. */
   readonly property: string;
+  /** The declared type, with its shorthands and forward references resolved. */
   readonly type: ResolvedType;
   /** The class's `naming` that applies to this field, if a class gave one. */
   readonly naming?: Naming;
@@ -29,6 +31,7 @@ export interface FieldSchema extends FieldOptions {
 
 /** All that was declared about a class and its bases. It does not depend on `CodecOptions`. */
 export interface Schema<T = unknown> extends ClassOptions<T> {
+  /** The class that it describes. */
   readonly class: Class<T>;
   /** In stored order: a base class's first. */
   readonly fields: readonly FieldSchema[];

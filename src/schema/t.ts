@@ -16,17 +16,23 @@ type EnumMember<Source> = Source extends readonly (infer Member)[] ? Member : So
 
 /** The types that a field can be declared with. */
 export const t = Object.freeze({
+  /** Stored as UTF-8, so a lone surrogate is an error. */
   string: new FieldType<string>({ kind: 'string' }),
+  /** Only `true` and `false`; no number is taken for one. */
   boolean: new FieldType<boolean>({ kind: 'boolean' }),
   /** Stored as an int32 where it fits, else as a double, as the driver does. */
   number: new FieldType<number>({ kind: 'number' }),
+  /** Stored as an int32. A fraction or an overflow is an error. */
   int32: new FieldType<number>({ kind: 'int32' }),
   /** Stored as a double, whole numbers too. */
   double: new FieldType<number>({ kind: 'double' }),
+  /** Stored as an int64; in code a bigint. */
   int64: new FieldType<bigint>({ kind: 'int64' }),
   /** Stored as an int64; in code a safe integer. */
   int64Number: new FieldType<number>({ kind: 'int64Number' }),
+  /** Stored as a decimal of 34 digits. */
   decimal: new FieldType<Decimal128>({ kind: 'class', class: Decimal128 }),
+  /** Stored as an ObjectId. For hex digits in code, use `objectIdString`. */
   objectId: new FieldType<ObjectId>({ kind: 'class', class: ObjectId }),
   /** Stored as an ObjectId; in code its 24 hex digits. */
   objectIdString: new FieldType<string>({ kind: 'objectIdString' }),
@@ -34,11 +40,13 @@ export const t = Object.freeze({
   uuid: new FieldType<UUID>({ kind: 'class', class: UUID }),
   /** Stored as `uuidRepresentation` says; in code its 36 characters. */
   uuidString: new FieldType<string>({ kind: 'uuidString' }),
+  /** Stored as a datetime. An Invalid Date is an error. */
   date: new FieldType<Date>({ kind: 'date' }),
   /** Any stored datetime, even one that `Date` cannot hold. */
   datetimeMS: new FieldType<DatetimeMS>({ kind: 'datetimeMS' }),
   /** A datetime in the form that `tzAware` and `datetimeConversion` choose, as in an untyped place. */
   datetime: new FieldType<Date | DatetimeMS | Temporal.ZonedDateTime>({ kind: 'datetime' }),
+  /** Stored as a datetime, which counts milliseconds. */
   instant: new FieldType<Temporal.Instant>({ kind: 'instant' }),
   /** Stored as its instant, and read in `timeZone`. */
   zonedDateTime: new FieldType<Temporal.ZonedDateTime>({ kind: 'zonedDateTime' }),
@@ -68,6 +76,7 @@ export const t = Object.freeze({
     }
     return new FieldType({ kind: 'vector', format });
   },
+  /** An array, for which `[X]` is short. To hold null, its items need `t.nullable`. */
   array<const Spec extends TypeSpec>(of: Spec): FieldType<ValueOf<Spec>[]> {
     return new FieldType({ kind: 'array', of });
   },

@@ -33,23 +33,38 @@ interface PushModifiers<Item> {
 
 /** Changes to documents of `T`, by property names and in domain values. */
 export interface Update<T> {
+  /** Stores values. One that is `undefined` is left out. */
   $set?: Values<WriteEntry<T>>;
+  /** As `$set`, where an upsert inserts. */
   $setOnInsert?: Values<WriteEntry<T>>;
+  /** Stores a value that is less than the stored one. */
   $min?: Values<WriteEntry<T>>;
+  /** Stores a value that is greater than the stored one. */
   $max?: Values<WriteEntry<T>>;
+  /** Removes properties, and their aliases too. A required one is refused. */
   $unset?: Each<WriteEntry<T>, '' | true | 1>;
+  /** Moves a value as it is stored, without converting it. */
   $rename?: Each<WriteEntry<T>, WriteEntry<T>[0]>;
+  /** Adds an amount, which is sent in the field's stored type. */
   $inc?: Amounts<T>;
+  /** Multiplies by an amount, which is sent in the field's stored type. */
   $mul?: Amounts<T>;
+  /** Combines a stored integer with another, bit by bit. */
   $bit?: Each<Countable<WriteEntry<T>>, { [Operation in 'and' | 'or' | 'xor']?: number | bigint }>;
+  /** Stores the server's time, in a field that is stored as that type. */
   $currentDate?: Each<Holding<WriteEntry<T>, object>, true | { $type: 'date' | 'timestamp' }>;
+  /** Appends items. A `t.set` needs `$addToSet` instead. */
   $push?: { [Entry in Lists<T> as Entry[0]]?: ElementOf<Entry[1]> | PushModifiers<ElementOf<Entry[1]>> };
+  /** Appends the items that the array does not hold yet. */
   $addToSet?: {
     [Entry in Lists<T> as Entry[0]]?: ElementOf<Entry[1]> | { $each: readonly ElementOf<Entry[1]>[] };
   };
+  /** Removes the items that match a condition. */
   $pull?: {
     [Entry in Lists<T> as Entry[0]]?: Condition<ElementOf<Entry[1]>> | ElementMatch<ElementOf<Entry[1]>>;
   };
+  /** Removes the items that equal any of these. */
   $pullAll?: { [Entry in Lists<T> as Entry[0]]?: readonly ElementOf<Entry[1]>[] };
+  /** Removes the last item for 1, and the first for -1. */
   $pop?: Each<Lists<T>, 1 | -1>;
 }
