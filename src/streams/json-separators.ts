@@ -1,0 +1,79 @@
+import { BYTE_ORDER_MARK } from '../ejson/encodings.js';
+import { Char, isSpace } from '../ejson/scanner.js';
+import { Fault } from '../wire/fault.js';
+import type { TextPosition } from './text-position.js';
+
+/** What has been passed last. */
+const enum After {
+  Nothing,
+  LoneRecord,
+  ArrayOpening,
+  ArrayItem,
+  ArrayComma,
+  ArrayClosing,
+}
+
+/** Passes what stands between records: white space, byte order marks, and the punctuation of one array. */
+export class JsonSeparators {
+  readonly #position: TextPosition;
+  #after = After.Nothing;
+  /** How much of a byte order mark has been passed. Files that were joined have one each. */
+  #markBytes = 0;
+
+  constructor(position: TextPosition) {
+    this.#position = position;
+  }
+
+  get isInArray(): boolean {
+    return this.#after >= After.ArrayOpening && this.#after < After.ArrayClosing;
+  }
+
+  /** Whether the input may end here. */
+  get isComplete(): boolean {
+    return this.#markBytes === 0 && !this.isInArray;
+  }
+
+  /** Passes `byte` if it stands between records. If not, a record begins. */
+  pass(byte: number): boolean {
+    if (byte === BYTE_ORDER_MARK[this.#markBytes]) {
+      this.#markBytes = (this.#markBytes + 1) % BYTE_ORDER_MARK.length;
+      this.#position.passColumns(0);
+      return true;
+    }
+    const first = this.#markBytes === 0 ? byte : BYTE_ORDER_MARK[0];
+    if (!isSpace(first)) {
+      const punctuation = this.#punctuation(first);
+      this.#after = punctuation ?? (this.isInArray ? After.ArrayItem : After.LoneRecord);
+      if (punctuation === undefined) return false;
+    }
+    this.#position.pass(byte);
+    return true;
+  }
+
+  /** Gives up the bytes that began like a byte order mark, but are the record's first character. */
+  takeFalseMark(): Uint8Array | undefined {
+    if (this.#markBytes === 0) return undefined;
+    const bytes = BYTE_ORDER_MARK.subarray(0, this.#markBytes);
+    this.#markBytes = 0;
+    this.#position.passColumns(1);
+    return bytes;
+  }
+
+  /** Undefined where `byte` is not the array's own. */
+  #punctuation(byte: number): After | undefined {
+    switch (this.#after) {
+      case After.Nothing:
+        return byte === Char.OpenBracket ? After.ArrayOpening : undefined;
+      case After.ArrayOpening:
+        return byte === Char.CloseBracket ? After.ArrayClosing : undefined;
+      case After.ArrayItem:
+        if (byte === Char.Comma) return After.ArrayComma;
+        if (byte === Char.CloseBracket) return After.ArrayClosing;
+        throw new Fault('SYNTAX', 'expected a comma or ] after a document of the array');
+      case After.ArrayClosing:
+        throw new Fault('SYNTAX', 'expected nothing after the array');
+      default:
+        return undefined;
+    }
+  }
+}
