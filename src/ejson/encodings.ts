@@ -14,6 +14,9 @@ const NOTHING = new Uint8Array(0);
 const LONE_SURROGATE = /\p{Cs}/u;
 const encoder = new TextEncoder();
 
+const isHighSurrogate = (unit: number): boolean => (unit & 0xfc00) === 0xd800;
+const isLowSurrogate = (unit: number): boolean => (unit & 0xfc00) === 0xdc00;
+
 /**
  * Turns text as people save it, in chunks cut anywhere, into UTF-8. What is not valid text comes out
  * as invalid UTF-8, so that it is reported with the document that holds it.
@@ -70,8 +73,8 @@ export class Utf8Transcoder {
     for (let index = 0; index < count; index++) {
       const unit = unitAt(index);
       const high = this.#high;
-      this.#high = unit >> 10 === 0xd800 >> 10 ? unit : 0;
-      if (high !== 0 && unit >> 10 === 0xdc00 >> 10) {
+      this.#high = isHighSurrogate(unit) ? unit : 0;
+      if (high !== 0 && isLowSurrogate(unit)) {
         size = putPoint(bytes, size, 0x10000 + ((high & 0x3ff) << 10) + (unit & 0x3ff));
         continue;
       }

@@ -9,6 +9,11 @@ import type { Writer } from '../wire/writer.js';
 /** A number in text, as it was spelled. */
 export class Numeral {
   constructor(readonly text: string) {}
+
+  /** For a message, cut to a readable length. */
+  describe(): string {
+    return `the number ${this.text.slice(0, 60)}`;
+  }
 }
 
 const INTEGER = /^[+-]?\d+$/;

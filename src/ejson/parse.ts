@@ -93,17 +93,15 @@ export class Parser {
     const scanner = this.#scanner;
     const writer = this.#writer;
     const start = writer.open();
-    for (
-      let index = 0, more = !scanner.skip(Char.CloseBracket);
-      more;
-      index++, more = scanner.hasMore(Char.CloseBracket)
-    ) {
+    let hasItem = !scanner.skip(Char.CloseBracket);
+    for (let index = 0; hasItem; index++) {
       try {
         const element = writer.index(index);
         writer.setType(element, this.#value());
       } catch (error) {
         throw within(error, undefined, index);
       }
+      hasItem = scanner.hasMore(Char.CloseBracket);
     }
     writer.close(start);
     return ElementType.Array;
@@ -152,12 +150,9 @@ export class Parser {
     const start = scanner.pos;
     const pair = new Map<string, Json>();
     let key: string | undefined = firstKey;
-    for (
-      let count = 0;
-      count < 2 && key !== undefined && scanner.peek() === Char.Quote;
-      count++, key = this.#nextKey()
-    ) {
+    for (let count = 0; count < 2 && key !== undefined && scanner.peek() === Char.Quote; count++) {
       pair.set(key, scanner.string());
+      key = this.#nextKey();
     }
     if (key === undefined && pair.has('$binary') && pair.has('$type')) return pair;
     if (key === undefined && pair.has('$regex') && pair.has('$options')) {

@@ -1,21 +1,15 @@
-import { Decimal128 } from 'bson';
-import { copyOf, int32At, toHex } from '../wire/bytes.js';
+import { int32At } from '../wire/bytes.js';
 import { ElementType } from '../wire/element-type.js';
-import { unknownType } from '../wire/extent.js';
 import { Fault } from '../wire/fault.js';
 import type { WireOptions } from '../wire/limits.js';
 import { writers } from '../wire/pool.js';
 import type { Reader } from '../wire/reader.js';
 import type { Writer } from '../wire/writer.js';
-import { toBase64 } from './base64.js';
+import { type EJSONMode, printScalar } from './print-scalar.js';
 import { Char } from './scanner.js';
 import { isWrapperKey } from './wrappers.js';
 
-/** The dialects of Extended JSON. */
-export type EJSONMode = 'relaxed' | 'canonical' | 'legacy';
-
-/** Relaxed text spells a date out only in the years 1970 to 9999. */
-const MAX_ISO_MS = 253402300799999;
+export type { EJSONMode };
 
 /** Prints a stored value for people to read. */
 export function printValue(reader: Reader, type: ElementType, mode: EJSONMode): string {
@@ -25,21 +19,6 @@ export function printValue(reader: Reader, type: ElementType, mode: EJSONMode): 
 /** Prints a stored document so that it reads back as the same. */
 export function printDocument(reader: Reader, mode: EJSONMode, indent: string): string {
   return print(reader, ElementType.Document, { mode, indent, mustReadBack: true });
-}
-
-/** The shortest text that is the same double, and that no reader would take for an integer. */
-export function doubleText(value: number): string {
-  if (Object.is(value, -0)) return '-0.0';
-  const text = String(value);
-  return Number.isInteger(value) && !text.includes('e') ? `${text}.0` : text;
-}
-
-export function decimalText(reader: Reader): string {
-  return new Decimal128(copyOf(reader.bytes, reader.take(16), reader.pos)).toString();
-}
-
-export function objectIdText(reader: Reader): string {
-  return toHex(reader.bytes, reader.take(12), reader.pos);
 }
 
 interface Style {
@@ -91,88 +70,21 @@ class Printer {
     } else if (type === ElementType.Document || type === ElementType.Array) {
       this.#container(type === ElementType.Array, margin);
     } else if (type === ElementType.CodeWithScope) {
-      const start = reader.pos;
-      const [code] = reader.codeWithScope(() => reader.skip(ElementType.Document));
-      this.#writer.text(`{"$code":${JSON.stringify(code)},"$scope":`);
-      reader.pos = start + 8 + int32At(reader.bytes, start + 4);
-      this.#container(false, margin);
-      this.#writer.byte(Char.CloseBrace);
+      this.#codeWithScope(margin);
     } else {
-      this.#writer.text(this.#scalar(type));
+      printScalar(reader, type, this.#writer, this.#style.mode);
     }
   }
 
-  /** Writes the start of a wrapper and its content, and gives its end. Joining the three first would cost more. */
-  #wrapped(opening: string, content: string): string {
-    this.#writer.text(opening);
-    this.#writer.text(content);
-    return '"}';
-  }
-
-  /** Gives the value's text, or what is left of it to write. */
-  #scalar(type: ElementType): string {
+  #codeWithScope(margin: string): void {
     const reader = this.#reader;
-    const { mode } = this.#style;
-    switch (type) {
-      case ElementType.Int32:
-        return mode === 'canonical'
-          ? this.#wrapped('{"$numberInt":"', String(reader.int32()))
-          : String(reader.int32());
-      case ElementType.Int64:
-        return mode === 'relaxed'
-          ? String(reader.int64())
-          : this.#wrapped('{"$numberLong":"', String(reader.int64()));
-      case ElementType.Double: {
-        const value = reader.double();
-        const text = doubleText(value);
-        return mode !== 'canonical' && Number.isFinite(value)
-          ? text
-          : this.#wrapped('{"$numberDouble":"', text.replace('e', 'E'));
-      }
-      case ElementType.Decimal:
-        return this.#wrapped('{"$numberDecimal":"', decimalText(reader));
-      case ElementType.Boolean:
-        return String(reader.boolean());
-      case ElementType.Null:
-        return 'null';
-      case ElementType.ObjectId:
-        return this.#wrapped('{"$oid":"', objectIdText(reader));
-      case ElementType.Datetime:
-        return `{"$date":${this.#datetime()}}`;
-      case ElementType.Binary: {
-        const { subtype, start } = reader.binary();
-        const [base64, hex] = [
-          toBase64(reader.bytes, start, reader.pos),
-          subtype.toString(16).padStart(2, '0'),
-        ];
-        if (mode === 'legacy') return `{"$binary":"${base64}","$type":"${hex}"}`;
-        return `{"$binary":{"base64":"${base64}","subType":"${hex}"}}`;
-      }
-      case ElementType.Regex: {
-        const pattern = JSON.stringify(reader.cstring());
-        const options = JSON.stringify([...reader.cstring()].toSorted().join(''));
-        if (mode === 'legacy') return `{"$regex":${pattern},"$options":${options}}`;
-        return `{"$regularExpression":{"pattern":${pattern},"options":${options}}}`;
-      }
-      case ElementType.Timestamp: {
-        const [increment, time] = [reader.int32() >>> 0, reader.int32() >>> 0];
-        return `{"$timestamp":{"t":${time},"i":${increment}}}`;
-      }
-      case ElementType.Code:
-        return `{"$code":${JSON.stringify(reader.string())}}`;
-      case ElementType.Symbol:
-        return `{"$symbol":${JSON.stringify(reader.string())}}`;
-      case ElementType.DBPointer:
-        return `{"$dbPointer":{"$ref":${JSON.stringify(reader.string())},"$id":{"$oid":"${objectIdText(reader)}"}}}`;
-      case ElementType.Undefined:
-        return '{"$undefined":true}';
-      case ElementType.MinKey:
-        return '{"$minKey":1}';
-      case ElementType.MaxKey:
-        return '{"$maxKey":1}';
-      default:
-        throw unknownType(type, reader.pos);
-    }
+    const start = reader.pos;
+    const [code] = reader.codeWithScope(() => reader.skip(ElementType.Document));
+    this.#writer.text(`{"$code":${JSON.stringify(code)},"$scope":`);
+    // Back to the scope, which follows two lengths and the code.
+    reader.pos = start + 8 + int32At(reader.bytes, start + 4);
+    this.#container(false, margin);
+    this.#writer.byte(Char.CloseBrace);
   }
 
   #container(isArray: boolean, margin: string): void {
@@ -246,14 +158,5 @@ class Printer {
       writer.pos = opening;
       writer.text(JSON.stringify(this.#reader.text(start, end)));
     }
-  }
-
-  #datetime(): string {
-    const milliseconds = this.#reader.int64();
-    const number = Number(milliseconds);
-    if (this.#style.mode === 'legacy' && Number.isSafeInteger(number)) return `${milliseconds}`;
-    if (this.#style.mode !== 'relaxed' || number < 0 || number > MAX_ISO_MS)
-      return `{"$numberLong":"${milliseconds}"}`;
-    return `"${new Date(number).toISOString().replace('.000', '')}"`;
   }
 }

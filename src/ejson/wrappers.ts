@@ -20,26 +20,26 @@ type WriteWrapper = (writer: Writer, wrapper: Wrapper, allowsLegacy: boolean) =>
 
 const WRAPPERS: Readonly<Record<string, WriteWrapper>> = {
   $oid(writer, wrapper) {
-    const hex = text(only(wrapper, '$oid'), '$oid');
+    const hex = onlyText(wrapper, '$oid');
     if (!/^[\da-f]{24}$/i.test(hex)) throw invalid('an ObjectId of 24 hex digits', hex);
     const at = writer.claim(12);
     writeHex(writer.bytes, at, hex);
     return ElementType.ObjectId;
   },
   $numberInt(writer, wrapper) {
-    writer.int32(Number(parseInteger(text(only(wrapper, '$numberInt'), '$numberInt'), INT32)));
+    writer.int32(Number(parseInteger(onlyText(wrapper, '$numberInt'), INT32)));
     return ElementType.Int32;
   },
   $numberLong(writer, wrapper) {
-    writer.int64(parseInteger(text(only(wrapper, '$numberLong'), '$numberLong'), INT64));
+    writer.int64(parseInteger(onlyText(wrapper, '$numberLong'), INT64));
     return ElementType.Int64;
   },
   $numberDouble(writer, wrapper) {
-    writer.double(parseDouble(text(only(wrapper, '$numberDouble'), '$numberDouble')));
+    writer.double(parseDouble(onlyText(wrapper, '$numberDouble')));
     return ElementType.Double;
   },
   $numberDecimal(writer, wrapper) {
-    writer.raw(parseDecimal(text(only(wrapper, '$numberDecimal'), '$numberDecimal')).bytes);
+    writer.raw(parseDecimal(onlyText(wrapper, '$numberDecimal')).bytes);
     return ElementType.Decimal;
   },
   $date(writer, wrapper, allowsLegacy) {
@@ -53,7 +53,7 @@ const WRAPPERS: Readonly<Record<string, WriteWrapper>> = {
     const [base64, subtype] =
       allowsLegacy && typeof wrapper.get('$binary') === 'string'
         ? exactly(wrapper, '$binary', '$type')
-        : exactly(object(only(wrapper, '$binary'), '$binary'), 'base64', 'subType');
+        : exactly(onlyObject(wrapper, '$binary'), 'base64', 'subType');
     const content = fromBase64(text(base64, 'base64'));
     if (content === undefined) throw invalid('padded base64', base64);
     if (!/^[\da-f]{1,2}$/i.test(text(subtype, 'subType')))
@@ -68,13 +68,13 @@ const WRAPPERS: Readonly<Record<string, WriteWrapper>> = {
     return ElementType.Binary;
   },
   $regularExpression(writer, wrapper) {
-    const regex = object(only(wrapper, '$regularExpression'), '$regularExpression');
+    const regex = onlyObject(wrapper, '$regularExpression');
     const [pattern, options] = exactly(regex, 'pattern', 'options');
     writer.regex(text(pattern, 'pattern'), text(options, 'options'));
     return ElementType.Regex;
   },
   $timestamp(writer, wrapper) {
-    for (const part of exactly(object(only(wrapper, '$timestamp'), '$timestamp'), 'i', 't')) {
+    for (const part of exactly(onlyObject(wrapper, '$timestamp'), 'i', 't')) {
       if (!(part instanceof Numeral)) throw invalid("a number as a timestamp's t and i", part);
       writer.int32(Number(parseInteger(part.text, UINT32)));
     }
@@ -82,7 +82,7 @@ const WRAPPERS: Readonly<Record<string, WriteWrapper>> = {
   },
   $code(writer, wrapper) {
     if (wrapper.has('$scope')) return WRAPPERS.$scope(writer, wrapper, false);
-    writer.string(text(only(wrapper, '$code'), '$code'));
+    writer.string(onlyText(wrapper, '$code'));
     return ElementType.Code;
   },
   $scope(writer, wrapper) {
@@ -95,11 +95,11 @@ const WRAPPERS: Readonly<Record<string, WriteWrapper>> = {
     return ElementType.CodeWithScope;
   },
   $symbol(writer, wrapper) {
-    writer.string(text(only(wrapper, '$symbol'), '$symbol'));
+    writer.string(onlyText(wrapper, '$symbol'));
     return ElementType.Symbol;
   },
   $dbPointer(writer, wrapper) {
-    const [namespace, id] = exactly(object(only(wrapper, '$dbPointer'), '$dbPointer'), '$ref', '$id');
+    const [namespace, id] = exactly(onlyObject(wrapper, '$dbPointer'), '$ref', '$id');
     writer.string(text(namespace, '$ref'));
     WRAPPERS.$oid(writer, object(id, '$id'), false);
     return ElementType.DBPointer;
@@ -141,6 +141,14 @@ function only(wrapper: Wrapper, key: string): Json {
   return wrapper.size === 1 && wrapper.has(key) ? wrapper.get(key)! : exactly(wrapper, key)[0];
 }
 
+function onlyText(wrapper: Wrapper, key: string): string {
+  return text(only(wrapper, key), key);
+}
+
+function onlyObject(wrapper: Wrapper, key: string): Wrapper {
+  return object(only(wrapper, key), key);
+}
+
 function exactly(wrapper: Wrapper, ...keys: readonly string[]): Json[] {
   if (wrapper.size === keys.length && keys.every((key) => wrapper.has(key)))
     return keys.map((key) => wrapper.get(key)!);
@@ -162,13 +170,11 @@ function object(value: Json, name: string): Wrapper {
 }
 
 function invalid(expected: string, value: Json): Fault {
-  const found =
-    typeof value === 'string'
-      ? quote(value)
-      : value instanceof Numeral
-        ? `the number ${value.text.slice(0, 60)}`
-        : typeof value === 'object' && value !== null
-          ? 'an object'
-          : String(value);
-  return new Fault('INVALID_VALUE', `expected ${expected}, found ${found}`);
+  return new Fault('INVALID_VALUE', `expected ${expected}, found ${describeJson(value)}`);
+}
+
+function describeJson(value: Json): string {
+  if (typeof value === 'string') return quote(value);
+  if (value instanceof Numeral) return value.describe();
+  return typeof value === 'object' && value !== null ? 'an object' : String(value);
 }

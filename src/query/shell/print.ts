@@ -1,5 +1,5 @@
 import { toBase64 } from '../../ejson/base64.js';
-import { decimalText, doubleText, objectIdText } from '../../ejson/print.js';
+import { decimalText, doubleText, objectIdText } from '../../ejson/print-scalar.js';
 import { isWrapperKey } from '../../ejson/wrappers.js';
 import { inspect } from '../../engine/decode.js';
 import { encodeValue } from '../../engine/encode.js';

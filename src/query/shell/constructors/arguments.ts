@@ -22,7 +22,7 @@ export interface Constructor {
 export type Constructors = Readonly<Record<string, Constructor>>;
 
 export function wrong(expected: string, value: unknown): Fault {
-  const found = value instanceof Numeral ? `the number ${value.text.slice(0, 60)}` : describe(value);
+  const found = value instanceof Numeral ? value.describe() : describe(value);
   return new Fault('INVALID_VALUE', `expected ${expected}, found ${found}`);
 }
 
