@@ -38,11 +38,11 @@ const ODD_KEYS = [
   '${x}`',
 ];
 
-export const texts = fc.oneof(
+const texts = fc.oneof(
   fc.string({ unit: 'binary', maxLength: 6 }),
   fc.constantFrom(...ODD_KEYS, '$name', '"'),
 );
-export const keys = fc.oneof(
+const keys = fc.oneof(
   fc.constantFrom('a', 'b', 'items'),
   fc.constantFrom('a', 'b', 'items'),
   fc.constantFrom(...ODD_KEYS),

@@ -29,7 +29,7 @@ export type Projected<T> = unknown extends T
       : { [Key in DataKey<T>]?: Projected<T[Key]> };
 
 /** The declared type of the `_id`, where the property is called `_id` or `id`. */
-export type IdOf<T> = '_id' extends keyof T
+type IdOf<T> = '_id' extends keyof T
   ? NonNullable<T['_id']>
   : 'id' extends keyof T
     ? NonNullable<T['id']>
@@ -80,7 +80,7 @@ export type InsertOneResult<T> = Omit<driver.InsertOneResult, 'insertedId'> & { 
 export type InsertManyResult<T> = Omit<driver.InsertManyResult, 'insertedIds'> & {
   insertedIds: Record<number, IdOf<T>>;
 };
-export type ModifyResult<T> = Omit<driver.ModifyResult, 'value'> & { value: T | null };
+type ModifyResult<T> = Omit<driver.ModifyResult, 'value'> & { value: T | null };
 
 type Selecting<Model, T> = Typed<Omit<Model, 'filter' | 'update' | 'replacement'>, T> & { filter: Filter<T> };
 

@@ -2,7 +2,8 @@ import type { Collection, Document } from 'mongodb';
 import { guardFor } from '../streams/source.js';
 import { hasDollar } from '../values/document.js';
 import { MappedChangeStream } from './change-stream.js';
-import { type Mapping, translating } from './mapping.js';
+import { type Decode, type Mapping, translating } from './mapping.js';
+import type { Subclass } from './subclass.js';
 import type { Options } from './translate/options.js';
 import { pipeline } from './translate/pipeline.js';
 import type { Names } from './translate/places.js';
@@ -61,36 +62,35 @@ export function watch<T>(
 ): MappedChangeStream<T> {
   const { subclass } = mapping;
   const { stages } = translating('pipeline', () => pipeline(new EventScope(mapping.scope), operandOf(given)));
-  // Only an image says whose document it is. An event without one, such as a deletion, is let through.
-  const own = subclass && {
-    $or: [
-      ...IMAGES.map((image) => Object.fromEntries([subclass.condition(`${image}.`)])),
-      Object.fromEntries(IMAGES.map((image) => [image, null])),
-    ],
-  };
-  // The server takes a split only as the last stage.
-  const last = stages.filter((stage) => '$changeStreamSplitLargeEvent' in stage);
-  const all = [
-    ...(own ? [{ $match: own }] : []),
-    ...stages.filter((stage) => !last.includes(stage)),
-    ...WRAPPING_STAGES,
-    ...last,
-  ];
-  const stream = native.watch(all, {
+  const narrowing = subclass === undefined ? [] : [ownEvents(subclass)];
+  const leading = stages.filter((stage) => !mustBeLast(stage));
+  const stream = native.watch([...narrowing, ...leading, ...WRAPPING_STAGES, ...stages.filter(mustBeLast)], {
     ...options,
     ...(subclass && options.fullDocument === undefined && { fullDocument: 'updateLookup' }),
     raw: false,
     fieldsAsRaw: Object.fromEntries(IMAGES.map((image) => [wrapperOf(image), true])),
   });
   const guard = guardFor(onError);
-  const isReshaped = stages.some((stage) =>
-    Object.keys(stage).some((name) => hasDollar(name) && name !== '$match' && !last.includes(stage)),
-  );
-  const decode = isReshaped ? mapping.untyped.decode : mapping.decode;
+  const { decode } = leading.some(mayReshape) ? mapping.untyped : mapping;
   return new MappedChangeStream(stream, (event) => guard(() => unwrap(event, mapping, decode)));
 }
 
-function unwrap(event: Document, mapping: Mapping, decode: Mapping['decode']): Document {
+/** Only an image says whose document it is. An event without one, such as a deletion, is let through. */
+function ownEvents(subclass: Subclass): Document {
+  const withOwnImage = IMAGES.map((image) => Object.fromEntries([subclass.condition(`${image}.`)]));
+  const withoutImage = Object.fromEntries(IMAGES.map((image) => [image, null]));
+  return { $match: { $or: [...withOwnImage, withoutImage] } };
+}
+
+function mustBeLast(stage: Document): boolean {
+  return '$changeStreamSplitLargeEvent' in stage;
+}
+
+function mayReshape(stage: Document): boolean {
+  return Object.keys(stage).some((name) => hasDollar(name) && name !== '$match');
+}
+
+function unwrap(event: Document, mapping: Mapping, decode: Decode): Document {
   const change = { ...event };
   for (const image of IMAGES) {
     // Where there was no image, the array holds the name of the type that stood in its place.

@@ -34,7 +34,7 @@ export interface TypeCodec<T = unknown, Stored = unknown>
 /** The last resort for a value that nothing else can write. Returning the value itself declines it. */
 export type FallbackEncoder = (value: unknown, context: CodecContext) => unknown;
 
-export type AnyCodec = TypeEncoder | TypeDecoder;
+type AnyCodec = TypeEncoder | TypeDecoder;
 
 export function isEncoder(codec: AnyCodec): codec is TypeEncoder {
   return typeof (codec as TypeEncoder).encode === 'function';

@@ -27,7 +27,7 @@ export interface FieldDeclaration {
 }
 
 /** What one class says for itself, without what it inherits. */
-export interface ClassDeclaration {
+interface ClassDeclaration {
   options: ClassOptions;
   readonly fields: FieldDeclaration[];
   /** On the root of a hierarchy: its classes by tag. */

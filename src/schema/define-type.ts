@@ -8,7 +8,7 @@ import type { ClassOptions, FieldOptions } from './options.js';
 import type { CheckedKey } from './type-check.js';
 
 /** A field for `defineType`: a type, or a type with options. */
-export type FieldDefinition = TypeSpec | (FieldOptions & { readonly type?: TypeSpec });
+type FieldDefinition = TypeSpec | (FieldOptions & { readonly type?: TypeSpec });
 
 type DeclaredBy<Definition> = Definition extends TypeSpec
   ? ValueOf<Definition>

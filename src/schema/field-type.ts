@@ -41,7 +41,7 @@ interface CombiningType<Child> {
 }
 
 /** A type as it was declared. */
-export type TypeNode = LeafType | WrappingType<TypeSpec> | CombiningType<TypeSpec>;
+type TypeNode = LeafType | WrappingType<TypeSpec> | CombiningType<TypeSpec>;
 
 /** A declared type with its shorthands and forward references resolved. */
 export type ResolvedType = LeafType | WrappingType<ResolvedType> | CombiningType<ResolvedType>;

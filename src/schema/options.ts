@@ -59,7 +59,7 @@ export interface ClassOptions<T = unknown> {
 }
 
 /** The decoded fields by property name. Those that were not stored are absent. */
-export type StoredFields<T> = Readonly<T & Record<string, unknown>>;
+type StoredFields<T> = Readonly<T & Record<string, unknown>>;
 
 export const FIELD_RULES: Rules<FieldOptions> = {
   name: STRING,

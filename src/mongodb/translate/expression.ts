@@ -5,7 +5,10 @@ import { type Operand, type Scope, type Target, at, distinctly } from './scope.j
 /** The scope of each variable that stands for a mapped value. */
 type Variables = ReadonlyMap<string, Scope>;
 
-const COMPARISONS = new Set(['$eq', '$ne', '$gt', '$gte', '$lt', '$lte', '$cmp']);
+const COMPARISONS = new Set(['$eq', '$ne', '$gt', '$gte', '$lt', '$lte', '$cmp', '$in']);
+
+/** `$$name` or `$$name.path`. `$$stored.` begins a path with the segment `$stored`, and names no variable. */
+const VARIABLE = /^\$\$(?!stored\.)([^.]*)(?:\.(.*))?$/s;
 
 /** Gives `$field` paths their stored names, and a value that is compared with one its stored form. */
 export function expression(scope: Scope, operand: Operand, variables: Variables = new Map()): unknown {
@@ -52,32 +55,24 @@ function reference(
   variables: Variables,
 ): { text: string; scope: Scope } | undefined {
   if (isBound || !hasDollar(value)) return undefined;
-  const [, name, path] = /^\$\$(?!stored\.)([^.]*)(?:\.(.*))?$/s.exec(value) ?? [
-    undefined,
-    undefined,
-    value.slice(1),
-  ];
+  const variable = VARIABLE.exec(value);
+  const [name, path]: (string | undefined)[] = variable?.slice(1) ?? [undefined, value.slice(1)];
   const start = name === undefined || name === 'ROOT' || name === 'CURRENT' ? scope : variables.get(name);
   if (start === undefined || start.codecs.length === 0) return undefined;
   if (path === undefined) return { text: value, scope: start };
   const target = start.resolve(path, names);
-  return { text: `$${name === undefined ? '' : `$${name}.`}${target.path}`, scope: target.scope };
+  const prefix = name === undefined ? '$' : `$$${name}.`;
+  return { text: prefix + target.path, scope: target.scope };
 }
 
 function operator(scope: Scope, name: string, operand: Operand, variables: Variables): unknown {
   if (name === '$literal') return verbatim(scope, operand);
   const { value } = operand;
-  if (
-    !operand.isBound &&
-    Array.isArray(value) &&
-    value.length === 2 &&
-    (COMPARISONS.has(name) || name === '$in')
-  ) {
+  if (operand.isBound) return expression(scope, operand, variables);
+  if (COMPARISONS.has(name) && Array.isArray(value) && value.length === 2)
     return comparison(scope, name, scope.list(operand, 'operands'), variables);
-  }
-  if (!operand.isBound && isDocument(value) && Object.hasOwn(BINDERS, name)) {
-    return BINDERS[name](scope, new Map(scope.entries(operand, 'operands')), variables);
-  }
+  if (Object.hasOwn(BINDERS, name) && isDocument(value))
+    return BINDERS[name]({ scope, operands: new Map(scope.entries(operand, 'operands')), variables });
   return expression(scope, operand, variables);
 }
 
@@ -100,7 +95,15 @@ function comparison(scope: Scope, name: string, sides: readonly Operand[], varia
   });
 }
 
-type Binder = (scope: Scope, operands: ReadonlyMap<string, Operand>, variables: Variables) => Document;
+/** An operator's named operands, and where it stands. */
+interface Call {
+  readonly scope: Scope;
+  readonly operands: ReadonlyMap<string, Operand>;
+  readonly variables: Variables;
+}
+
+/** Translates an operator that has variables or paths of its own in one operand. */
+type Binder = (call: Call) => Document;
 
 /** The scope of what an expression gives, as far as that is known. */
 function scopeOf(scope: Scope, operand: Operand | undefined, variables: Variables): Scope {
@@ -114,51 +117,52 @@ function scopeOf(scope: Scope, operand: Operand | undefined, variables: Variable
   return (operand && reference(scope, operand, variables)?.scope) ?? scope.untyped;
 }
 
+/** Translates named operands as expressions, but for the one called `special`. */
+function exceptFor(
+  special: string,
+  translate: (part: Operand) => unknown,
+  { scope, operands, variables }: Call,
+): Document {
+  return documentOf(
+    [...operands].map(([key, part]) => [
+      key,
+      key === special ? translate(part) : expression(scope, part, variables),
+    ]),
+  );
+}
+
+function inputItems({ scope, operands, variables }: Call): Scope {
+  return scopeOf(scope, operands.get('input'), variables).items;
+}
+
 /** An operator that names each item of `input` for its `body`. */
 function overItems(body: string): Binder {
-  return (scope, operands, variables) => {
-    const name = String(operands.get('as')?.value ?? 'this');
-    const inner = new Map(variables).set(name, scopeOf(scope, operands.get('input'), variables).items);
-    return documentOf(
-      [...operands].map(([key, part]) => [key, expression(scope, part, key === body ? inner : variables)]),
-    );
+  return (call) => {
+    const name = String(call.operands.get('as')?.value ?? 'this');
+    const inner = new Map(call.variables).set(name, inputItems(call));
+    return exceptFor(body, (part) => expression(call.scope, part, inner), call);
   };
 }
+
+const ranking: Binder = (call) => exceptFor('sortBy', (part) => sortKeys(call.scope, part), call);
 
 const BINDERS: Readonly<Record<string, Binder>> = {
   $map: overItems('in'),
   $filter: overItems('cond'),
   $reduce: overItems('in'),
-  $let(scope, operands, variables) {
+  $let(call) {
+    const { scope, operands, variables } = call;
     const inner = new Map(variables);
     const declared = operands.get('vars');
     for (const [name, part] of declared ? scope.entries(declared, 'variables') : [])
       inner.set(name, scopeOf(scope, part, variables));
-    return documentOf(
-      [...operands].map(([key, part]) => [key, expression(scope, part, key === 'in' ? inner : variables)]),
-    );
+    return exceptFor('in', (part) => expression(scope, part, inner), call);
   },
-  $sortArray(scope, operands, variables) {
-    const { items } = scopeOf(scope, operands.get('input'), variables);
-    return documentOf(
-      [...operands].map(([key, part]) => [
-        key,
-        key === 'sortBy' ? sortKeys(items, part) : expression(scope, part, variables),
-      ]),
-    );
-  },
-  ...Object.fromEntries(
-    ['$top', '$bottom', '$topN', '$bottomN'].map((name): [string, Binder] => [
-      name,
-      (scope, operands, variables) =>
-        documentOf(
-          [...operands].map(([key, part]) => [
-            key,
-            key === 'sortBy' ? sortKeys(scope, part) : expression(scope, part, variables),
-          ]),
-        ),
-    ]),
-  ),
+  $sortArray: (call) => exceptFor('sortBy', (part) => sortKeys(inputItems(call), part), call),
+  $top: ranking,
+  $bottom: ranking,
+  $topN: ranking,
+  $bottomN: ranking,
 };
 
 /** A document of paths and directions, or one direction for whole values. `$meta` may name a key that is no field. */

@@ -21,7 +21,7 @@ export function filter(scope: Scope, operand: Operand): Document {
   return distinctly(entries);
 }
 
-export function condition(scope: Scope, operand: Operand): unknown {
+function condition(scope: Scope, operand: Operand): unknown {
   if (holdsOperators(operand))
     return scope.map(operand, 'operators', (part, name) => operator(scope, name, part));
   const tree = compared(scope, operand);

@@ -1,9 +1,10 @@
 import { type Codec, nonNull } from '../../codecs/codec.js';
 import { isPattern } from '../../query/guards.js';
+import { describe } from '../../values/describe.js';
 import { bsonTagOf } from '../../values/recognise.js';
 import { ElementType } from '../../wire/element-type.js';
 import { alternativesOf } from './places.js';
-import { type Operand, type Scope, invalidQuery } from './scope.js';
+import { type Operand, type Scope, type Target, invalidQuery } from './scope.js';
 
 // Operands as the driver takes them, each by the codec of the field that it speaks of.
 
@@ -11,6 +12,12 @@ import { type Operand, type Scope, invalidQuery } from './scope.js';
 export function verbatim({ trees }: Scope, { value }: Operand): unknown {
   if (value === undefined) throw invalidQuery('found undefined, which would change what the query means');
   return trees.value(trees.plan.untyped, value);
+}
+
+/** What an operand that is a path leads to. */
+export function targetOf(scope: Scope, { value, names }: Operand): Target {
+  if (typeof value !== 'string') throw invalidQuery(`expected a path, found ${describe(value)}`);
+  return scope.resolve(value, names);
 }
 
 /** A value that is stored in the field. */

@@ -1,15 +1,15 @@
-import { describe } from '../../values/describe.js';
 import { type Document, isDocument } from '../../values/document.js';
 import { assigned, expression, sortKeys } from './expression.js';
 import { filter } from './filter.js';
-import { verbatim } from './operands.js';
+import { targetOf, verbatim } from './operands.js';
 import { flattened, projection } from './projection.js';
 import { aliasPaths, checkRemovable } from './removal.js';
-import { type Operand, type Scope, type Target, at, distinctly, invalidQuery } from './scope.js';
+import { type Operand, type Scope, at, distinctly } from './scope.js';
 
 type Translate = (scope: Scope, operand: Operand) => unknown;
+type Translators = Readonly<Record<string, Translate>>;
 
-export interface Translated {
+interface Translated {
   readonly stages: Document[];
   /** What comes out of the last stage. */
   readonly scope: Scope;
@@ -36,13 +36,13 @@ const KEEPING_IN_UPDATES: ReadonlySet<string> = new Set(['$set', '$addFields', '
 function translateStages(
   input: Scope,
   operand: Operand,
-  known: Readonly<Record<string, Translate>>,
+  known: Translators,
   keeping: ReadonlySet<string>,
 ): Translated {
   let scope = input;
   const stages = input.list(operand, 'stages').map((stage) =>
     input.map(stage, 'a stage', (part, name) => {
-      const translated = (Object.hasOwn(known, name) ? known[name] : verbatim)(scope, part);
+      const translated = translatorOf(known, name)(scope, part);
       if (!keeping.has(name)) scope = input.untyped;
       return translated;
     }),
@@ -50,9 +50,8 @@ function translateStages(
   return { stages, scope };
 }
 
-function targetOf(scope: Scope, { value, names }: Operand): Target {
-  if (typeof value !== 'string') throw invalidQuery(`expected a path, found ${describe(value)}`);
-  return scope.resolve(value, names);
+function translatorOf(known: Translators, name: string): Translate {
+  return Object.hasOwn(known, name) ? known[name] : verbatim;
 }
 
 function paths(scope: Scope, operand: Operand): unknown {
@@ -97,12 +96,10 @@ function changes(scope: Scope, operand: Operand): Document {
 }
 
 /** A stage with named operands. Those that `known` leaves out hold no paths of the input. */
-function named(known: Readonly<Record<string, Translate>>): Translate {
+function named(known: Translators): Translate {
   return (scope, operand) =>
     isDocument(operand.value)
-      ? scope.map(operand, 'operands', (part, name) =>
-          (Object.hasOwn(known, name) ? known[name] : verbatim)(scope, part),
-        )
+      ? scope.map(operand, 'operands', (part, name) => translatorOf(known, name)(scope, part))
       : verbatim(scope, operand);
 }
 
@@ -111,7 +108,7 @@ const computed: Translate = (scope, operand) =>
   scope.map(operand, 'fields', (part) => expression(scope, part));
 const unwindOptions = named({ path: expression });
 
-const STAGES: Readonly<Record<string, Translate>> = {
+const STAGES: Translators = {
   $match: filter,
   $sort: sortKeys,
   $project: (scope, operand) => projection(scope, operand).projection,

@@ -11,7 +11,7 @@ export type Names = 'property' | 'stored';
 /** An inline class has no codec, because it has no document of its own. */
 export type Place = Codec | Part;
 
-export interface Step {
+interface Step {
   readonly place: Place;
   /** What the step adds to the stored path. An inline member adds nothing. */
   readonly key: string | undefined;

@@ -12,12 +12,12 @@ export interface Selection {
   isUntyped: boolean;
 }
 
-export interface Projected {
+interface Translated {
   readonly projection: Document;
   readonly selection: Selection;
 }
 
-export function projection(scope: Scope, operand: Operand): Projected {
+export function projection(scope: Scope, operand: Operand): Translated {
   const entries: Entries = [];
   const selection: Selection = { children: new Map(), isUntyped: false };
   const add = (segments: readonly string[], value: unknown, isUntyped: boolean): void => {
@@ -44,11 +44,9 @@ export function projection(scope: Scope, operand: Operand): Projected {
         ? { $elemMatch: elementMatch(itemsOf(target.scope, operator), inner!) }
         : verbatim(scope, part),
     );
-    add(
-      target.segments,
-      value,
-      target.fields.length === 0 && (path.includes(STORED) || target.scope.codecs[0].shape.kind === 'any'),
-    );
+    const isUnmapped =
+      target.fields.length === 0 && (path.includes(STORED) || target.scope.codecs[0].shape.kind === 'any');
+    add(target.segments, value, isUnmapped);
     // An older document holds the value under an alias.
     const aliases =
       part.names === 'property' ? new Set(target.fields.flatMap(({ schema }) => schema?.aliases ?? [])) : [];

@@ -1,5 +1,4 @@
 import { NUMERIC_TYPES, numericCodecFor } from '../../codecs/numbers.js';
-import { describe } from '../../values/describe.js';
 import {
   type Document,
   documentOf,
@@ -14,7 +13,7 @@ import { ElementType, typeName } from '../../wire/element-type.js';
 import { Fault } from '../../wire/fault.js';
 import { sortKeys } from './expression.js';
 import { elementMatch, filter, itemsOf } from './filter.js';
-import { compared, isNumeric, stored, verbatim } from './operands.js';
+import { compared, isNumeric, stored, targetOf, verbatim } from './operands.js';
 import { updatePipeline } from './pipeline.js';
 import { alternativesOf } from './places.js';
 import { aliasPaths, checkRemovable } from './removal.js';
@@ -102,10 +101,9 @@ const OPERATORS: Readonly<Record<string, Translate>> = {
     target.scope.map(operand, 'bitwise operations', (part) => amount(part, target, root)),
   $unset: remove,
   $currentDate: currentDate,
-  $rename({ value, names }, target, root) {
+  $rename(operand, target, root) {
     checkRemovable(root, target);
-    if (typeof value !== 'string') throw invalidQuery(`expected a path, found ${describe(value)}`);
-    return root.resolve(value, names).path;
+    return targetOf(root, operand).path;
   },
   $push: append('$push'),
   $addToSet: append('$addToSet'),

@@ -1,7 +1,7 @@
 import { quote } from '../../errors.js';
 import { Fault } from '../../wire/fault.js';
 
-export interface Span {
+interface Span {
   readonly start: number;
   readonly end: number;
 }

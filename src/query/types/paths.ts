@@ -38,7 +38,7 @@ type Depth = [1, 1, 1, 1];
  * Each dotted path of `T` with the type of its value, as a union of pairs. `Index` spells a place in an
  * array, with its dot; the empty string is the path that goes through every element.
  */
-export type PathEntry<T, Index extends string> =
+type PathEntry<T, Index extends string> =
   | Below<T, '', Index, Depth>
   | ['_id' extends keyof T ? never : '_id', unknown]
   | [`$stored.${string}`, unknown];
