@@ -1,6 +1,7 @@
 import { Double, serialize } from 'bson';
 import {
   BsonField,
+  BsonType,
   DecodeError,
   EncodeError,
   type Decimal128,
@@ -173,6 +174,21 @@ describe('fromClassTransformer', () => {
     expectStored(marshal(new Parcel()), { w: new Double(4) });
   });
 
+  it('refuses a held class that is already in use, if one of its decorated properties would be lost', () => {
+    const holding = (decorator: Function) => {
+      class Held {
+        @BsonField(t.int32) a = 1;
+        b = 2;
+      }
+      marshal(new (decorated(Held, { b: [decorator] }))());
+      return decorated(class {}, { held: [Type(() => Held)] });
+    };
+    expectError(() => fromClassTransformer(holding(Expose())), SchemaError, {
+      message: /Held is already in use/,
+    });
+    fromClassTransformer(holding(Exclude()));
+  });
+
   const UNHONOURED = {
     groups: Expose({ groups: ['admin'] }),
     since: Transform(String, { since: 2 }),
@@ -276,5 +292,101 @@ describe('toClassTransformer', () => {
     expectError(() => plainToInstance(Invoice, { parts: { a: { id: 'zz' } } }), DecodeError, {
       path: ['parts', 'a', 'id'],
     });
+  });
+
+  it('converts and hides the fields of a subclass, where a @Type names only the base', () => {
+    @BsonType({ discriminatorKey: 'kind' })
+    class Payment {}
+    @BsonType({ discriminator: 'card' })
+    class Card extends Payment {
+      @BsonField(t.string, { hidden: true }) digits?: string;
+      @BsonField(t.objectId) bank?: ObjectId;
+    }
+    class Sale {
+      @BsonField(Payment) first?: Payment;
+      @BsonField([Payment]) others?: Payment[];
+    }
+    toClassTransformer(decorated(Sale, { first: [Type(() => Payment)], others: [Type(() => Payment)] }));
+    const card = make(Card, { digits: '4111', bank: ID });
+    const shown = { kind: 'card', bank: H };
+    const body = { first: shown, others: [shown] };
+    expect(instanceToPlain(make(Sale, { first: card, others: [card] }))).to.deep.equal(body);
+    const stored = { kind: 'card', bank: ID };
+    expectStored(marshal(plainToInstance(Sale, body)), { first: stored, others: [stored] });
+  });
+
+  it('converts and hides the fields of a class in an untyped place, and of a subclass that is loaded later', () => {
+    @BsonType({ discriminatorKey: 'kind' })
+    class Event {}
+    class Log {
+      @BsonField(t.any) actor?: unknown;
+      @BsonField(Event) event?: Event;
+    }
+    toClassTransformer(Log);
+    class Actor {
+      @BsonField(t.string, { hidden: true }) password = 'p';
+      @BsonField(t.objectId) id = ID;
+    }
+    @BsonType({ discriminator: 'login' })
+    class Login extends Event {
+      @BsonField(t.string, { hidden: true }) token = 't';
+    }
+    expect(instanceToPlain(make(Log, { actor: new Actor(), event: new Login() }))).to.deep.equal({
+      actor: { id: H },
+      event: { kind: 'login' },
+    });
+  });
+
+  it('converts and hides the fields of a plain object that stands for an instance', () => {
+    class Login {
+      @BsonField(t.objectId) id?: ObjectId;
+      @BsonField(t.string, { hidden: true }) hash?: string;
+    }
+    class Account {
+      @BsonField(Login) login: Login = { id: ID, hash: 'h' };
+    }
+    expect(instanceToPlain(new (toClassTransformer(Account))())).to.deep.equal({ login: { id: H } });
+  });
+
+  it('leaves instanceToInstance a deep copy', () => {
+    class Item {
+      @BsonField(t.int64, { hidden: true }) cost = 0n;
+    }
+    class Basket {
+      @BsonField(t.map([Item])) items?: Map<string, Item[]>;
+      @BsonField(Shape) shape?: Disc;
+      @BsonField(t.set(t.date)) days?: Set<Date>;
+      @BsonField(Buffer) bytes?: Buffer;
+      @BsonField(t.any) extra?: { item: Item };
+    }
+    const basket = () =>
+      make(Basket, {
+        items: new Map([['a', [make(Item, { cost: 1n })]]]),
+        shape: new Disc(),
+        days: new Set([new Date(0)]),
+        bytes: Buffer.of(1),
+        extra: { item: make(Item, { cost: 2n }) },
+      });
+    toClassTransformer(Basket);
+    const original = basket();
+    const copy = instanceToInstance(original);
+    expect(marshal(copy)).to.deep.equal(marshal(basket()));
+
+    copy.items!.get('a')![0].cost++;
+    copy.shape!.radius++;
+    for (const day of copy.days!) day.setTime(1);
+    copy.bytes![0]++;
+    copy.extra!.item.cost++;
+    expect(marshal(original)).to.deep.equal(marshal(basket()));
+  });
+
+  it('ends a copy at a reference back to a holder', () => {
+    class Link {
+      @BsonField(t.any) next?: Link;
+    }
+    toClassTransformer(Link);
+    const first = new Link();
+    first.next = make(Link, { next: first });
+    expect(instanceToInstance(first).next!.next).to.equal(first);
   });
 });

@@ -31,7 +31,9 @@ export function fromClassTransformer<C extends Class>(type: C, options: ClassOpt
 
 function adopt(type: Class): void {
   for (const owner of lineageOf(type)) {
-    if (adopted.has(owner) || isInUse(owner)) continue;
+    if (adopted.has(owner)) continue;
+    // Where it is too late for a property that would be stored, declaring it fails below.
+    if (isInUse(owner) && !lacksDecoratedField(owner)) continue;
     // An undecorated base has no say of its own: its properties count as those of the class that was asked for.
     if (owner !== type && isUndecorated(owner)) continue;
     // First, since classes may refer to each other.
@@ -50,6 +52,12 @@ function adopt(type: Class): void {
 
 function isUndecorated(type: Class): boolean {
   return decoratedPropertiesOf(type).length === 0 && declarationOf(type) === undefined;
+}
+
+function lacksDecoratedField(type: Class): boolean {
+  const declared = declaredBy(lineageOf(type)).map(({ property }) => property);
+  const others = decoratedPropertiesOf(type).filter((property) => !declared.includes(property));
+  return others.length > 0 && fieldsOf(type).some(({ property }) => others.includes(property));
 }
 
 function declaredBy(types: readonly Class[]): FieldDeclaration[] {

@@ -5,6 +5,7 @@ import {
   Transform,
   TransformationType,
   Type,
+  instanceToInstance,
   instanceToPlain,
   plainToInstance,
 } from 'class-transformer';
@@ -16,12 +17,14 @@ import { DecodeError, EncodeError } from '../errors.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
 import type { Form } from '../plain/form.js';
 import { Forms } from '../plain/forms.js';
-import { type Class, isInstance } from '../values/class.js';
+import { isMapped } from '../schema/declarations.js';
+import { type Class, classOf, isInstance } from '../values/class.js';
 import { valueUnder } from '../values/document.js';
 import { type PlainObject, isDate, isPlainObject } from '../values/recognise.js';
 import { Fault, within } from '../wire/fault.js';
 import { toEncodeError, toValueDecodeError } from '../wire/report.js';
-import { applies, decoratorsOf } from './store.js';
+import { copyOf } from './copy.js';
+import { type TypeRecord, applies, decoratorsOf } from './store.js';
 
 /** What class-transformer gets right with no help. */
 const NATIVE = new Set([
@@ -44,7 +47,11 @@ const taught = new WeakSet<Class>();
  */
 export function toClassTransformer<C extends Class>(type: C, options?: CodecOptionsInit): C {
   const plan = planFor(options);
-  const forms = new DelegatingForms(plan);
+  teachAll(type, new DelegatingForms(plan), plan);
+  return type;
+}
+
+function teachAll(type: Class, forms: DelegatingForms, plan: Plan): void {
   const reached = new Set([plan.rootCodec(type), plan.schemaCodec(type)]);
   for (const { shape } of reached) {
     for (const child of childrenOf(shape)) reached.add(child);
@@ -56,7 +63,6 @@ export function toClassTransformer<C extends Class>(type: C, options?: CodecOpti
     taught.add(layout.class);
     for (const member of layout.members) if (member !== layout.tag) teach(layout.class, member, forms, plan);
   }
-  return type;
 }
 
 function teach(owner: Class, member: Member, forms: DelegatingForms, plan: Plan): void {
@@ -73,7 +79,7 @@ function teach(owner: Class, member: Member, forms: DelegatingForms, plan: Plan)
   const directions = [TransformationType.PLAIN_TO_CLASS, TransformationType.CLASS_TO_PLAIN];
   if (directions.some((direction) => decorators.transforms(direction).length > 0)) return;
   const codec = member.kind === 'inlineClass' ? plan.schemaCodec(member.part.class) : member.codec;
-  if (isNative(codec, decorators.type !== undefined)) return;
+  if (isNative(codec, decorators.type)) return;
 
   const convert = (direction: 'to' | 'from', value: unknown, options: ClassTransformOptions): unknown => {
     if (value === undefined || value === null) return value;
@@ -90,9 +96,13 @@ function teach(owner: Class, member: Member, forms: DelegatingForms, plan: Plan)
     owner.prototype,
     property,
   );
-  Transform(({ obj, options }) => convert('from', name in obj ? obj[name] : obj[property], options), {
-    toClassOnly: true,
-  })(owner.prototype, property);
+  Transform(
+    ({ obj, options, type }) =>
+      type === TransformationType.CLASS_TO_CLASS
+        ? copyOf(obj[property], obj, (instance) => forms.copy(instance, options))
+        : convert('from', name in obj ? obj[name] : obj[property], options),
+    { toClassOnly: true },
+  )(owner.prototype, property);
   Transform(({ value, options }) => convert('to', value, options), { toPlainOnly: true })(
     owner.prototype,
     property,
@@ -100,11 +110,18 @@ function teach(owner: Class, member: Member, forms: DelegatingForms, plan: Plan)
 }
 
 /** With a `@Type`, class-transformer also manages dates and nested classes. */
-function isNative(codec: Codec, hasType: boolean): boolean {
+function isNative(codec: Codec, type: TypeRecord | undefined): boolean {
   const { shape } = nonNull(codec);
   if (shape.kind === 'array' || shape.kind === 'union')
-    return childrenOf(shape).every((child) => isNative(child, hasType));
-  return NATIVE.has(shape.kind) || (hasType && ['date', 'class', 'hierarchy'].includes(shape.kind));
+    return childrenOf(shape).every((child) => isNative(child, type));
+  if (type === undefined) return NATIVE.has(shape.kind);
+  if (shape.kind === 'hierarchy') return choosesSubclass(type);
+  return NATIVE.has(shape.kind) || shape.kind === 'date' || shape.kind === 'class';
+}
+
+/** A `@Type` that names one class has a subclass's instance taken for that class, whatever the subclass hides. */
+function choosesSubclass({ typeFunction, options }: TypeRecord): boolean {
+  return options?.discriminator !== undefined || (typeFunction?.length ?? 0) > 0;
 }
 
 /** The forms of `toPlain`, except that an instance goes back to class-transformer, whose decorators on it then apply. */
@@ -122,6 +139,20 @@ class DelegatingForms extends Forms {
     }
   }
 
+  /** class-transformer can copy only what `new Class()` makes. */
+  copy(instance: object, options: ClassTransformOptions): object {
+    const type = classOf(instance);
+    if (type === undefined || !isMapped(type)) return instance;
+    if (this.plan.schemaCodec(type).layout().create !== undefined) return instance;
+    this.#meet(type);
+    return instanceToInstance(instance, options);
+  }
+
+  /** No declaration leads to a class in an untyped place, or to a subclass that was loaded later. */
+  #meet(type: Class): void {
+    if (!taught.has(type)) teachAll(type, this, this.plan);
+  }
+
   protected override make(codec: Codec): Form {
     const form = super.make(codec);
     // class-transformer leaves a date a date.
@@ -133,11 +164,16 @@ class DelegatingForms extends Forms {
   protected override ofClass(layout: Layout): Form {
     const own = super.ofClass(layout);
     const { class: type, tag } = layout;
+    this.#meet(type);
     const tagKey = tag && propertyOf(tag);
     return {
       takes: own.takes,
       to: (instance) => {
-        const plain = nested(() => instanceToPlain(instance, this.#options));
+        // A field may hold a plain object, in which class-transformer would find no decorators.
+        const source = isPlainObject(instance)
+          ? Object.create(type.prototype, Object.getOwnPropertyDescriptors(instance))
+          : instance;
+        const plain = nested(() => instanceToPlain(source, this.#options));
         const value = tag?.access.get(instance as object);
         return value === undefined ? plain : { [tagKey!]: value, ...plain };
       },
