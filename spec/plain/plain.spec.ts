@@ -196,4 +196,32 @@ describe('toPlain and fromPlain', () => {
     looped.extra = looped;
     expectError(() => toPlain(looped, OPTIONS), EncodeError, { code: 'CYCLE', path: ['extra'] });
   });
+
+  it('drop no time, offset or zone from a plain day or time', () => {
+    const read = (v: string, type: unknown, truncate = false) =>
+      String(fromPlain<any>({ v }, classWith({ v: { type, truncate } })).v);
+    const zoned = ['2024-05-17T00:00-05:00', '20240517 0000+0500', '2024-05-17[Asia/Tokyo]'];
+    const refused = { code: 'INEXACT', path: ['v'] } as const;
+    for (const text of zoned) expectError(() => read(text, t.plainDateTime), DecodeError, refused);
+    for (const text of [...zoned, '2024-05-17T10:00', '2024-05-17t00:00:00.000000001']) {
+      expectError(() => read(text, t.plainDate), DecodeError, refused);
+      expect(read(text, t.plainDate, true)).to.equal('2024-05-17');
+    }
+    for (const text of ['2024-05-17', '2024-05-17T00:00', '2024-05-17[u-ca=iso8601]']) {
+      expect(read(text, t.plainDate)).to.equal('2024-05-17');
+      expect(read(text, t.plainDateTime)).to.equal('2024-05-17T00:00:00');
+    }
+    expect(read('-000001-05-17T10:00', t.plainDateTime)).to.equal('-000001-05-17T10:00:00');
+  });
+
+  it("refuse a field's key in an inline map, which could not be stored", () => {
+    for (const type of [t.map(t.any), t.record(t.any)]) {
+      const Page = classWith({ title: { type: t.string, name: 'h' }, rest: { type, inline: true } });
+      expectError(() => fromPlain({ rest: { h: 1 } }, Page), DecodeError, {
+        code: 'DUPLICATE_KEY',
+        path: ['rest', 'h'],
+      });
+      expectStored(marshal(fromPlain<object>({ rest: { title: 1 } }, Page)), { title: 1 });
+    }
+  });
 });

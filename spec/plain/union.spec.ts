@@ -1,10 +1,10 @@
 import { Double, Int32 } from 'bson';
-import { EncodeError, defineType, fromPlain, marshal, t, toPlain } from 'bson-mapper';
+import { DecodeError, EncodeError, defineType, fromPlain, marshal, t, toPlain } from 'bson-mapper';
 import { expect } from 'chai';
 import { classWith, make } from '../support/box';
 import { expectStored } from '../support/bytes';
 import { expectError } from '../support/errors';
-import { H, ID, Money, OPTIONS } from '../support/shop';
+import { H, ID, Money, OPTIONS, decimal } from '../support/shop';
 
 describe('a union in toPlain and fromPlain', () => {
   const Base = classWith({ a: t.int32 }, { discriminatorKey: 'kind' });
@@ -70,5 +70,16 @@ describe('a union in toPlain and fromPlain', () => {
     const box = fromPlain<object>({ v: { password: 'p', admin: true } }, Box);
     expectStored(marshal(box), { v: { password: 'p' } });
     expect(toPlain(box)).to.deep.equal({ v: {} });
+  });
+
+  it('gives a number that no member holds as it is to the widest one', () => {
+    const stored = (v: number, type: unknown) => marshal(fromPlain<object>({ v }, classWith({ v: type })));
+    expectStored(stored(1.5, t.union(t.int32, Double)), { v: new Double(1.5) });
+    expectStored(stored(3e9, t.union(t.int32, t.int64)), { v: 3_000_000_000n });
+    expectStored(stored(5, t.union(t.int64, t.string)), { v: 5n });
+    expectStored(stored(1.5, t.union(t.decimal, t.boolean)), { v: decimal('1.5') });
+    expectStored(stored(1.5, t.union(Double, t.int64)), { v: 1.5 });
+    expectStored(stored(5, t.union(t.int64, t.int32)), { v: 5 });
+    expectError(() => stored(5, t.union(t.string, t.boolean)), DecodeError, { code: 'TYPE_MISMATCH' });
   });
 });

@@ -5,7 +5,7 @@ import type { Planner } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
 import { requiredFault } from '../codecs/nullable.js';
 import { isInstance, nameOf } from '../values/class.js';
-import { valueUnder } from '../values/document.js';
+import { type Document, entriesOf, valueUnder } from '../values/document.js';
 import { type PlainObject, isPlainObject, setOwn } from '../values/recognise.js';
 import { Fault } from '../wire/fault.js';
 import { deeper, under } from './containers.js';
@@ -44,8 +44,14 @@ export function classForm(layout: Layout, formOf: FormOf, { options }: Planner):
       return;
     }
     if (json === undefined || json === null) return;
-    if (member.kind === 'inlineClass') collect(member.part, json, values, depth);
-    else values[layout.fields.length] = formOf(member.codec).from(json, depth);
+    if (member.kind === 'inlineClass') return collect(member.part, json, values, depth);
+    const entries = formOf(member.codec).from(json, depth) as Document;
+    const [key] = entriesOf(entries).find(([candidate]) => layout.byKey.has(candidate)) ?? [];
+    if (key !== undefined) {
+      const reason = `the inline map ${propertyOf(member)} holds a key that belongs to a field`;
+      throw new Fault('DUPLICATE_KEY', reason, { key });
+    }
+    values[layout.fields.length] = entries;
   };
 
   const collect = (part: Part, json: unknown, values: unknown[], depth: number): void => {

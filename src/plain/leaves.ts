@@ -9,6 +9,7 @@ import { parseDecimal } from '../ejson/wrappers.js';
 import { inspect } from '../engine/decode.js';
 import { encodeValue } from '../engine/encode.js';
 import { DatetimeMS, MAX_DATE_MS, millisecondsOf } from '../values/datetime.js';
+import { describe } from '../values/describe.js';
 import { INT64, numericOf } from '../values/numbers.js';
 import { isDate } from '../values/recognise.js';
 import { TEMPORAL_KINDS, type TemporalKind, temporal } from '../values/temporal.js';
@@ -77,15 +78,51 @@ function time(expected: string, parse: (text: string) => unknown): Spelling {
   );
 }
 
+const HAS_TIME = /^[^[]*[t ]/i;
+/** In text that Temporal has parsed. An annotation with `=`, such as a calendar, is no zone. */
+const OFFSET_OR_ZONE = /^[^[]*[t ][\d:.,]+[+-]|\[[^=\]]*\]/i;
+
 function temporalText(kind: TemporalKind): Spelling {
   return time(`a Temporal.${TEMPORAL_KINDS[kind]} as its ISO 8601 string`, (json) => {
     const implementation = temporal()[TEMPORAL_KINDS[kind]];
+    let value: unknown;
     try {
-      return implementation.from(json);
+      value = implementation.from(json);
     } catch {
       return undefined;
     }
+    // Temporal would drop it, and so move the time by as many hours.
+    if (kind === 'plainDateTime' && OFFSET_OR_ZONE.test(json)) {
+      throw new Fault(
+        'INEXACT',
+        `expected a time without an offset or a zone, found ${describe(json)}; declare t.instant to take one`,
+      );
+    }
+    return value;
   });
+}
+
+/** Temporal drops the time from a day, which only a field with `truncate` may do. */
+function checkWholeDay(json: unknown, day: unknown, codec: Codec, plan: Plan): void {
+  if (typeof json !== 'string' || MILLISECONDS.test(json)) return;
+  const { PlainDateTime } = temporal();
+  if (!OFFSET_OR_ZONE.test(json) && (!HAS_TIME.test(json) || PlainDateTime.from(json).equals(String(day))))
+    return;
+  if (truncatesDays(codec, plan)) return;
+  throw new Fault(
+    'INEXACT',
+    `expected a day without a time, an offset or a zone, found ${describe(json)}; set truncate to drop them`,
+  );
+}
+
+/** A codec does not tell its options. No day has begun one millisecond after a full hour of UTC. */
+function truncatesDays(codec: Codec, plan: Plan): boolean {
+  try {
+    inspect(encodeValue(plan, codec, new DatetimeMS(1)), plan.options, codec.read);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 const ISO = 'an ISO 8601 date and time';
@@ -177,6 +214,7 @@ export function leafForm(codec: Codec, plan: Plan): Form | undefined {
       if (isAsIs(json)) return json;
       const value = spelling.from(json);
       if (value === undefined) throw wrongValue(spelling.expected ?? codec.expected, json);
+      if (codec.shape.kind === 'plainDate') checkWholeDay(json, value, codec, plan);
       return checked(value);
     },
   };

@@ -1,5 +1,6 @@
 import { type Codec, childrenOf, nonNull } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
+import { NUMERIC_TYPES } from '../codecs/numbers.js';
 import type { Plan } from '../codecs/plan.js';
 import { isPlainObject } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
@@ -48,6 +49,7 @@ export function unionForm({ expected }: Codec, codecs: readonly Codec[], formOf:
     const found = members.filter(({ codec }) => codec.storedTypes.includes(type));
     return found.length === 1 ? found[0] : undefined;
   };
+  const widest = NUMERIC_TYPES.map(storing).findLast((member) => member !== undefined);
   const formToRead = (json: unknown): Form | undefined => {
     if (isTagged(json)) return storing(storedOf(json, plan).type)?.named;
     if (Array.isArray(json)) return (taking(json) ?? storing(ElementType.Array))?.form;
@@ -67,8 +69,14 @@ export function unionForm({ expected }: Codec, codecs: readonly Codec[], formOf:
     },
     from(json, depth) {
       const form = formToRead(json);
-      if (form === undefined) throw wrongValue(expected, json);
-      return form.from(json, depth);
+      try {
+        if (form === undefined) throw wrongValue(expected, json);
+        return form.from(json, depth);
+      } catch (error) {
+        // As in stored data, a number that no member holds as it is goes to the widest one.
+        if (typeof json !== 'number' || widest === undefined || widest.form === form) throw error;
+        return formOf(widest.codec).from(json, depth);
+      }
     },
   };
 }
