@@ -72,6 +72,41 @@ describe('the command', () => {
       .and.include('6 documents, of which 3 do not fit Order');
   });
 
+  it('names a misfit by its _id as it is stored, whatever the UUID representation', async () => {
+    shell.save('ids.bson', dumpOf([{ _id: JAVA_TOKEN }, { _id: TOKEN }]));
+    shell.save(
+      'named.cjs',
+      "const { defineType, t } = require('bson-mapper'); exports.Named = defineType(class {}, { name: { type: t.string, required: true } });",
+    );
+    const { stdout } = await shell.run(
+      'bson-mapper check ids.bson --module named.cjs --name Named --uuid-representation javaLegacy',
+    );
+    expect(stdout).to.include(`\n  _id ${EJSON.stringify(JAVA_TOKEN)}, _id ${EJSON.stringify(TOKEN)}\n`);
+  });
+
+  it('infers from what precedes the cut in a file that is cut short', async () => {
+    const { status, stdout, stderr } = await shell.run(
+      'head -c -3 orders.bson | bson-mapper infer --name Order',
+    );
+    expect(status).to.equal(1);
+    expect(stdout).to.include('Inferred from 2 documents').and.include('export class Order {');
+    expect(stderr).to.include('cut short');
+  });
+
+  it('infers classes that fit under the codec options that it was given, and without them', async () => {
+    shell.save(
+      'spelt.bson',
+      dumpOf([{ firstName: 'a', Home: { zipCode: 1, old: JAVA_TOKEN }, tokens: [TOKEN], old: JAVA_TOKEN }]),
+    );
+    shell.save('spelt.cjs', 'module.exports = require("./spelt.ts")');
+    const flags = '--naming snake_case --uuid-representation javaLegacy';
+    const check = 'bson-mapper check spelt.bson --module spelt.cjs --name Doc --unknown-fields error';
+    const { stdout } = await shell.run(
+      `bson-mapper infer spelt.bson --name Doc ${flags} > spelt.ts; ${check} ${flags}; ${check}`,
+    );
+    expect(stdout).to.equal('1 document, and all fit Doc\n'.repeat(2));
+  }).timeout(60_000);
+
   it('explains a mistake in one line, without a stack', async () => {
     const MISTAKES = {
       'dump nothing.bson': 'no such file',

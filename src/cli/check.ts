@@ -27,7 +27,7 @@ export async function check(flags: Flags): Promise<boolean> {
     throw new UsageError(`${(error as Error).message}. If ${flags.module} is right, ${mend}`);
   }
 
-  const misfits = new Misfits();
+  const misfits = new Misfits(options);
   let fitting = 0;
   try {
     for await (const _ of (await openInput(flags)).documents(type, { ...options, onError: misfits.add }))

@@ -1,5 +1,7 @@
 import { toEJSON } from '../api/ejson.js';
 import { type DecodeError, type ParseError, formatPath } from '../errors.js';
+import type { CodecOptions } from '../options/codec-options.js';
+import { TypeRegistry } from '../options/type-registry.js';
 import { counted } from './output.js';
 
 /** Keys that are data make paths without end, and memory must not follow them. */
@@ -17,6 +19,12 @@ interface Kind {
 export class Misfits {
   count = 0;
   readonly #kinds = new Map<string, Kind>();
+  /** Those that an error's id was read with, so that it is printed as it is stored. */
+  readonly #idOptions: CodecOptions;
+
+  constructor(options: CodecOptions) {
+    this.#idOptions = options.withOptions({ typeRegistry: new TypeRegistry([]) });
+  }
 
   readonly add = (error: DecodeError | ParseError): void => {
     this.count++;
@@ -30,7 +38,7 @@ export class Misfits {
     if (!this.#kinds.has(title))
       this.#kinds.set(title, { title, reason: error.message, examples: [], count: 0 });
     const kind = this.#kinds.get(title)!;
-    if (kind.count++ < MAX_EXAMPLES) kind.examples.push(nameOfDocument(error));
+    if (kind.count++ < MAX_EXAMPLES) kind.examples.push(nameOfDocument(error, this.#idOptions));
   };
 
   /** The commonest first. */
@@ -45,8 +53,8 @@ export class Misfits {
   }
 }
 
-function nameOfDocument(error: DecodeError | ParseError): string {
+function nameOfDocument(error: DecodeError | ParseError, options: CodecOptions): string {
   const id = 'documentId' in error ? error.documentId : undefined;
   if (id === undefined) return `document ${error.index}`;
-  return `_id ${toEJSON({ id }, { mode: 'relaxed' }).slice('{"id":'.length, -1)}`;
+  return `_id ${toEJSON({ id }, { ...options, mode: 'relaxed' }).slice('{"id":'.length, -1)}`;
 }

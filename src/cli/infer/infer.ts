@@ -30,16 +30,21 @@ export async function infer(flags: Flags): Promise<boolean> {
     isWhole = false;
   };
   const input = await openInput(flags);
-  for await (const { bytes } of input.documents(RawDocument, { ...codecOptions, onError })) {
-    inspect({ type: ElementType.Document, bytes }, options, (reader, type) => tallier.add(reader, type));
-  }
   const { root } = tallier;
+  try {
+    for await (const { bytes } of input.documents(RawDocument, { ...codecOptions, onError })) {
+      inspect({ type: ElementType.Document, bytes }, options, (reader, type) => tallier.add(reader, type));
+    }
+  } finally {
+    // A file that breaks off, as the head of a large dump does, has still shown its documents so far.
+    if (root.documents > 0) {
+      await print(
+        `// Inferred from ${counted(root.documents, 'document')}. A field is required if all of them have it.\n`,
+      );
+      if (input.format === 'json') await print(JSON_NOTE);
+      await print(new ModulePrinter(name, options).print(root));
+    }
+  }
   if (root.documents === 0) throw new UsageError('There are no documents to infer a class from');
-
-  await print(
-    `// Inferred from ${counted(root.documents, 'document')}. A field is required if all of them have it.\n`,
-  );
-  if (input.format === 'json') await print(JSON_NOTE);
-  await print(new ModulePrinter(name, codecOptions.uuidRepresentation).print(root));
   return isWhole;
 }

@@ -1,4 +1,5 @@
-import type { UuidRepresentation } from '../../values/uuid.js';
+import type { CodecOptions } from '../../options/codec-options.js';
+import { applyNaming } from '../../options/naming.js';
 import { ALL_TYPES, ElementType, Subtype } from '../../wire/element-type.js';
 import { ClassNames, propertyNames, stringLiteral } from './names.js';
 import { type Legacy, RAW, type Spelling, combined, scalarSpelling } from './spellings.js';
@@ -24,12 +25,13 @@ export class ModulePrinter {
   readonly #imports = new Set(['BsonType']);
   readonly #names: ClassNames;
   readonly #rootName: string;
-  readonly #representation: UuidRepresentation | undefined;
+  /** The classes read the documents under these, and under the default ones. */
+  readonly #options: CodecOptions;
 
-  constructor(rootName: string, representation: UuidRepresentation | undefined) {
+  constructor(rootName: string, options: CodecOptions) {
     this.#rootName = rootName;
     this.#names = new ClassNames(rootName);
-    this.#representation = representation;
+    this.#options = options;
   }
 
   print(root: Tally): string {
@@ -50,7 +52,8 @@ export class ModulePrinter {
   }
 
   #field(owner: string, property: string, key: string, tally: Tally, { documents }: Tally): string[] {
-    const legacy = { isAllowed: !holdsStandardUuidOrDocument(tally), given: this.#representation };
+    const { naming, uuidRepresentation: given } = this.#options;
+    const legacy = { isAllowed: !holdsStandardUuidOrDocument(tally), given };
     const {
       declared,
       annotations,
@@ -64,7 +67,7 @@ export class ModulePrinter {
     const isOptional = tally.count < documents;
     const isNullable = tally.types.has(ElementType.Null);
     const options = [
-      key !== property && `name: ${stringLiteral(key)}`,
+      (key !== property || key !== applyNaming(naming, property)) && `name: ${stringLiteral(key)}`,
       !isOptional && !isNullable && 'required: true',
       uuidRepresentation && `uuidRepresentation: '${uuidRepresentation}'`,
     ].filter(Boolean);

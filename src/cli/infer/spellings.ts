@@ -48,7 +48,7 @@ const FIXED: Partial<Record<ElementType, Spelling>> = {
 export interface Legacy {
   /** False where a field's `uuidRepresentation` would reach other UUIDs too. */
   readonly isAllowed: boolean;
-  readonly given: UuidRepresentation | undefined;
+  readonly given: UuidRepresentation;
 }
 
 /** For a type that is no container, such that every value that was seen is written back as it was. Undefined if another covers it. */
@@ -74,9 +74,10 @@ export function scalarSpelling(type: ElementType, tally: Tally, legacy: Legacy):
 function binarySpelling({ subtypes, hasBinaryOfOtherSize }: Tally, legacy: Legacy): Spelling {
   const uuid = member('t.uuid', 'UUID', 'UUID');
   const [subtype] = subtypes;
-  if (subtypes.size === 1 && subtype === Subtype.Uuid && !hasBinaryOfOtherSize) return uuid;
+  if (subtypes.size === 1 && subtype === Subtype.Uuid && !hasBinaryOfOtherSize)
+    return legacy.given === 'standard' ? uuid : { ...uuid, uuidRepresentation: 'standard' };
   if (subtypes.size === 1 && subtype === Subtype.LegacyUuid && !hasBinaryOfOtherSize && legacy.isAllowed) {
-    if (legacy.given?.endsWith('Legacy')) return { ...uuid, uuidRepresentation: legacy.given };
+    if (legacy.given.endsWith('Legacy')) return { ...uuid, uuidRepresentation: legacy.given };
     const note =
       "A legacy UUID, whose byte order the data cannot show: 'javaLegacy' or 'csharpLegacy' if those drivers wrote it.";
     return { ...uuid, uuidRepresentation: 'pythonLegacy', notes: [note] };
