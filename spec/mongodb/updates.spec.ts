@@ -56,6 +56,16 @@ describe('an update leaves a document that its class reads as meant', () => {
     ['$unset to the aliases too', { $unset: { summary: '' } }, { $unset: { summary: '', blurb: '' } }],
     ['an $unset stage to the aliases too', [{ $unset: 'summary' }], [{ $unset: ['summary', 'blurb'] }]],
     [
+      '$$REMOVE to the aliases too',
+      [{ $set: { summary: '$$REMOVE' } }],
+      [{ $set: { summary: '$$REMOVE', blurb: '$$REMOVE' } }],
+    ],
+    [
+      '$$REMOVE to no alias that the stage sets itself',
+      [{ $set: { summary: '$$REMOVE', '$stored.blurb': 'kept' } }],
+      [{ $set: { summary: '$$REMOVE', blurb: 'kept' } }],
+    ],
+    [
       "a template's $unset to its own key only",
       mql`{ $unset: { summary: '' } }`,
       { $unset: { summary: '' } },

@@ -1,4 +1,4 @@
-import { type Document, isDocument } from '../../values/document.js';
+import { type Document, documentOf, entriesOf, isDocument, valueUnder } from '../../values/document.js';
 import { assigned, expression, sortKeys } from './expression.js';
 import { filter } from './filter.js';
 import { targetOf, verbatim } from './operands.js';
@@ -86,13 +86,19 @@ function assignments(scope: Scope, operand: Operand): Document {
   );
 }
 
+const REMOVE = '$$REMOVE';
+
 /** As `assignments`, where `$$REMOVE` takes the field from the stored document. */
 function changes(scope: Scope, operand: Operand): Document {
-  for (const [path, { value, isBound, names }] of flattened(scope, operand, '')) {
-    const target = value === '$$REMOVE' && !isBound ? scope.find(path, names) : undefined;
-    if (target !== undefined) at(target, () => checkRemovable(scope, target));
-  }
-  return assignments(scope, operand);
+  const aliases = flattened(scope, operand, '').flatMap(([path, { value, isBound, names }]) => {
+    const target = value === REMOVE && !isBound ? scope.find(path, names) : undefined;
+    if (target === undefined) return [];
+    at(target, () => checkRemovable(scope, target));
+    return aliasPaths(scope, target, names);
+  });
+  const own = assignments(scope, operand);
+  const left = aliases.filter((path) => valueUnder(own, path) === undefined);
+  return documentOf([...entriesOf(own), ...left.map((path): [string, unknown] => [path, REMOVE])]);
 }
 
 /** A stage with named operands. Those that `known` leaves out hold no paths of the input. */
