@@ -1,5 +1,17 @@
 import { ObjectId, serialize } from 'bson';
-import { BsonMapperError, DecodeError, EncodeError, SchemaError, t, validate } from 'bson-mapper';
+import {
+  BsonMapperError,
+  DecodeError,
+  EncodeError,
+  RawDocument,
+  SchemaError,
+  fromDocument,
+  fromEJSON,
+  t,
+  unmarshal,
+  unmarshalAll,
+  validate,
+} from 'bson-mapper';
 import { expect } from 'chai';
 import { classWith, make } from '../support/box';
 import { documentOf, expectStored, hex } from '../support/bytes';
@@ -106,6 +118,29 @@ onBothEngines('errors', ({ read, write }) => {
       message: 'Sample.bad',
     });
     expectError(() => write(new Holder()), SchemaError, { message: 'Sample.bad' });
+  });
+
+  it('point to unmarshalAll when a second document follows the first', () => {
+    const dump = Buffer.concat([serialize({ note: 'a' }), serialize({ note: 'b' })]);
+    expectError(() => read(dump, Order), DecodeError, { code: 'MALFORMED', message: 'unmarshalAll' });
+  });
+
+  it('call a raw value a value, not a document', () => {
+    const raw = new RawDocument(serialize({ n: 1 })).get('n')!;
+    expectError(() => raw.unmarshal(t.string), DecodeError, { message: 'Cannot read the value at byte 0' });
+  });
+
+  it('are TypeErrors for a type that comes after the options', () => {
+    const calls = [
+      (...rest) => (unmarshal as Function)(serialize({}), ...rest),
+      (...rest) => (unmarshalAll as Function)(serialize({}), ...rest),
+      (...rest) => (fromEJSON as Function)('{}', ...rest),
+      (...rest) => (fromDocument as Function)({}, ...rest),
+    ];
+    for (const call of calls) {
+      for (const type of [Order, t.map(t.any)])
+        expectError(() => call({}, type), TypeError, { message: 'the type before the options' });
+    }
   });
 
   it('are TypeErrors for input that is not bytes', () => {

@@ -5,7 +5,7 @@ import { ElementType, typeName } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import type { Reader } from '../wire/reader.js';
 
-const NULL_MEND = '; to allow null in a container, declare its elements with t.nullable';
+const NULL_MEND = '; to allow null there, wrap its type in t.nullable';
 
 /** The fault for a value in code that is not of its declared type. */
 export function wrongValue(expected: string, value: unknown): Fault {

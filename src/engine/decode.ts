@@ -18,6 +18,8 @@ import { encodeKey } from '../wire/utf8-encode.js';
 
 type Readable = Pick<Codec, 'read'>;
 
+const DUMP_MEND = '; unmarshalAll reads documents that stand back to back';
+
 /** A whole document, as `spec` or else without a class. */
 export function decodeDocument(
   plan: Plan,
@@ -30,6 +32,17 @@ export function decodeDocument(
   const { documentClass, maxSize } = plan.options;
   if (documentClass === RawDocument && bytes.length <= maxSize) return new RawDocument(bytes, plan.options);
   return decode(plan, plan.untypedRoot, bytes, ElementType.Document, origin);
+}
+
+/** As `decodeDocument`, for bytes within a larger buffer. A raw view would keep all of that alive, so it is a copy. */
+export function decodeRecord(
+  plan: Plan,
+  bytes: Uint8Array,
+  spec: TypeSpec | undefined,
+  origin?: Origin,
+): unknown {
+  const isRaw = spec === undefined && plan.options.documentClass === RawDocument;
+  return decodeDocument(plan, bytes, isRaw ? RawDocument : spec, origin);
 }
 
 export function decode(
@@ -46,7 +59,7 @@ export function decode(
     reader = readers.take();
     reader.load(bytes, options);
     const value = codec.read(reader, type);
-    checkNothingFollows(reader.pos, bytes.length);
+    checkNothingFollows(reader.pos, bytes.length, type === ElementType.Document ? DUMP_MEND : '');
     return value;
   } catch (error) {
     const id = type === ElementType.Document ? findId(plan, bytes) : undefined;

@@ -2,9 +2,8 @@ import { BSON, type Collection } from 'mongodb';
 import type { Codec } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
 import type { Plan } from '../codecs/plan.js';
-import { decode, decodeDocument } from '../engine/decode.js';
+import { decode, decodeRecord } from '../engine/decode.js';
 import { Trees, storedAs } from '../engine/trees.js';
-import { RawDocument } from '../raw/raw-document.js';
 import { schemaOf } from '../schema/schema.js';
 import { type Class, nameOf } from '../values/class.js';
 import { type Document, entriesOf, hasOperators, valueUnder } from '../values/document.js';
@@ -66,13 +65,7 @@ export class Mapping {
     return new Mapping(this.plan, undefined);
   }
 
-  /** A raw document is read as a copy, because a view would keep the whole reply alive. */
-  readonly decode: Decode = (bytes) =>
-    decodeDocument(
-      this.plan,
-      bytes,
-      this.type ?? (this.plan.options.documentClass === RawDocument ? RawDocument : undefined),
-    );
+  readonly decode: Decode = (bytes) => decodeRecord(this.plan, bytes, this.type);
 
   /** A value of `scope` that the driver has decoded. */
   decodeTree({ codecs }: Scope, tree: unknown): unknown {

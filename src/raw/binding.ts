@@ -35,7 +35,11 @@ export function typeAndOptions<Options extends object>(
   first: TypeSpec | Options | undefined,
   second: Options | undefined,
 ): [TypeSpec | undefined, Options | undefined] {
-  const isType =
-    first === undefined || typeof first === 'function' || Array.isArray(first) || 'node' in Object(first);
-  return isType ? [first as TypeSpec | undefined, second] : [undefined, first as Options];
+  if (first === undefined || isType(first)) return [first, second];
+  if (isType(second)) throw new TypeError('Expected the type before the options, found it after them');
+  return [undefined, first];
+}
+
+function isType(argument: unknown): argument is TypeSpec {
+  return typeof argument === 'function' || Array.isArray(argument) || 'node' in Object(argument);
 }

@@ -1,11 +1,10 @@
 import type { DocumentType, UntypedDocument } from '../api/marshal.js';
-import { decodeDocument } from '../engine/decode.js';
+import { decodeRecord } from '../engine/decode.js';
 import { encodeDocument } from '../engine/encode.js';
 import { planBeside, planFor } from '../engine/plans.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
 import { typeAndOptions } from '../raw/binding.js';
 import { expectBytes } from '../raw/frame.js';
-import { RawDocument } from '../raw/raw-document.js';
 import { type BsonRecord, BsonSplitter } from './bson-splitter.js';
 import { SKIPPED, type Source, type StreamOptions, guardFor, iterate, readRecords } from './source.js';
 
@@ -55,14 +54,12 @@ function prepare(
   first: TypeOrOptions | undefined,
   second: StreamOptions | undefined,
 ): { splitter: BsonSplitter; read(record: BsonRecord): unknown } {
-  const [spec, options] = typeAndOptions(first, second);
+  const [type, options] = typeAndOptions(first, second);
   const plan = planBeside(options, 'onError');
   const guard = guardFor(options?.onError);
-  // A view of a chunk would keep all of it alive, so raw documents are read as copies.
-  const type = spec ?? (plan.options.documentClass === RawDocument ? RawDocument : undefined);
   return {
     splitter: new BsonSplitter(plan.options.maxSize),
-    read: (record) => guard(() => decodeDocument(plan, record.bytes, type, record)),
+    read: (record) => guard(() => decodeRecord(plan, record.bytes, type, record)),
   };
 }
 

@@ -11,8 +11,10 @@ export const MAX_DATE_MS = 8.64e15;
 
 /** A BSON datetime as it is stored: any int64 of milliseconds since 1970, UTC. */
 export class DatetimeMS {
+  /** Since 1970, UTC. */
   readonly milliseconds: bigint;
 
+  /** Takes whole milliseconds within an int64, or a valid `Date`. */
   constructor(value: bigint | number | Date) {
     const given = isDate(value) ? value.getTime() : value;
     if (typeof given !== 'bigint' && !Number.isInteger(given)) {
@@ -29,6 +31,7 @@ export class DatetimeMS {
     return Math.sign(Number(a.milliseconds - b.milliseconds));
   }
 
+  /** Whether both are the same moment. */
   equals(other: DatetimeMS): boolean {
     return this.milliseconds === other.milliseconds;
   }
@@ -47,10 +50,12 @@ export class DatetimeMS {
     return this.milliseconds;
   }
 
+  /** The milliseconds in decimal. */
   toString(): string {
     return this.milliseconds.toString();
   }
 
+  /** As `toString`, since a number in JSON would lose digits. */
   toJSON(): string {
     return this.toString();
   }

@@ -74,8 +74,8 @@ export function checkFraming(bytes: Uint8Array, type: ElementType): void {
   checkNothingFollows(valueEnd(bytes, type, 0, bytes.length), bytes.length);
 }
 
-export function checkNothingFollows(end: number, size: number): void {
-  if (end < size) throw malformed(`the value ends after ${end} of the ${size} bytes given`, end);
+export function checkNothingFollows(end: number, size: number, mend = ''): void {
+  if (end < size) throw malformed(`the value ends after ${end} of the ${size} bytes given${mend}`, end);
 }
 
 /** The position after the NUL that ends a key or a part of a regex. */

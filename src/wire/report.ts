@@ -1,5 +1,5 @@
 import { DecodeError, EncodeError, type Path, formatPath } from '../errors.js';
-import type { ElementType } from './element-type.js';
+import { ElementType } from './element-type.js';
 import { type Fault, asFault } from './fault.js';
 import { locate } from './locate.js';
 
@@ -32,7 +32,7 @@ export function toDecodeError(error: unknown, site: ReadSite): DecodeError {
   const offset =
     origin.offset === undefined ? undefined : origin.offset + (fault.offset ?? location.valueStart);
   const where = [
-    subject(path, index),
+    path.length === 0 && type !== ElementType.Document ? 'the value' : subject(path, index),
     line !== undefined && `on line ${line}`,
     offset !== undefined && `at byte ${offset}`,
     id !== undefined && `(_id ${id.text})`,

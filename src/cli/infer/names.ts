@@ -68,7 +68,7 @@ export class ClassNames {
   /** `Order` and the items of `lines` give `OrderLine`. */
   for(owner: string, property: string, isItem: boolean): string {
     const singular = isItem
-      ? property.replace(/ies$/, 'y').replace(/(?<=ss|x|ch|sh)es$|(?<![su])s$/, '')
+      ? property.replace(/(?<!ser|spec)ies$/i, 'y').replace(/(?<=ss|x|ch|sh)es$|(?<![su]|ie)s$/, '')
       : property;
     return unused(owner + wordsOf(singular).map(capitalised).join(''), this.#taken);
   }
