@@ -60,6 +60,15 @@ async function drain(stream: (onError: (error: Error) => void) => AsyncIterable<
   return events;
 }
 
+const PADDING = serialize({ padding: new Uint8Array(17_000) }).subarray(4, -1);
+
+/** Large input is read in place, where a read past its end would throw, and by generated code of its own. */
+function enlarged(document: Uint8Array) {
+  const large = Buffer.concat([document.subarray(0, 4), PADDING, document.subarray(4)]);
+  large.writeInt32LE((large.readInt32LE() + PADDING.length) | 0);
+  return large;
+}
+
 function walk(raw: RawDocument) {
   for (const [key, value] of raw) {
     assert.ok(raw.get(key));
@@ -77,7 +86,8 @@ const printed = ({ documents }: Stock, roll: Roll, indent = 0) =>
 export const TARGETS: Record<string, (stock: Stock, roll: Roll) => Case> = {
   bson({ documents, classes }, roll) {
     const { type, bytes } = pick(roll, classes);
-    const input = mutateBytes(roll(3) > 0 ? bytes : pick(roll, documents), roll);
+    const mutated = mutateBytes(roll(3) > 0 ? bytes : pick(roll, documents), roll);
+    const input = roll(10) === 0 ? enlarged(mutated) : mutated;
     const options = pick(roll, [
       {},
       {},
