@@ -28,6 +28,11 @@ export function decoderFor(type: Class, { options }: Planner): TypeDecoder | und
   );
 }
 
+/** The decoders that take every value of their type in an untyped place. */
+export function untypedDecoders({ options }: Planner): TypeDecoder[] {
+  return options.typeRegistry.codecs.filter(isDecoder).filter((decoder) => !decoder.declaredOnly);
+}
+
 function culpritOf(role: string, codec: AnyEncoder | TypeDecoder): string {
   if ('type' in codec && codec.type !== undefined) return `the ${role} for ${nameOf(codec.type)}`;
   return `the ${role} for ${(codec as TypeDecoder).bsonType}`;

@@ -1,4 +1,3 @@
-import { isSet } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault, within } from '../wire/fault.js';
 import type { Reader } from '../wire/reader.js';
@@ -28,7 +27,8 @@ export function readItems(reader: Reader, codecAt: (index: number) => Pick<Codec
   return items;
 }
 
-function writeItems(
+/** `container` is what holds the items in code, by which a cycle is recognised. */
+export function writeItems(
   writer: Writer,
   items: readonly unknown[],
   codecAt: (index: number) => Codec,
@@ -54,31 +54,6 @@ export function arrayCodec(element: Codec): Codec<unknown[]> {
     read: (reader) => readItems(reader, codecAt),
   });
   return { ...codec, shape: { kind: 'array', element } };
-}
-
-export function setCodec(element: Codec): Codec<Set<unknown>> {
-  const codecAt = (): Codec => element;
-  const codec = scalar<Set<unknown>>({
-    expected: 'a Set, stored as an array',
-    type: ElementType.Array,
-    accepts: isSet,
-    write: (writer, set) => writeItems(writer, [...set], codecAt, set),
-    read: (reader) => toSet(readItems(reader, codecAt)),
-  });
-  return { ...codec, shape: { kind: 'set', element } };
-}
-
-export function toSet(items: readonly unknown[]): Set<unknown> {
-  const set = new Set();
-  for (const [index, item] of items.entries()) {
-    if (set.add(item).size <= index) {
-      throw new Fault(
-        'INVALID_VALUE',
-        `item ${index} repeats an earlier one, which a Set would drop; declare an array`,
-      );
-    }
-  }
-  return set;
 }
 
 export function tupleCodec(members: readonly Codec[]): Codec<unknown[]> {

@@ -23,9 +23,10 @@ import { compiled } from './compiled.js';
 import { decoderFor, fieldCodec } from './custom.js';
 import { mapCodec, recordCodec } from './dictionary.js';
 import { enumCodec } from './enum.js';
-import { arrayCodec, setCodec, tupleCodec } from './list.js';
+import { arrayCodec, tupleCodec } from './list.js';
 import { lookUpClass, lookUpInstance } from './lookup.js';
 import { nullableCodec } from './nullable.js';
+import { setCodec } from './set.js';
 import { unionCodec } from './union.js';
 import { untypedCodec } from './untyped.js';
 import { vectorCodec } from './vector.js';
@@ -90,7 +91,7 @@ export class Plan implements Planner {
       case 'array':
         return this.#arrayOf(child(type.of));
       case 'set':
-        return setCodec(child(type.of));
+        return setCodec(child(type.of), this);
       case 'map':
         return mapCodec(child(type.of));
       case 'record':

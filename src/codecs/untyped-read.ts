@@ -11,7 +11,6 @@ import {
   Timestamp,
   UUID,
 } from 'bson';
-import { isDecoder } from '../options/type-codec.js';
 import { RawDocument } from '../raw/raw-document.js';
 import { makeBSONRegExp, toRegExp } from '../values/regexp.js';
 import { UUID_LAYOUTS } from '../values/uuid.js';
@@ -19,7 +18,7 @@ import { ELEMENT_TYPES, ElementType } from '../wire/element-type.js';
 import { unknownType } from '../wire/extent.js';
 import { binaryCodec } from './binary.js';
 import type { Planner, Read, UntypedCodec } from './codec.js';
-import { decoderRead, ordinaryInput } from './custom.js';
+import { decoderRead, ordinaryInput, untypedDecoders } from './custom.js';
 import { mapCodec, readRecord } from './dictionary.js';
 import { arrayCodec } from './list.js';
 import { decimalCodec, doubleClassCodec } from './numbers.js';
@@ -40,7 +39,7 @@ import { holdsUuid, uuidCodec } from './uuid.js';
 type Reads = Partial<Record<ElementType, Read>>;
 
 export function untypedReads(planner: Planner): Pick<UntypedCodec, 'read' | 'readUndecoded'> {
-  const { exactTypes, typeRegistry } = planner.options;
+  const { exactTypes } = planner.options;
   const reads = { ...ordinaryReads(planner), ...(exactTypes ? exactReads(planner) : {}) };
 
   const readUndecoded: Read = (reader, type) => {
@@ -52,7 +51,7 @@ export function untypedReads(planner: Planner): Pick<UntypedCodec, 'read' | 'rea
     return read(reader, type);
   };
 
-  const decoders = typeRegistry.codecs.filter(isDecoder).filter((decoder) => !decoder.declaredOnly);
+  const decoders = untypedDecoders(planner);
   if (decoders.length === 0) return { read: readUndecoded, readUndecoded };
   const decoded: Reads = {};
   for (const decoder of decoders) {

@@ -1,6 +1,6 @@
 import type { Codec } from '../codecs/codec.js';
-import { toSet } from '../codecs/list.js';
 import { wrongValue } from '../codecs/mismatch.js';
+import { toSet } from '../codecs/set.js';
 import { describe } from '../values/describe.js';
 import { type Entries, entriesOf, isDocument } from '../values/document.js';
 import { isSet } from '../values/recognise.js';
