@@ -12,7 +12,7 @@ import { type PlainObject, bsonTagOf } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import type { Codec, Planner } from './codec.js';
-import { recordCodec } from './dictionary.js';
+import { recordCodec, writeProperties } from './dictionary.js';
 import { wrongType, wrongValue } from './mismatch.js';
 import { objectIdCodec } from './object-id.js';
 import { scalar } from './scalar.js';
@@ -114,7 +114,17 @@ export function dbRefCodec(Wrapper: typeof DBRef, { untyped }: Planner): Codec<D
     type: ElementType.Document,
     accepts: (value) => bsonTagOf(value) === 'DBRef',
     write(writer, { collection, oid, db, fields }) {
-      documents.write(writer, { $ref: collection, $id: oid, $db: db ?? undefined, ...fields });
+      const reference: PlainObject = { $ref: collection, $id: oid, $db: db ?? undefined };
+      const key = Object.keys(reference).find(
+        (own) => reference[own] !== undefined && fields?.[own] !== undefined,
+      );
+      if (key !== undefined)
+        throw new Fault('DUPLICATE_KEY', "the DBRef's fields hold a key of the reference itself", { key });
+      // The reference must come first, and in one object a key such as "1" would go before it.
+      const start = writer.open();
+      writeProperties(writer, untyped, reference);
+      writeProperties(writer, untyped, fields);
+      writer.close(start);
     },
     read(reader) {
       const { $ref, $id, $db, ...fields } = documents.read(reader, ElementType.Document);
