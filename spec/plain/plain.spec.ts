@@ -178,6 +178,15 @@ describe('toPlain and fromPlain', () => {
     }
   });
 
+  it("give the key of a plain object's getter that throws", () => {
+    const outer = {
+      get inner() {
+        throw new Error('no');
+      },
+    };
+    expectError(() => toPlain({ outer }), EncodeError, { code: 'HOOK_FAILED', path: ['outer', 'inner'] });
+  });
+
   it('keep to maxDepth', () => {
     const Box = classWith({ v: t.any });
     const deep = { v: [[[1]]] };

@@ -72,6 +72,13 @@ describe('a union in toPlain and fromPlain', () => {
     expect(toPlain(box)).to.deep.equal({ v: {} });
   });
 
+  it('shows a number as the member that marshal would store it as', () => {
+    const shown = (type, v) => toPlain(make(classWith({ v: type }), { v })).v;
+    expect(shown(t.union(t.boolean, t.int64), 5)).to.equal('5');
+    expect(shown(t.union(t.string, t.int64), 5)).to.deep.equal({ $numberLong: '5' });
+    expect(shown(t.union(t.string, t.double), 5n)).to.equal(5);
+  });
+
   it('gives a number that no member holds as it is to the widest one', () => {
     const stored = (v: number, type: unknown) => marshal(fromPlain<object>({ v }, classWith({ v: type })));
     expectStored(stored(1.5, t.union(t.int32, Double)), { v: new Double(1.5) });

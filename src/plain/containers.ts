@@ -2,8 +2,8 @@ import type { Codec } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
 import { toSet } from '../codecs/set.js';
 import { describe } from '../values/describe.js';
-import { type Entries, entriesOf, isDocument } from '../values/document.js';
-import { isSet } from '../values/recognise.js';
+import { type Entries, isDocument, valueUnder } from '../values/document.js';
+import { isMap, isSet } from '../values/recognise.js';
 import { Fault, within } from '../wire/fault.js';
 import { type WireOptions, tooDeep, tooLarge } from '../wire/limits.js';
 import type { Form } from './form.js';
@@ -66,13 +66,16 @@ export function dictionaryForm(
   const convert = (direction: 'to' | 'from', dictionary: unknown, depth: number): Entries => {
     if (!isDocument(dictionary)) throw wrongValue('an object', dictionary);
     const inner = deeper(depth, options);
-    const entries = entriesOf(dictionary).filter(([, value]) => value !== undefined);
-    return entries.map(([key, value]) => {
+    const entries: Entries = [];
+    for (const key of isMap(dictionary) ? dictionary.keys() : Object.keys(dictionary)) {
+      const value = under(dictionary, key, () => valueUnder(dictionary, key));
+      if (value === undefined) continue;
       if (typeof key !== 'string' || key.includes('\0') || !key.isWellFormed()) {
         throw new Fault('INVALID_KEY', `expected a key that BSON can hold, found ${describe(key)}`);
       }
-      return [key, under(dictionary, key, () => element()[direction](value, inner))];
-    });
+      entries.push([key, under(dictionary, key, () => element()[direction](value, inner))]);
+    }
+    return entries;
   };
   return {
     takes: (json) => isDocument(json) && !isTagged(json),

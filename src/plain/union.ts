@@ -49,6 +49,7 @@ export function unionForm({ expected }: Codec, codecs: readonly Codec[], formOf:
     const found = members.filter(({ codec }) => codec.storedTypes.includes(type));
     return found.length === 1 ? found[0] : undefined;
   };
+  // As in stored data, a number that no member holds as it is goes to the widest one.
   const widest = NUMERIC_TYPES.map(storing).findLast((member) => member !== undefined);
   const formToRead = (json: unknown): Form | undefined => {
     if (isTagged(json)) return storing(storedOf(json, plan).type)?.named;
@@ -60,7 +61,8 @@ export function unionForm({ expected }: Codec, codecs: readonly Codec[], formOf:
   return {
     takes: (json) => formToRead(json) !== undefined,
     to(value, depth) {
-      const member = accepting(value);
+      const isNumeric = typeof value === 'number' || typeof value === 'bigint';
+      const member = accepting(value) ?? (isNumeric ? widest : undefined);
       if (member === undefined) throw wrongValue(expected, value);
       const { form, named } = member;
       const json = form.to(value, depth);
@@ -73,7 +75,6 @@ export function unionForm({ expected }: Codec, codecs: readonly Codec[], formOf:
         if (form === undefined) throw wrongValue(expected, json);
         return form.from(json, depth);
       } catch (error) {
-        // As in stored data, a number that no member holds as it is goes to the widest one.
         if (typeof json !== 'number' || widest === undefined || widest.form === form) throw error;
         return formOf(widest.codec).from(json, depth);
       }
