@@ -294,6 +294,14 @@ describe('toClassTransformer', () => {
     });
   });
 
+  it('says the path once, when a key on it holds a colon', () => {
+    const Inner = defineType(class {}, { counts: t.map(t.int64) });
+    const Outer = toClassTransformer(defineType(class {}, { inner: Inner }));
+    expectError(() => plainToInstance(Outer, { inner: { counts: { 'a: b': true } } }), DecodeError, {
+      message: /^Cannot read inner\.counts\["a: b"\]: expected /,
+    });
+  });
+
   it('converts and hides the fields of a subclass, where a @Type names only the base', () => {
     @BsonType({ discriminatorKey: 'kind' })
     class Payment {}

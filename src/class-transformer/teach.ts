@@ -13,7 +13,7 @@ import { type Layout, type Member, propertyOf } from '../codecs/class/layout.js'
 import { type Codec, childrenOf, nonNull } from '../codecs/codec.js';
 import type { Plan } from '../codecs/plan.js';
 import { planFor } from '../engine/plans.js';
-import { DecodeError, EncodeError } from '../errors.js';
+import { DecodeError, EncodeError, formatPath } from '../errors.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
 import type { Form } from '../plain/form.js';
 import { Forms } from '../plain/forms.js';
@@ -196,10 +196,13 @@ function nested<T>(convert: () => T): T {
     return convert();
   } catch (error) {
     if (!(error instanceof DecodeError || error instanceof EncodeError)) throw error;
-    const fault = new Fault(error.code, error.message.slice(error.message.indexOf(': ') + 2), {
-      cause: error.cause,
-    });
+    const fault = new Fault(error.code, reasonOf(error), { cause: error.cause });
     fault.path.push(...error.path);
     throw fault;
   }
+}
+
+/** The message after the colon that follows the path, whose keys may hold colons of their own. */
+function reasonOf({ message, path }: DecodeError | EncodeError): string {
+  return message.replace(formatPath(path), '').replace(/^.*?: /, '');
 }
