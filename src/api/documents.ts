@@ -28,7 +28,9 @@ export function toDocument(value: object, options?: CodecOptionsInit): UntypedDo
 
 /** Reads a document that the driver has decoded, as `unmarshal` would read its bytes. */
 export function fromDocument<T>(document: object, type: DocumentType<T>, options?: CodecOptionsInit): T;
+/** Reads a driver's document without a class, into the options' `documentClass`. */
 export function fromDocument<T = UntypedDocument>(document: object, options?: CodecOptionsInit): T;
+/** Reads a driver's document without a class, with the options in third place. */
 export function fromDocument<T = UntypedDocument>(
   document: object,
   type: undefined,

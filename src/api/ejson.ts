@@ -54,7 +54,9 @@ function marginOf(indent: number | string): string {
 
 /** Reads one document of Extended JSON, as `unmarshal` would read its BSON. Bytes may be UTF-8 or UTF-16. */
 export function fromEJSON<T>(text: string | Uint8Array, type: DocumentType<T>, options?: EJSONOptions): T;
+/** Reads one document of Extended JSON without a class, into the options' `documentClass`. */
 export function fromEJSON<T = UntypedDocument>(text: string | Uint8Array, options?: EJSONOptions): T;
+/** Reads one document of Extended JSON without a class, with the options in third place. */
 export function fromEJSON<T = UntypedDocument>(
   text: string | Uint8Array,
   type: undefined,

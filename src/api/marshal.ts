@@ -21,9 +21,11 @@ export function marshal(value: object, options?: CodecOptionsInit): Uint8Array {
   return encodeDocument(plan, plan.untyped, value);
 }
 
-/** Reads one BSON document into an instance of `type`, or without one into the options' `documentClass`. */
+/** Reads one BSON document into an instance of `type`. */
 export function unmarshal<T>(bytes: Uint8Array, type: DocumentType<T>, options?: CodecOptionsInit): T;
+/** Reads one BSON document without a class, into the options' `documentClass`. */
 export function unmarshal<T = UntypedDocument>(bytes: Uint8Array, options?: CodecOptionsInit): T;
+/** Reads one BSON document without a class, with the options in third place. */
 export function unmarshal<T = UntypedDocument>(
   bytes: Uint8Array,
   type: undefined,

@@ -13,8 +13,9 @@ function formsFor(plan: Plan): Forms {
   return formsByPlan.get(plan)!;
 }
 
-/** An instance as JSON-safe values under its property names. Hidden fields and kept unknown ones are left out. */
+/** Each instance as JSON-safe values under its property names, without hidden fields and kept unknown ones. */
 export function toPlain(instances: readonly object[], options?: CodecOptionsInit): Record<string, unknown>[];
+/** An instance as JSON-safe values under its property names. Hidden fields and kept unknown ones are left out. */
 export function toPlain(instance: object, options?: CodecOptionsInit): Record<string, unknown>;
 export function toPlain(instance: object, options?: CodecOptionsInit): unknown {
   const plan = planFor(options);
