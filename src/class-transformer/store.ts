@@ -19,7 +19,7 @@ export interface TypeRecord {
   readonly options?: TypeOptions;
 }
 
-export interface TransformRecord {
+interface TransformRecord {
   readonly transformFn: (parameters: TransformFnParams) => unknown;
   readonly options?: TransformOptions;
 }

@@ -1,29 +1,21 @@
 import {
-  type ClassConstructor,
   type ClassTransformOptions,
   Exclude,
   Transform,
+  type TransformFnParams,
   TransformationType,
   Type,
-  instanceToInstance,
-  instanceToPlain,
-  plainToInstance,
 } from 'class-transformer';
-import { type Layout, type Member, propertyOf } from '../codecs/class/layout.js';
+import type { Member } from '../codecs/class/layout.js';
 import { type Codec, childrenOf, nonNull } from '../codecs/codec.js';
 import type { Plan } from '../codecs/plan.js';
 import { planFor } from '../engine/plans.js';
-import { DecodeError, EncodeError, formatPath } from '../errors.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
-import type { Form } from '../plain/form.js';
-import { Forms } from '../plain/forms.js';
-import { isMapped } from '../schema/declarations.js';
-import { type Class, classOf, isInstance } from '../values/class.js';
-import { valueUnder } from '../values/document.js';
-import { type PlainObject, isDate, isPlainObject } from '../values/recognise.js';
-import { Fault, within } from '../wire/fault.js';
+import { type Class, isInstance } from '../values/class.js';
+import { within } from '../wire/fault.js';
 import { toEncodeError, toValueDecodeError } from '../wire/report.js';
 import { copyOf } from './copy.js';
+import { DelegatingForms } from './delegating-forms.js';
 import { type TypeRecord, applies, decoratorsOf } from './store.js';
 
 /** What class-transformer gets right with no help. */
@@ -47,7 +39,11 @@ const taught = new WeakSet<Class>();
  */
 export function toClassTransformer<C extends Class>(type: C, options?: CodecOptionsInit): C {
   const plan = planFor(options);
-  teachAll(type, new DelegatingForms(plan), plan);
+  // No declaration leads to a class in an untyped place, or to a subclass that was loaded later.
+  const forms: DelegatingForms = new DelegatingForms(plan, (met) => {
+    if (!taught.has(met)) teachAll(met, forms, plan);
+  });
+  teachAll(type, forms, plan);
   return type;
 }
 
@@ -68,12 +64,10 @@ function teachAll(type: Class, forms: DelegatingForms, plan: Plan): void {
 function teach(owner: Class, member: Member, forms: DelegatingForms, plan: Plan): void {
   const { property, hidden } = member.schema!;
   const decorators = decoratorsOf(owner, property);
+  const decorate = (decorator: PropertyDecorator): void => decorator(owner.prototype, property);
   // A property has one @Exclude, so this one must also do the work of the one that it replaces.
   if (hidden)
-    Exclude({ toPlainOnly: true, toClassOnly: applies(decorators.exclude, 'toClassOnly') })(
-      owner.prototype,
-      property,
-    );
+    decorate(Exclude({ toPlainOnly: true, toClassOnly: applies(decorators.exclude, 'toClassOnly') }));
 
   // A transform that is already there is the user's own answer, or was given to a base class.
   const directions = [TransformationType.PLAIN_TO_CLASS, TransformationType.CLASS_TO_PLAIN];
@@ -92,21 +86,13 @@ function teach(owner: Class, member: Member, forms: DelegatingForms, plan: Plan)
   const name = decorators.expose?.name ?? property;
   // Before a transform runs, class-transformer would call the value's constructor, which makes a new id or
   // throws. Made a boolean, the value is left alone, and the transform reads it from the source.
-  Type((help) => (isInstance(help?.newObject, owner) ? Boolean : undefined) as Function)(
-    owner.prototype,
-    property,
-  );
-  Transform(
-    ({ obj, options, type }) =>
-      type === TransformationType.CLASS_TO_CLASS
-        ? copyOf(obj[property], obj, (instance) => forms.copy(instance, options))
-        : convert('from', name in obj ? obj[name] : obj[property], options),
-    { toClassOnly: true },
-  )(owner.prototype, property);
-  Transform(({ value, options }) => convert('to', value, options), { toPlainOnly: true })(
-    owner.prototype,
-    property,
-  );
+  decorate(Type((help) => (isInstance(help?.newObject, owner) ? Boolean : undefined) as Function));
+  const toClass = ({ obj, options, type }: TransformFnParams): unknown =>
+    type === TransformationType.CLASS_TO_CLASS
+      ? copyOf(obj[property], obj, (instance) => forms.copy(instance, options))
+      : convert('from', name in obj ? obj[name] : obj[property], options);
+  decorate(Transform(toClass, { toClassOnly: true }));
+  decorate(Transform(({ value, options }) => convert('to', value, options), { toPlainOnly: true }));
 }
 
 /** With a `@Type`, class-transformer also manages dates and nested classes. */
@@ -122,87 +108,4 @@ function isNative(codec: Codec, type: TypeRecord | undefined): boolean {
 /** A `@Type` that names one class has a subclass's instance taken for that class, whatever the subclass hides. */
 function choosesSubclass({ typeFunction, options }: TypeRecord): boolean {
   return options?.discriminator !== undefined || (typeFunction?.length ?? 0) > 0;
-}
-
-/** The forms of `toPlain`, except that an instance goes back to class-transformer, whose decorators on it then apply. */
-class DelegatingForms extends Forms {
-  #options: ClassTransformOptions = {};
-
-  /** Runs `convert` with the options of the call that class-transformer is serving. */
-  under(options: ClassTransformOptions, convert: () => unknown): unknown {
-    const outer = this.#options;
-    this.#options = options;
-    try {
-      return convert();
-    } finally {
-      this.#options = outer;
-    }
-  }
-
-  /** class-transformer can copy only what `new Class()` makes. */
-  copy(instance: object, options: ClassTransformOptions): object {
-    const type = classOf(instance);
-    if (type === undefined || !isMapped(type)) return instance;
-    if (this.plan.schemaCodec(type).layout().create !== undefined) return instance;
-    this.#meet(type);
-    return instanceToInstance(instance, options);
-  }
-
-  /** No declaration leads to a class in an untyped place, or to a subclass that was loaded later. */
-  #meet(type: Class): void {
-    if (!taught.has(type)) teachAll(type, this, this.plan);
-  }
-
-  protected override make(codec: Codec): Form {
-    const form = super.make(codec);
-    // class-transformer leaves a date a date.
-    return codec.shape.kind === 'date' || codec.shape.kind === 'any'
-      ? { ...form, to: (value, depth) => (isDate(value) ? value : form.to(value, depth)) }
-      : form;
-  }
-
-  protected override ofClass(layout: Layout): Form {
-    const own = super.ofClass(layout);
-    const { class: type, tag } = layout;
-    this.#meet(type);
-    const tagKey = tag && propertyOf(tag);
-    return {
-      takes: own.takes,
-      to: (instance) => {
-        // A field may hold a plain object, in which class-transformer would find no decorators.
-        const source = isPlainObject(instance)
-          ? Object.create(type.prototype, Object.getOwnPropertyDescriptors(instance))
-          : instance;
-        const plain = nested(() => instanceToPlain(source, this.#options));
-        const value = tag?.access.get(instance as object);
-        return value === undefined ? plain : { [tagKey!]: value, ...plain };
-      },
-      from: (json, depth) => {
-        if (!isPlainObject(json)) return own.from(json, depth);
-        const isBareTag =
-          tag !== undefined && tag.schema === undefined && valueUnder(json, tagKey!) !== undefined;
-        const source: PlainObject = isBareTag
-          ? Object.fromEntries(Object.entries(json).filter(([key]) => key !== tagKey))
-          : json;
-        return nested(() => plainToInstance(type as ClassConstructor<object>, source, this.#options));
-      },
-    };
-  }
-}
-
-/** An error of an inner instance becomes a fault again, so that its path goes on growing. */
-function nested<T>(convert: () => T): T {
-  try {
-    return convert();
-  } catch (error) {
-    if (!(error instanceof DecodeError || error instanceof EncodeError)) throw error;
-    const fault = new Fault(error.code, reasonOf(error), { cause: error.cause });
-    fault.path.push(...error.path);
-    throw fault;
-  }
-}
-
-/** The message after the colon that follows the path, whose keys may hold colons of their own. */
-function reasonOf({ message, path }: DecodeError | EncodeError): string {
-  return message.replace(formatPath(path), '').replace(/^.*?: /, '');
 }
