@@ -1,4 +1,6 @@
 import { parseArgs } from 'node:util';
+import type { EJSONMode } from '../ejson/print.js';
+import { MODE_RULE } from '../engine/text.js';
 import { type CodecOptionsInit, OPTION_RULES } from '../options/codec-options.js';
 import { type Rule, choice } from '../options/rules.js';
 import { UsageError } from './usage.js';
@@ -20,7 +22,7 @@ const OWN_FLAGS = {
   check: ['module', 'name', 'options'],
 } as const;
 
-export type Command = keyof typeof OWN_FLAGS;
+type Command = keyof typeof OWN_FLAGS;
 export type Format = 'bson' | 'json';
 
 export interface Flags {
@@ -30,7 +32,7 @@ export interface Flags {
   readonly format: Format | undefined;
   /** Only those that were given. */
   readonly codecOptions: CodecOptionsInit;
-  readonly mode: 'canonical' | 'relaxed' | 'legacy';
+  readonly mode: EJSONMode;
   readonly pretty: boolean;
   readonly name: string;
   readonly module: string;
@@ -76,7 +78,7 @@ export function parseFlags(args: readonly string[]): Flags | 'help' | 'version' 
     codecOptions: Object.fromEntries(
       codecFlags.map(([flag, option]) => [option, checked(flag, OPTION_RULES[option])]),
     ),
-    mode: checked<Flags['mode']>('mode', choice('canonical', 'relaxed', 'legacy')) ?? 'canonical',
+    mode: checked<EJSONMode>('mode', MODE_RULE) ?? 'canonical',
     pretty: values.pretty === true,
     name: values.name as string,
     module: values.module as string,

@@ -7,7 +7,7 @@ import { ELEMENT_TYPES, ElementType, typeName } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import { call, defined } from './call.js';
 import type { Codec, Planner, Read, Write } from './codec.js';
-import { wrongType, wrongValue } from './mismatch.js';
+import { guarded, wrongType } from './mismatch.js';
 import { numericCodecFor } from './numbers.js';
 
 // Users' encoders and decoders, from a registry or from one field.
@@ -47,10 +47,8 @@ export function encoderWrite(encoder: AnyEncoder, planner: Planner): Write {
   return (writer, value) => {
     writer.countConversion();
     const result = defined(culprit, call(culprit, encoder.encode, encoder, value, context));
-    return (numbers !== undefined && numericOf(result) !== undefined ? numbers : untyped).write(
-      writer,
-      result,
-    );
+    const codec = numbers !== undefined && numericOf(result) !== undefined ? numbers : untyped;
+    return codec.write(writer, result);
   };
 }
 
@@ -67,6 +65,7 @@ export function readableBy(decoder: TypeDecoder, write: Write): Write {
   };
 }
 
+/** `minSize` stores an int64 as an int32 where it fits. */
 function isNarrowed(stored: ElementType, written: ElementType): boolean {
   return stored === ElementType.Int64 && written === ElementType.Int32;
 }
@@ -108,16 +107,12 @@ export function fieldCodec(codec: FieldCodec, planner: Planner): Codec {
   const expected = type === undefined ? "a value for the field's codec" : `an instance of ${nameOf(type)}`;
   const accepts = (value: unknown): boolean =>
     value !== null && value !== undefined && (type === undefined || isInstance(Object(value), type));
-  const write = readableBy(codec, encoderWrite(codec, planner));
   return {
     shape: { kind: 'custom', isChecked: true },
     expected,
     storedTypes: typesReadBy(codec, planner),
     accepts,
-    write(writer, value) {
-      if (!accepts(value)) throw wrongValue(expected, value);
-      return write(writer, value);
-    },
+    write: guarded(expected, accepts, readableBy(codec, encoderWrite(codec, planner))),
     read: declaredRead(codec, planner),
   };
 }

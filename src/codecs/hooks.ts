@@ -17,7 +17,7 @@ import { rawValueCodec, readVerbatim, writeVerbatim } from './raw.js';
 export const SET_ZERO: unique symbol = Symbol.for('bson-mapper.SET_ZERO');
 
 /** A hook's half of a codec, with the types that it can write or read. */
-export interface Hooked<Run> {
+interface Hooked<Run> {
   readonly run: Run;
   readonly types: readonly ElementType[];
 }
@@ -28,7 +28,8 @@ type Hooks = Readonly<Record<string, (argument?: unknown) => unknown>>;
 export const WRITE_HOOKS = ['marshalBSONValue', 'marshalBSON', 'toBSON', 'getBSON'] as const;
 export const READ_HOOKS = ['unmarshalBSONValue', 'unmarshalBSON', 'setBSON'] as const;
 
-const ALL_BUT_NULL = ALL_TYPES.filter((type) => type !== ElementType.Null);
+/** Null passes hooks and codecs by. */
+export const ALL_BUT_NULL: readonly ElementType[] = ALL_TYPES.filter((type) => type !== ElementType.Null);
 
 export function writeHookOf(
   type: Class,
@@ -68,11 +69,10 @@ function hookWrite(name: (typeof WRITE_HOOKS)[number], culprit: string, planner:
       writeVerbatim(writer, ElementType.Document, result, planner.options);
       return ElementType.Document;
     }
+    // A hook that returns its own instance asks for the schema, as `untyped` would only call it again.
     const type = result === value ? classOf(value as object) : undefined;
-    return (type !== undefined && isMapped(type) ? planner.schemaCodec(type) : planner.untyped).write(
-      writer,
-      result,
-    );
+    const codec = type !== undefined && isMapped(type) ? planner.schemaCodec(type) : planner.untyped;
+    return codec.write(writer, result);
   };
 }
 
@@ -88,7 +88,7 @@ export function readHookOf(type: Class, planner: Planner): Hooked<Read> | undefi
   const run: Read = (reader, stored) => {
     if (!types.includes(stored)) throw wrongType(`a value for ${culprit}`, reader, stored);
     const argument = name === 'unmarshalBSON' ? readVerbatim(reader, stored) : rawValues.read(reader, stored);
-    const instance = construct(maker, {});
+    const instance = construct(maker);
     const result = call(culprit, (instance as Hooks)[name], instance, argument);
     return result === SET_ZERO ? null : instance;
   };

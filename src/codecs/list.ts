@@ -56,17 +56,19 @@ export function arrayCodec(element: Codec): Codec<unknown[]> {
   return { ...codec, shape: { kind: 'array', element } };
 }
 
+export function wrongLength(expected: string, found: number | 'more'): Fault {
+  return new Fault('TYPE_MISMATCH', `expected ${expected}, found ${found}`);
+}
+
 export function tupleCodec(members: readonly Codec[]): Codec<unknown[]> {
   const expected = `an array of ${members.length} items`;
-  const wrongLength = (found: number | string): Fault =>
-    new Fault('TYPE_MISMATCH', `expected ${expected}, found ${found}`);
   const codecAt = (index: number): Codec => members[index];
   const codec = scalar<unknown[]>({
     expected,
     type: ElementType.Array,
     accepts: Array.isArray,
     write(writer, items) {
-      if (items.length !== members.length) throw wrongLength(items.length);
+      if (items.length !== members.length) throw wrongLength(expected, items.length);
       writeItems(writer, items, codecAt);
     },
     read(reader) {
@@ -75,9 +77,9 @@ export function tupleCodec(members: readonly Codec[]): Codec<unknown[]> {
         if (index < members.length) return members[index];
         // The fault is the array's, and the position would put it at the last item read.
         reader.pos = start;
-        throw wrongLength('more');
+        throw wrongLength(expected, 'more');
       });
-      if (items.length < members.length) throw wrongLength(items.length);
+      if (items.length < members.length) throw wrongLength(expected, items.length);
       return items;
     },
   });

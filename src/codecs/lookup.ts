@@ -3,7 +3,6 @@ import { isMapped } from '../schema/declarations.js';
 import { type Class, classOf, isInstance, nameOf } from '../values/class.js';
 import { describe } from '../values/describe.js';
 import { isPlainObject } from '../values/recognise.js';
-import { ALL_TYPES, ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import { builtInCodecForClass, builtInCodecForValue } from './built-in.js';
 import type { Codec, Planner, Read, Write } from './codec.js';
@@ -16,8 +15,8 @@ import {
   readableBy,
   typesReadBy,
 } from './custom.js';
-import { plainObjectWrite, readHookOf, writeHookOf } from './hooks.js';
-import { wrongValue } from './mismatch.js';
+import { ALL_BUT_NULL, plainObjectWrite, readHookOf, writeHookOf } from './hooks.js';
+import { guarded } from './mismatch.js';
 
 // Who converts an instance of a class. In each direction the first match wins:
 // 1. the registry's codec (a field's own codec never gets here);
@@ -45,17 +44,14 @@ export function lookUpClass(type: Class, planner: Planner): Codec {
   const encode =
     (encoder && encoderWrite(encoder, planner)) ?? writeHook?.run ?? own?.write ?? fallbackWrite(planner);
   const write = decoder === undefined ? encode : readableBy(decoder, encode);
-  const written = encoder ? undefined : (writeHook?.types ?? own?.storedTypes);
-  const read = (decoder && typesReadBy(decoder, planner)) ?? readHook?.types ?? own?.storedTypes;
+  const typesWritten = encoder ? undefined : (writeHook?.types ?? own?.storedTypes);
+  const typesRead = (decoder && typesReadBy(decoder, planner)) ?? readHook?.types ?? own?.storedTypes;
   return {
     shape: { kind: 'custom', isChecked: decoder !== undefined, class: type },
     expected,
-    storedTypes: read ?? written ?? ALL_TYPES.filter((stored) => stored !== ElementType.Null),
+    storedTypes: typesRead ?? typesWritten ?? ALL_BUT_NULL,
     accepts,
-    write(writer, value) {
-      if (!accepts(value)) throw wrongValue(expected, value);
-      return write(writer, value);
-    },
+    write: guarded(expected, accepts, write),
     read:
       (decoder && declaredRead(decoder, planner)) ??
       readHook?.run ??
@@ -66,7 +62,7 @@ export function lookUpClass(type: Class, planner: Planner): Codec {
 
 /** For an object in an untyped place. The answer holds for every instance of its class. */
 export function lookUpInstance(instance: object, planner: Planner, declared: (type: Class) => Codec): Write {
-  // One from another realm.
+  // A plain object gets here only from another realm, whose `Object.prototype` is not ours.
   if (isPlainObject(instance)) return plainObjectWrite(planner);
   const type = classOf(instance);
   const prototype: object = Object.getPrototypeOf(instance);

@@ -4,6 +4,7 @@ import { checkValue } from '../wire/check.js';
 import { ElementType, typeName } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import type { Reader } from '../wire/reader.js';
+import type { Codec, Write } from './codec.js';
 
 const NULL_MEND = '; to allow null there, wrap its type in t.nullable';
 
@@ -13,6 +14,14 @@ export function wrongValue(expected: string, value: unknown): Fault {
     'TYPE_MISMATCH',
     `expected ${expected}, found ${describe(value)}${value === null ? NULL_MEND : ''}`,
   );
+}
+
+/** `write`, refusing what `accepts` does not. */
+export function guarded(expected: string, accepts: Codec['accepts'], write: Write): Write {
+  return (writer, value) => {
+    if (!accepts(value)) throw wrongValue(expected, value);
+    return write(writer, value);
+  };
 }
 
 /** The fault for the stored value that the reader stands at. If that is malformed, this throws the fault for it. */

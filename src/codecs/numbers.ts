@@ -43,7 +43,7 @@ export function readNumeric(reader: Reader, type: ElementType, expected: string)
   }
 }
 
-function decimalBytes(reader: Reader): Uint8Array {
+export function decimalBytes(reader: Reader): Uint8Array {
   return copyOf(reader.bytes, reader.take(16), reader.pos);
 }
 

@@ -23,6 +23,7 @@ import { Fault, duplicateKey } from '../wire/fault.js';
 import type { Reader } from '../wire/reader.js';
 import type { Read } from './codec.js';
 import { readItems } from './list.js';
+import { decimalBytes } from './numbers.js';
 import { objectIdCodec } from './object-id.js';
 import { timestampCodec } from './special.js';
 
@@ -85,7 +86,7 @@ export function treeRead(classes: ValueClasses, makeDocument = documentOf): Read
       case ElementType.Datetime:
         return readDate(reader);
       case ElementType.Decimal:
-        return new classes.Decimal128(copyOf(reader.bytes, reader.take(16), reader.pos));
+        return new classes.Decimal128(decimalBytes(reader));
       case ElementType.Binary: {
         const { subtype, start } = reader.binary();
         const content = copyOf(reader.bytes, start, reader.pos);

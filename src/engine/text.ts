@@ -3,16 +3,16 @@ import { BYTE_ORDER_MARK, Utf8Transcoder } from '../ejson/encodings.js';
 import { Parser } from '../ejson/parse.js';
 import { START, type TextOrigin, toParseError } from '../ejson/position.js';
 import type { EJSONMode } from '../ejson/print.js';
-import { choice, findProblem } from '../options/rules.js';
+import { type Rule, choice, findProblem } from '../options/rules.js';
 import { bytesMatch, concat, toHex } from '../wire/bytes.js';
 import { Fault, asFault } from '../wire/fault.js';
 import { writers } from '../wire/pool.js';
 import { decodeUtf8 } from '../wire/utf8-decode.js';
 
-const MODE_RULES = { mode: choice('relaxed', 'canonical', 'legacy') };
+export const MODE_RULE: Rule = choice('relaxed', 'canonical', 'legacy');
 
 export function checkMode(mode: EJSONMode | undefined): void {
-  const problem = findProblem({ mode }, MODE_RULES);
+  const problem = findProblem({ mode }, { mode: MODE_RULE });
   if (problem !== undefined) throw new TypeError(`Invalid options: ${problem}`);
 }
 
@@ -68,9 +68,6 @@ export function textOfFile(plan: Plan, file: Uint8Array): string {
     const before = new TextDecoder().decode(bytes);
     throw toParseError(asFault(error), before, before.length, START);
   }
-  return textOf(
-    plan,
-    bytes.subarray(bytesMatch(bytes, 0, BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0),
-    START,
-  );
+  const start = bytesMatch(bytes, 0, BYTE_ORDER_MARK) ? BYTE_ORDER_MARK.length : 0;
+  return textOf(plan, bytes.subarray(start), START);
 }

@@ -1,11 +1,11 @@
 import { assemble } from '../codecs/class/assemble.js';
 import { type Layout, type Member, type Part, propertyOf } from '../codecs/class/layout.js';
-import { checkInstance } from '../codecs/class/write.js';
+import { checkInlineKeys, checkInstance } from '../codecs/class/write.js';
 import type { Planner } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
 import { requiredFault } from '../codecs/nullable.js';
 import { isInstance, nameOf } from '../values/class.js';
-import { type Document, entriesOf, valueUnder } from '../values/document.js';
+import { type Document, valueUnder } from '../values/document.js';
 import { type PlainObject, isPlainObject, setOwn } from '../values/recognise.js';
 import { Fault } from '../wire/fault.js';
 import { deeper, under } from './containers.js';
@@ -46,11 +46,7 @@ export function classForm(layout: Layout, formOf: FormOf, { options }: Planner):
     if (json === undefined || json === null) return;
     if (member.kind === 'inlineClass') return collect(member.part, json, values, depth);
     const entries = formOf(member.codec).from(json, depth) as Document;
-    const [key] = entriesOf(entries).find(([candidate]) => layout.byKey.has(candidate)) ?? [];
-    if (key !== undefined) {
-      const reason = `the inline map ${propertyOf(member)} holds a key that belongs to a field`;
-      throw new Fault('DUPLICATE_KEY', reason, { key });
-    }
+    checkInlineKeys(layout, entries);
     values[layout.fields.length] = entries;
   };
 

@@ -1,4 +1,5 @@
 import type { Codec } from '../codecs/codec.js';
+import { wrongLength } from '../codecs/list.js';
 import { wrongValue } from '../codecs/mismatch.js';
 import { toSet } from '../codecs/set.js';
 import { describe } from '../values/describe.js';
@@ -38,9 +39,7 @@ export function listForm(
     const inner = deeper(depth, options);
     const length = Array.isArray(list) ? list.length : (list as Set<unknown>).size;
     if (length > options.maxSize) throw tooLarge(options.maxSize);
-    if (shape.kind === 'tuple' && length !== shape.members.length) {
-      throw new Fault('TYPE_MISMATCH', `expected ${expected}, found ${length}`);
-    }
+    if (shape.kind === 'tuple' && length !== shape.members.length) throw wrongLength(expected, length);
     return Array.from(list, (item, index) => under(list, index, () => formAt(index)[direction](item, inner)));
   };
   return {

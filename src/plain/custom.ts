@@ -8,7 +8,7 @@ import type { TypeSpec } from '../schema/field-type.js';
 import { t } from '../schema/t.js';
 import { isInstance } from '../values/class.js';
 import { ElementType } from '../wire/element-type.js';
-import { type Form, type FormOf, isInCode } from './form.js';
+import { type Form, type FormOf, isInCode, throughBytes } from './form.js';
 import { taggedForm } from './tagged.js';
 
 /** A value with a codec of its own is spelled as the one type that it is stored as. */
@@ -58,7 +58,7 @@ export function customForm(codec: Codec, shape: CustomShape, formOf: FormOf, pla
     },
     from(json, depth) {
       if (isDecoded(json)) return json;
-      return inspect(encodeValue(plan, stored, form.from(json, depth)), plan.options, codec.read);
+      return throughBytes(plan, form.from(json, depth), stored, codec);
     },
   };
 }

@@ -1,4 +1,7 @@
 import type { Codec } from '../codecs/codec.js';
+import type { Plan } from '../codecs/plan.js';
+import { inspect } from '../engine/decode.js';
+import { encodeValue } from '../engine/encode.js';
 import { isPlainObject } from '../values/recognise.js';
 
 /** How the values of one codec look in JSON. Both directions throw faults. */
@@ -12,6 +15,11 @@ export interface Form {
 }
 
 export type FormOf = (codec: Codec) => Form;
+
+/** `value` as `writer` stores it and `reader` then reads it, which applies all the rules of both. */
+export function throughBytes(plan: Plan, value: unknown, writer: Codec, reader: Codec = writer): unknown {
+  return inspect(encodeValue(plan, writer, value), plan.options, reader.read);
+}
 
 /** Whether `value` is an object that no JSON parser gives. */
 export function isInCode(value: unknown): boolean {

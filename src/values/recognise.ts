@@ -73,5 +73,10 @@ export function isPromiseLike(value: unknown): value is PromiseLike<unknown> {
 /** Assigns as data, even under the key `__proto__`. */
 export function setOwn(target: PlainObject, key: string, value: unknown): void {
   if (key !== '__proto__') target[key] = value;
-  else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
+  else defineOwn(target, key, value);
+}
+
+/** Makes an ordinary property, past any setter that `target` inherits. */
+export function defineOwn(target: object, key: string, value: unknown): void {
+  Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
 }

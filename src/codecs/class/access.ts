@@ -1,7 +1,7 @@
 import type { Access } from '../../schema/declarations.js';
 import type { FieldSchema } from '../../schema/schema.js';
 import type { Class } from '../../values/class.js';
-import type { PlainObject } from '../../values/recognise.js';
+import { type PlainObject, defineOwn } from '../../values/recognise.js';
 
 export interface PropertyAccess extends Access {
   /** Whether `instance[property]` does the same as `get` and `set`, so that generated code may spell it so. */
@@ -34,13 +34,6 @@ function ownOnly(property: string): PropertyAccess {
   return {
     isDirect: false,
     get: (instance) => (Object.hasOwn(instance, property) ? (instance as PlainObject)[property] : undefined),
-    set(instance, value) {
-      Object.defineProperty(instance, property, {
-        value,
-        enumerable: true,
-        writable: true,
-        configurable: true,
-      });
-    },
+    set: (instance, value) => defineOwn(instance, property, value),
   };
 }

@@ -133,23 +133,28 @@ export class Extras {
   }
 
   #writeEntries(writer: Writer, entries: Dictionary): void {
-    const { byKey, inlineMap } = this.#layout;
-    const { element, schema } = inlineMap!;
-    for (const key of isMap(entries) ? entries.keys() : Object.keys(entries)) {
-      if (!byKey.has(key as string)) continue;
-      const reason = `the inline map ${schema.property} holds a key that belongs to a field`;
-      throw new Fault('DUPLICATE_KEY', reason, { key: key as string });
-    }
+    checkInlineKeys(this.#layout, entries);
+    const { element } = this.#layout.inlineMap!;
     if (isMap(entries)) writeMapEntries(writer, element, entries);
     else writeProperties(writer, element, entries);
   }
 }
 
+/** Under a field's key, an entry of the inline map would be read back as that field. */
+export function checkInlineKeys({ byKey, inlineMap }: Layout, entries: Dictionary): void {
+  for (const key of isMap(entries) ? entries.keys() : Object.keys(entries)) {
+    if (!byKey.has(key as string)) continue;
+    const reason = `the inline map ${inlineMap!.schema.property} holds a key that belongs to a field`;
+    throw new Fault('DUPLICATE_KEY', reason, { key: key as string });
+  }
+}
+
 function checkKeysDiffer(writer: Writer, start: number): void {
-  // The cursor needs the document closed.
+  // The cursor needs a closed document. The closing zero is taken back, as the caller has yet to close it.
   writer.byte(0);
   writer.fillLength(start);
-  const cursor = new ElementCursor(writer.bytes, start, writer.pos--);
+  const cursor = new ElementCursor(writer.bytes, start, writer.pos);
+  writer.pos--;
   const seen = new Set<string>();
   while (cursor.next()) {
     const key = decodeUtf8(writer.bytes, cursor.start + 1, cursor.valueStart - 1, 'surrogateescape');
