@@ -109,6 +109,9 @@ export class ParseError extends BsonMapperError {
   }
 }
 
+/** A longer path is printed without its middle. */
+const MAX_PRINTED_STEPS = 16;
+
 /** Prints a path as `lines[2].sku`, quoting the keys that would be ambiguous. */
 export function formatPath(path: Path): string {
   const steps = path.map((step, index) => {
@@ -116,7 +119,8 @@ export function formatPath(path: Path): string {
     if (!/^[\p{L}_$][\p{L}\d_$]{0,60}$/u.test(step)) return `[${quote(step)}]`;
     return index === 0 ? step : `.${step}`;
   });
-  if (steps.length > 16) steps.splice(8, steps.length - 16, '…');
+  if (steps.length > MAX_PRINTED_STEPS)
+    steps.splice(MAX_PRINTED_STEPS / 2, steps.length - MAX_PRINTED_STEPS, '…');
   return steps.join('');
 }
 

@@ -66,11 +66,12 @@ class Describer {
 
   #anyOf(codecs: readonly Codec[]): JsonSchema {
     const anyOf = codecs.map((codec) => this.describe(codec));
-    return anyOf.length === 0 ? { not: {} } : anyOf.length === 1 ? anyOf[0] : { anyOf };
+    if (anyOf.length === 0) return { not: {} };
+    return anyOf.length === 1 ? anyOf[0] : { anyOf };
   }
 
   #class(layout: Layout): JsonSchema {
-    const { class: type, fields, members, tag, inlineMap, byKey } = layout;
+    const { class: type, fields, members, tag, byKey } = layout;
     const isRoot = this.#open.length === 0;
     if (this.#open.includes(type) || this.#open.length >= MAX_NESTED_CLASSES || this.#fields > MAX_FIELDS)
       return {};
@@ -80,11 +81,7 @@ class Describer {
       field.key,
       field === tag ? tagSchema(field) : this.describe(field.codec),
     ]);
-    const others = inlineMap
-      ? this.describe(inlineMap.element)
-      : layout.unknownFields === 'error'
-        ? false
-        : undefined;
+    const others = this.#otherKeys(layout);
     this.#open.pop();
 
     // The server adds an `_id`, and an older document may still have an alias.
@@ -102,6 +99,12 @@ class Describer {
       ...(others !== undefined && { additionalProperties: others }),
     };
   }
+
+  /** What may stand under a key that no field declares: false for nothing, undefined for anything. */
+  #otherKeys({ inlineMap, unknownFields }: Layout): JsonSchema | false | undefined {
+    if (inlineMap !== undefined) return this.describe(inlineMap.element);
+    return unknownFields === 'error' ? false : undefined;
+  }
 }
 
 function tagsOf({ codec: { shape } }: Field): readonly unknown[] {
@@ -115,6 +118,7 @@ function tagSchema(field: Field): JsonSchema {
 }
 
 function ofTypes(types: readonly ElementType[]): JsonSchema {
+  // Every type, or every type but null, is not worth listing.
   if (types.length >= ALL_TYPES.length - 1) return {};
   const names = types.map(typeName);
   return { bsonType: names.length === 1 ? names[0] : names };

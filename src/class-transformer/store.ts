@@ -79,10 +79,8 @@ export interface Decorators {
 }
 
 export function decoratorsOf(type: Class, property: string): Decorators {
-  const [expose, exclude] = [
-    store().findExposeMetadata(type, property),
-    store().findExcludeMetadata(type, property),
-  ];
+  const expose = store().findExposeMetadata(type, property);
+  const exclude = store().findExcludeMetadata(type, property);
   return {
     expose: expose && (expose.options ?? {}),
     exclude: exclude && (exclude.options ?? {}),

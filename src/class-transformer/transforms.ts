@@ -5,21 +5,21 @@ import type { Decorators } from './store.js';
 
 /** The property's `@Transform`s, if it has any. `place` names it in errors. */
 export function transformOf(decorators: Decorators, property: string, place: string): Transform | undefined {
-  const [toStored, fromStored] = [TransformationType.CLASS_TO_PLAIN, TransformationType.PLAIN_TO_CLASS].map(
-    (type) => {
-      const records = decorators.transforms(type);
-      for (const { options } of records) refuseConditions(options, `${place}: @Transform`);
-      if (records.length === 0) return undefined;
-      const own = [property, decorators.expose?.name];
-      return (given: unknown): unknown => {
-        const obj = onlyOwnValue(own, given, place);
-        return records.reduce(
-          (value, { transformFn }) => transformFn({ value, key: property, obj, type, options: {} }),
-          given,
-        );
-      };
-    },
-  );
+  const ownKeys = [property, decorators.expose?.name];
+  const chainFor = (type: TransformationType): ((given: unknown) => unknown) | undefined => {
+    const records = decorators.transforms(type);
+    for (const { options } of records) refuseConditions(options, `${place}: @Transform`);
+    if (records.length === 0) return undefined;
+    return (given) => {
+      const obj = onlyOwnValue(ownKeys, given, place);
+      return records.reduce(
+        (value, { transformFn }) => transformFn({ value, key: property, obj, type, options: {} }),
+        given,
+      );
+    };
+  };
+  const toStored = chainFor(TransformationType.CLASS_TO_PLAIN);
+  const fromStored = chainFor(TransformationType.PLAIN_TO_CLASS);
   if (toStored === undefined && fromStored === undefined) return undefined;
   return { toStored: toStored ?? ((value) => value), fromStored: fromStored ?? ((value) => value) };
 }

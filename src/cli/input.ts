@@ -17,6 +17,8 @@ export interface Input {
 }
 
 const HEAD_SIZE = 12;
+/** How a mongodump archive begins. It goes to the BSON reader, whose error says what it is. */
+const ARCHIVE_MAGIC = 0x8199e26d;
 
 export async function openInput({ file, format: forced }: Flags): Promise<Input> {
   let [head, chunks] = await peek(await chunksOf(file));
@@ -83,6 +85,7 @@ async function* gunzipped(chunks: Chunks): AsyncGenerator<Uint8Array> {
 /** The high byte of a BSON length is 0 or 1, which in text only UTF-16 has, and there every other byte is zero. */
 function isText(head: Buffer): boolean {
   if (head.length < 4) return !head.includes(0) || head[0] >= 0xfe;
-  if (head.readUInt32LE(0) === 0x8199e26d) return false;
-  return head[3] > 1 || (head[2] !== 0 && head[3] === 0 && !head[5] && (head[1] === 0 || head[0] === 0xff));
+  if (head.readUInt32LE(0) === ARCHIVE_MAGIC) return false;
+  const isUtf16LE = head[2] !== 0 && head[3] === 0 && !head[5] && (head[1] === 0 || head[0] === 0xff);
+  return head[3] > 1 || isUtf16LE;
 }

@@ -9,6 +9,7 @@ import { flush, print } from './output.js';
 import { warn } from './progress.js';
 import { HELP, UsageError } from './usage.js';
 
+// Exported for the bundler's sake, for the reason that engine/raw-engine.ts gives.
 export const enum Exit {
   AllWell = 0,
   BadData = 1,
@@ -22,12 +23,16 @@ async function run(args: readonly string[]): Promise<Exit> {
   } catch (error) {
     throw new UsageError(`${(error as Error).message}. See bson-mapper --help.`);
   }
-  if (typeof flags !== 'string')
-    return (await { dump, infer, check }[flags.command](flags)) ? Exit.AllWell : Exit.BadData;
-  await print(
-    flags === 'help' ? HELP : `${(require('bson-mapper/package.json') as { version: string }).version}\n`,
-  );
-  return Exit.AllWell;
+  if (typeof flags === 'string') {
+    await print(flags === 'help' ? HELP : `${ownVersion()}\n`);
+    return Exit.AllWell;
+  }
+  const command = { dump, infer, check }[flags.command];
+  return (await command(flags)) ? Exit.AllWell : Exit.BadData;
+}
+
+function ownVersion(): string {
+  return (require('bson-mapper/package.json') as { version: string }).version;
 }
 
 function fail(error: unknown): void {

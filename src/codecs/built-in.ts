@@ -23,7 +23,7 @@ import * as special from './special.js';
 import { datetimeCodec, temporalCodec } from './temporal.js';
 import { uuidCodec, uuidStringCodec } from './uuid.js';
 
-// The tables of the library's own codecs. A new kind of field is one file and one line here.
+// The tables of the library's own codecs.
 
 export const SCALAR_CODECS: Readonly<Record<ScalarKind, (planner: Planner) => Codec>> = {
   string: stringCodec,

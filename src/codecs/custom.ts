@@ -2,7 +2,7 @@ import { type TypeDecoder, type TypeEncoder, isDecoder, isEncoder } from '../opt
 import type { FieldCodec } from '../schema/options.js';
 import { type Class, isInstance, nameOf } from '../values/class.js';
 import { describe } from '../values/describe.js';
-import { numericOf } from '../values/numbers.js';
+import { INT64, numericOf, outOfRange } from '../values/numbers.js';
 import { ELEMENT_TYPES, ElementType, typeName } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import { call, defined } from './call.js';
@@ -130,12 +130,7 @@ export function fallbackWrite(planner: Planner): Write {
 }
 
 function unwritable(value: unknown): Fault {
-  if (typeof value === 'bigint') {
-    return new Fault(
-      'OUT_OF_RANGE',
-      `expected an int64, found ${describe(value)}, which is out of its range`,
-    );
-  }
+  if (typeof value === 'bigint') return outOfRange(INT64.name, describe(value));
   const mend =
     typeof value === 'object' ? '; map its class, or give it a hook or a codec in the typeRegistry' : '';
   return new Fault('UNSUPPORTED_TYPE', `BSON has no type for ${describe(value)}${mend}`);

@@ -26,8 +26,10 @@ import { guarded } from './mismatch.js';
 
 /** For a field that is declared as `type`. */
 export function lookUpClass(type: Class, planner: Planner): Codec {
-  const [encoder, decoder] = [encoderFor(type.prototype, planner), decoderFor(type, planner)];
-  const [writeHook, readHook] = [writeHookOf(type, planner), readHookOf(type, planner)];
+  const encoder = encoderFor(type.prototype, planner);
+  const decoder = decoderFor(type, planner);
+  const writeHook = writeHookOf(type, planner);
+  const readHook = readHookOf(type, planner);
   const own = isMapped(type) ? planner.schemaCodec(type) : builtInCodecForClass(type, planner);
 
   if (!encoder && !decoder && !writeHook && !readHook) {

@@ -68,13 +68,12 @@ function zoner(timeZone: string, findClass: () => typeof Temporal.ZonedDateTime)
 function zonedClassBeside(declared: Class): typeof Temporal.ZonedDateTime {
   const sample = (declared as typeof Temporal.PlainDate).from('1970-01-01T00:00+00:00[UTC]') as
     Temporal.PlainDate | Exact;
-  const zoned =
-    'toZonedDateTime' in sample
-      ? sample.toZonedDateTime('UTC')
-      : 'toZonedDateTimeISO' in sample
-        ? sample.toZonedDateTimeISO('UTC')
-        : sample;
-  return zoned.constructor as typeof Temporal.ZonedDateTime;
+  return toZoned(sample).constructor as typeof Temporal.ZonedDateTime;
+}
+
+function toZoned(value: Temporal.PlainDate | Exact): Temporal.ZonedDateTime {
+  if ('toZonedDateTime' in value) return value.toZonedDateTime('UTC');
+  return 'toZonedDateTimeISO' in value ? value.toZonedDateTimeISO('UTC') : value;
 }
 
 /** When clocks go back, one wall-clock time names two instants. A value that was read is written as the one it was. */

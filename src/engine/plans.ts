@@ -50,22 +50,26 @@ function planForFields(init: CodecOptionsInit): Plan {
 
 function sharedPlan(options: CodecOptions): Plan {
   const { typeRegistry, ...rest } = options;
-  let branch = root;
-  const descend = (key: object): string => {
-    if (!branch.next.has(key)) branch.next.set(key, newBranch());
-    branch = branch.next.get(key)!;
-    return 'an object';
-  };
-  const values = [...typeRegistry.codecs, typeRegistry.fallbackEncoder, ...Object.values(rest)];
-  const key = values.map((value) => (Object(value) === value ? descend(value as object) : value)).join();
+  const values: unknown[] = [...typeRegistry.codecs, typeRegistry.fallbackEncoder, ...Object.values(rest)];
+  // The objects lead to a branch, and the other values are the key within it.
+  const { plans } = values.filter(isObject).reduce(descend, root);
+  const key = values.map((value) => (isObject(value) ? 'an object' : value)).join();
 
-  const { plans } = branch;
   const plan = plans.get(key) ?? new Plan(options, options.compile ? compiler : undefined);
   // Set afresh, so that the first entry is always the one that was used longest ago.
   plans.delete(key);
   plans.set(key, plan);
   if (plans.size > MAX_SIBLING_PLANS) plans.delete(plans.keys().next().value!);
   return plan;
+}
+
+function isObject(value: unknown): value is object {
+  return Object(value) === value;
+}
+
+function descend({ next }: Branch, key: object): Branch {
+  if (!next.has(key)) next.set(key, newBranch());
+  return next.get(key)!;
 }
 
 /** The plan for options that hold more than codec options; `others` names the rest. */

@@ -52,13 +52,9 @@ bindEngine({
 
   print({ type, bytes }) {
     const plan = planFor({ unicodeDecodeErrorHandler: 'backslashreplace', maxSize: 2 ** 31 - 1 });
+    const read: Read = (reader) => printValue(reader, type, 'relaxed');
     try {
-      const text = decode(
-        plan,
-        { read: (reader) => printValue(reader, type, 'relaxed') },
-        bytes,
-        type,
-      ) as string;
+      const text = decode(plan, { read }, bytes, type) as string;
       return text.length > MAX_PRINTED ? `${text.slice(0, MAX_PRINTED)}… (${bytes.length} bytes)` : text;
     } catch (error) {
       if (error instanceof DecodeError) return `<${error.message}>`;

@@ -40,6 +40,7 @@ export class Trees {
   value(codec: Codec, value: unknown): unknown {
     const run = new Run(this);
     const tree = run.convert(codec, value);
+    // The count is too low, so near the limit only the bytes can tell. Writing too many of them throws.
     if (run.size * MAX_UNDERCOUNT > this.plan.options.maxSize) encodeTree(this.plan, tree);
     return tree;
   }
@@ -53,6 +54,15 @@ export class Trees {
 export function encodeTree(plan: Plan, tree: unknown): Stored {
   const literal = plan.withoutCodecs().with({ uuidRepresentation: 'standard' });
   return encodeValue(literal, literal.untyped, tree);
+}
+
+/** As `encodeTree`, for what a driver has read: a fault in that is a `DecodeError`. */
+export function storedAs(plan: Plan, tree: unknown): Stored {
+  try {
+    return encodeTree(plan, tree);
+  } catch (error) {
+    throw toValueDecodeError(error, isDocument(tree) ? valueUnder(tree, '_id') : undefined);
+  }
 }
 
 class Run implements TreeRun {
@@ -101,13 +111,4 @@ function shortcutFor(codec: Codec, value: object): ToTree | undefined {
   const layout = shape.layout();
   if (!shortcuts.has(layout)) shortcuts.set(layout, compileTree(layout));
   return shortcuts.get(layout);
-}
-
-/** As `encodeTree`, for what a driver has read: a fault in that is a `DecodeError`. */
-export function storedAs(plan: Plan, tree: unknown): Stored {
-  try {
-    return encodeTree(plan, tree);
-  } catch (error) {
-    throw toValueDecodeError(error, isDocument(tree) ? valueUnder(tree, '_id') : undefined);
-  }
 }

@@ -23,10 +23,16 @@ export function documentOf(entries: Entries): Document {
 /** Whether an object would keep `keys` in their order, and the driver would take them all for data. */
 export function fitsObject(keys: readonly string[]): boolean {
   if (keys.includes('_bsontype') || keys.includes('__proto__')) return false;
-  if (!keys.some((key) => key.charCodeAt(0) <= 0x39 && key.charCodeAt(0) >= 0x30)) return true;
+  // An object moves only the keys that are array indexes.
+  if (!keys.some(startsWithDigit)) return true;
   return Object.keys(Object.fromEntries(keys.map((key) => [key, true]))).every(
     (key, index) => key === keys[index],
   );
+}
+
+function startsWithDigit(key: string): boolean {
+  const first = key.charCodeAt(0);
+  return first >= 0x30 && first <= 0x39;
 }
 
 export function isDocument(value: unknown): value is Document {

@@ -48,10 +48,9 @@ export function numericOf(value: unknown): Numeric | undefined {
 /** With `truncate` a fraction is cut toward zero; overflow is a fault either way. */
 export function toInteger(value: Numeric, range: IntegerRange, truncate: boolean): bigint {
   const fraction = fractionOf(value);
-  const whole = fraction && fraction.numerator / fraction.denominator;
-  if (fraction === undefined || whole === undefined || !isInRange(whole, range)) {
-    throw new Fault('OUT_OF_RANGE', `expected ${range.name}, found ${value}, which is out of its range`);
-  }
+  if (fraction === undefined) throw outOfRange(range.name, value);
+  const whole = fraction.numerator / fraction.denominator;
+  if (!isInRange(whole, range)) throw outOfRange(range.name, value);
   if (!truncate && whole * fraction.denominator !== fraction.numerator) throw inexact(range.name, value);
   return whole;
 }
@@ -63,9 +62,7 @@ export function toDouble(value: Numeric, truncate: boolean): number {
   const exact = fractionOf(value);
   if (exact === undefined) return nearest;
   const approximate = fractionOf(nearest);
-  if (approximate === undefined) {
-    throw new Fault('OUT_OF_RANGE', `expected a double, found ${value}, which is out of its range`);
-  }
+  if (approximate === undefined) throw outOfRange('a double', value);
   if (truncate || exact.numerator * approximate.denominator === approximate.numerator * exact.denominator) {
     return nearest;
   }
@@ -87,6 +84,10 @@ export function toDecimal(value: Numeric, truncate: boolean): Decimal128 {
   } catch {
     throw inexact('a decimal', value);
   }
+}
+
+export function outOfRange(expected: string, found: Numeric | string): Fault {
+  return new Fault('OUT_OF_RANGE', `expected ${expected}, found ${found}, which is out of its range`);
 }
 
 function inexact(expected: string, value: Numeric): Fault {

@@ -86,16 +86,10 @@ export class ModulePrinter {
       return { declared: 't.any', annotations: ['unknown'], notes: ['No value here showed its type.'] };
     }
     const hasLostContent = tally.isCutOff && (tally.fields.size === 0 || types.includes(ElementType.Array));
-    if (hasLostContent || types.includes(ElementType.CodeWithScope)) {
-      return {
-        ...RAW,
-        notes: [
-          hasLostContent
-            ? 'This is nested too deeply, or varies too much, to declare.'
-            : 'Some values are code with a scope.',
-        ],
-      };
-    }
+    if (hasLostContent)
+      return { ...RAW, notes: ['This is nested too deeply, or varies too much, to declare.'] };
+    if (types.includes(ElementType.CodeWithScope))
+      return { ...RAW, notes: ['Some values are code with a scope.'] };
     // An int32 comes before a double, so that it is the first to be offered a whole number.
     const members = types
       .toSorted((a, b) => Number(b === ElementType.Int32) - Number(a === ElementType.Int32))
@@ -145,16 +139,15 @@ function hasDataKeys({ fields, documents, isCutOff }: Tally): boolean {
   // A map would have to declare the values under the keys that were not tallied.
   if (isCutOff) return false;
   if ([...fields.keys()].every((key) => DATA_KEY.test(key))) return true;
-  const occurrences = [...fields.values()].reduce((sum, { count }) => sum + count, 0);
+  const tallies = [...fields.values()];
   const kinds = new Set(
-    [...fields.values()].flatMap(({ types }) => [...types]).filter((type) => type !== ElementType.Null),
+    tallies.flatMap(({ types }) => [...types]).filter((type) => type !== ElementType.Null),
   );
-  return (
-    fields.size >= MANY_KEYS &&
-    kinds.size <= 2 &&
-    (occurrences / fields.size <= documents * RARE ||
-      ([...fields.values()].every(({ count }) => count === 1) && documents > 1))
-  );
+  if (fields.size < MANY_KEYS || kinds.size > 2) return false;
+  const occurrences = tallies.reduce((sum, { count }) => sum + count, 0);
+  const areRare = occurrences / fields.size <= documents * RARE;
+  const neverRepeat = documents > 1 && tallies.every(({ count }) => count === 1);
+  return areRare || neverRepeat;
 }
 
 /** A field's `uuidRepresentation` reaches all that the field holds. */

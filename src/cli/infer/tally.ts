@@ -109,9 +109,8 @@ export class Tallier {
     this.#places++;
     const field = new Tally();
     const entries = [...tally.fields];
-    tally.fields = new Map(
-      entries.toSpliced(entries.findIndex(([other]) => other === previous) + 1, 0, [key, field]),
-    );
+    const afterPrevious = entries.findIndex(([other]) => other === previous) + 1;
+    tally.fields = new Map(entries.toSpliced(afterPrevious, 0, [key, field]));
     return field;
   }
 }

@@ -49,16 +49,18 @@ class LayoutBuilder {
   #part(schema: Schema, planner: Planner): Part {
     this.#open.push(schema.class);
     const keys = schema.fields.map((field) => placed(schema, field, () => keyOf(field, planner)));
+    const members: Member[] = [];
+    const addField = (index: number): void => {
+      const field = schema.fields[index];
+      members.push(placed(schema, field, () => this.#member(schema, field, keys[index], planner)));
+    };
+
     // Unless a field holds it, the tag is written first, or second after an `_id`.
     const { discriminatorKey: tagKey } = schema;
-    const tagIndex = tagKey === undefined || keys.includes(tagKey) ? -1 : keys[0] === '_id' ? 1 : 0;
-
-    const members: Member[] = [];
-    for (let index = 0; index <= keys.length; index++) {
-      if (index === tagIndex) members.push(this.#tagField(tagKey!));
-      const field: FieldSchema | undefined = schema.fields[index];
-      if (field) members.push(placed(schema, field, () => this.#member(schema, field, keys[index], planner)));
-    }
+    let next = 0;
+    if (keys[0] === '_id') addField(next++);
+    if (tagKey !== undefined && !keys.includes(tagKey)) members.push(this.#tagField(tagKey));
+    while (next < keys.length) addField(next++);
     this.#open.pop();
     return { class: schema.class, create: schema.create as Maker['create'], members };
   }
@@ -67,15 +69,12 @@ class LayoutBuilder {
     const { uuidRepresentation, timeZone, datetimeConversion, minSize, truncate, required = false } = schema;
     const planner = inherited.with({ uuidRepresentation, timeZone, datetimeConversion, minSize, truncate });
     const access = accessTo(owner.class, schema);
-    if (
-      key === undefined &&
-      access.set === undefined &&
-      owner.create === undefined &&
-      schema.type.kind !== 'class'
-    ) {
-      throw new SchemaError('an inline map needs a setter, or the keys that it takes would be lost');
+    const isRead = access.set !== undefined || owner.create !== undefined;
+    if (key === undefined) {
+      if (!isRead && schema.type.kind !== 'class')
+        throw new SchemaError('an inline map needs a setter, or the keys that it takes would be lost');
+      return this.#inline(schema, schema.type, access, planner);
     }
-    if (key === undefined) return this.#inline(schema, schema.type, access, planner);
     if (key === owner.discriminatorKey) return this.#tagField(key, schema, access);
 
     const declared = planner.codecFor(schema.type, schema.codec);
@@ -87,7 +86,7 @@ class LayoutBuilder {
       codec: required ? requiredCodec(codec) : nullableCodec(codec, planner),
       required,
       isEmpty: schema.omitEmpty ? emptinessTest(codec, planner) : undefined,
-      isRead: access.set !== undefined || owner.create !== undefined,
+      isRead,
     });
   }
 

@@ -59,7 +59,8 @@ export class KeyTable {
     const second = view.getInt32(at + 4, true);
     const endsInFirst = zeroBytesOf(first);
     const endsInSecond = zeroBytesOf(second);
-    // What follows the key's zero is masked off.
+    // What follows the key's zero is masked off: `x ^ (x - 1)` covers the bits up to the lowest that is set,
+    // and `(x | -x) >> 31` is all ones unless x is 0.
     const low = first & (endsInFirst ^ (endsInFirst - 1));
     const high =
       second & (endsInSecond ^ (endsInSecond - 1)) & ~((endsInFirst | ((0 - endsInFirst) | 0)) >> 31);
