@@ -5,6 +5,7 @@ import type { DocumentType } from '../api/marshal.js';
 import { unmarshalStream } from '../streams/bson.js';
 import { fromEJSONStream } from '../streams/ejson.js';
 import type { StreamOptions } from '../streams/source.js';
+import { hasArchiveMagic, hasGzipMagic } from '../wire/packaging.js';
 import type { Flags, Format } from './flags.js';
 import { withProgress } from './progress.js';
 import { UsageError } from './usage.js';
@@ -17,8 +18,6 @@ export interface Input {
 }
 
 const HEAD_SIZE = 12;
-/** How a mongodump archive begins. It goes to the BSON reader, whose error says what it is. */
-const ARCHIVE_MAGIC = 0x8199e26d;
 
 export async function openInput({ file, format: forced }: Flags): Promise<Input> {
   let [head, chunks] = await peek(await chunksOf(file));
@@ -69,7 +68,7 @@ async function peek(chunks: Chunks): Promise<[head: Buffer, chunks: Chunks]> {
  */
 function isGzip(head: Buffer): boolean {
   const looksLikeBson = head[3] === 0 && head.toString('latin1', 5, 9) === '_id\0';
-  return head[0] === 0x1f && head[1] === 0x8b && head[2] === 8 && !looksLikeBson;
+  return hasGzipMagic(head) && !looksLikeBson;
 }
 
 async function* gunzipped(chunks: Chunks): AsyncGenerator<Uint8Array> {
@@ -85,7 +84,8 @@ async function* gunzipped(chunks: Chunks): AsyncGenerator<Uint8Array> {
 /** The high byte of a BSON length is 0 or 1, which in text only UTF-16 has, and there every other byte is zero. */
 function isText(head: Buffer): boolean {
   if (head.length < 4) return !head.includes(0) || head[0] >= 0xfe;
-  if (head.readUInt32LE(0) === ARCHIVE_MAGIC) return false;
+  // The BSON reader's error says what an archive is.
+  if (hasArchiveMagic(head)) return false;
   const isUtf16LE = head[2] !== 0 && head[3] === 0 && !head[5] && (head[1] === 0 || head[0] === 0xff);
   return head[3] > 1 || isUtf16LE;
 }

@@ -1,4 +1,5 @@
 import type { ObjectId } from 'bson';
+import { isObjectIdText } from '../values/object-id.js';
 import { bsonTagOf } from '../values/recognise.js';
 import { copyOf, toHex, viewOf, writeHex } from '../wire/bytes.js';
 import { ElementType } from '../wire/element-type.js';
@@ -8,9 +9,8 @@ import { wrongType, wrongValue } from './mismatch.js';
 import { scalar } from './scalar.js';
 
 const SIZE = 12;
-const HEX = /^[\da-f]{24}$/i;
 
-const scratch = new Uint8Array(SIZE);
+const scratch = host.allocate(SIZE);
 const scratchWords = viewOf(scratch);
 
 export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
@@ -53,7 +53,7 @@ export const objectIdStringCodec: Codec<string> = scalar<string>({
   kind: 'objectIdString',
   expected: 'an ObjectId, which in code is a string of 24 hex digits',
   type: ElementType.ObjectId,
-  accepts: (value) => typeof value === 'string' && HEX.test(value),
+  accepts: (value) => typeof value === 'string' && isObjectIdText(value),
   write(writer, value) {
     const at = writer.claim(SIZE);
     writeHex(writer.bytes, at, value);

@@ -1,6 +1,7 @@
 import { Decimal128 } from 'bson';
 import { quote } from '../errors.js';
 import { INT32, INT64, UINT32 } from '../values/numbers.js';
+import { isObjectIdText } from '../values/object-id.js';
 import { isUuidText } from '../values/uuid.js';
 import { fromHex, writeHex } from '../wire/bytes.js';
 import { ElementType, Subtype } from '../wire/element-type.js';
@@ -21,7 +22,7 @@ type WriteWrapper = (writer: Writer, wrapper: Wrapper, allowsLegacy: boolean) =>
 const WRAPPERS: Readonly<Record<string, WriteWrapper>> = {
   $oid(writer, wrapper) {
     const hex = onlyText(wrapper, '$oid');
-    if (!/^[\da-f]{24}$/i.test(hex)) throw invalid('an ObjectId of 24 hex digits', hex);
+    if (!isObjectIdText(hex)) throw invalid('an ObjectId of 24 hex digits', hex);
     const at = writer.claim(12);
     writeHex(writer.bytes, at, hex);
     return ElementType.ObjectId;

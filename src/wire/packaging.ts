@@ -1,9 +1,17 @@
-import { toHex } from './bytes.js';
+import { bytesMatch } from './bytes.js';
+
+export function hasGzipMagic(bytes: Uint8Array): boolean {
+  return bytesMatch(bytes, 0, Uint8Array.of(0x1f, 0x8b, 0x08));
+}
+
+/** Whether `bytes` begin as an archive of mongodump does. */
+export function hasArchiveMagic(bytes: Uint8Array): boolean {
+  return bytesMatch(bytes, 0, Uint8Array.of(0x6d, 0xe2, 0x99, 0x81));
+}
 
 /** Says what a file is whose first bytes show that it is packed, and so neither plain BSON nor text. */
 export function describePackaging(bytes: Uint8Array): string | undefined {
-  const head = toHex(bytes.subarray(0, 4));
-  if (head.startsWith('1f8b08')) return 'the input is compressed with gzip; unpack it first';
-  if (head === '6de29981') return 'the input is a mongodump archive; dump it without --archive';
+  if (hasGzipMagic(bytes)) return 'the input is compressed with gzip; unpack it first';
+  if (hasArchiveMagic(bytes)) return 'the input is a mongodump archive; dump it without --archive';
   return undefined;
 }

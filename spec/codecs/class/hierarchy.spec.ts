@@ -112,6 +112,12 @@ onBothEngines('a hierarchy', (engine) => {
     expectError(() => write(make(Leaf, { type: 'other' })), EncodeError, { ...unknownTag, path: ['k'] });
   });
 
+  it('stores and reads a root without a tag, even if the property that would hold one is required', () => {
+    const Root = classWith({ k: { type: t.string, required: true } }, { discriminatorKey: 'k' });
+    expectStored(write(new Root()), {});
+    expect(read(serialize({}), Root)).to.be.instanceOf(Root);
+  });
+
   it("reads C#'s array of tags by its last, and writes all of it back", () => {
     const stored = { _id: 1, kind: ['shape', 'disc', 'ring'], r: 1, hole: 2 };
     for (const unknownFields of ['keep', 'ignore', 'error']) {

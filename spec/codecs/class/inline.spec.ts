@@ -18,6 +18,11 @@ onBothEngines('inline fields', ({ read, write }) => {
     expectStored(write(note), stored);
   });
 
+  it('name the property that holds a wrong value, as no path can', () => {
+    for (const audit of ['text', new (class extends Audit {})()])
+      expectError(() => write(make(Note, { audit })), EncodeError, { message: 'of Sample in audit, found' });
+  });
+
   it('make no instance when none of its keys is stored, and write none for a missing one', () => {
     expect(read(serialize({ a: 1 }), Note)).not.to.have.property('audit');
     for (const audit of [undefined, null]) expectStored(write(make(Note, { a: 1, audit })), { a: 1 });

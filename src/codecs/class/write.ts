@@ -25,17 +25,24 @@ export function writeInstance(writer: Writer, layout: Layout, value: unknown): E
 }
 
 /** A plain object will do for an instance, as it does for TypeScript, unless it holds more than would be written. */
-export function checkInstance(part: Part, value: unknown, takesPlain: boolean): asserts value is object {
+export function checkInstance(
+  part: Part,
+  value: unknown,
+  takesPlain: boolean,
+  inlineAs?: string,
+): asserts value is object {
   const { class: type, members } = part;
   if (typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === type.prototype) return;
+  // An inline instance has no key, so no path can point to it.
+  const expected = `an instance of ${nameOf(type)}${inlineAs === undefined ? '' : ` in ${inlineAs}`}`;
   if (isInstance(value, type)) {
     throw new Fault(
       'TYPE_MISMATCH',
-      `expected an instance of ${nameOf(type)}, found its subclass ${nameOf(classOf(value as object))}, ` +
+      `expected ${expected}, found its subclass ${nameOf(classOf(value as object))}, ` +
         'which could not be read back; give the base a discriminatorKey and the subclass a discriminator',
     );
   }
-  if (!takesPlain || !isPlainObject(value)) throw wrongValue(`an instance of ${nameOf(type)}`, value);
+  if (!takesPlain || !isPlainObject(value)) throw wrongValue(expected, value);
   const surplus = Object.keys(value).find(
     (property) =>
       value[property] !== undefined && !members.some(({ schema }) => schema?.property === property),
@@ -105,7 +112,7 @@ export class Extras {
         throw wrongValue(`${member.codec.expected} in ${member.schema.property}`, value);
       this.#entries = value as Dictionary;
     } else {
-      checkInstance(member.part, value, true);
+      checkInstance(member.part, value, true, member.schema.property);
       const kept = keptBy(value);
       if (kept !== undefined) this.#adopted.push(kept);
       writePart(writer, member.part, value, this);
