@@ -85,7 +85,7 @@ describe('one rule, by every route', () => {
         return (await mapCollection<any>(wire.native, Holder).findOne({}, { projection } as never))!.part;
       },
       async watch() {
-        const events = [{ _id: { _data: '1' }, fullDocumentAsBytes__: [stored] }];
+        const events = [{ _id: { _data: '1' }, fullDocumentAsBytes__: [{ image: stored }] }];
         const changes = replying({ ...cursorReply(events, 7), operationTime: new Timestamp(1n) }).watch();
         const change = await changes.next();
         await changes.close();

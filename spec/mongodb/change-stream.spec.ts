@@ -12,7 +12,7 @@ describe('a mapped change stream', () => {
   const insertion = (token: string, tier: unknown) => ({
     _id: { _data: token },
     operationType: 'insert',
-    fullDocumentAsBytes__: [{ tier }],
+    fullDocumentAsBytes__: [{ image: { tier } }],
   });
   const reply = (...events: object[]) =>
     wire.replies.push({ ...cursorReply(events, 7), operationTime: new Timestamp({ t: 1, i: 1 }) });

@@ -198,6 +198,30 @@ describe('a mapped collection on a server', () => {
     ]);
   });
 
+  it('gives what a stage has made of the document and its key', async () => {
+    await server.db.createCollection('orders');
+    const reshaped = async (stage: object) => {
+      const changes = orders().watch([stage] as never, { maxAwaitTimeMS: 50 });
+      await changes.tryNext();
+      await orders().insertOne(make(Order, { netWeight: 4.5 }));
+      return (await changes.next().finally(() => changes.close())) as any;
+    };
+    for (const value of ['missing', 'text', 7, false, null, [{ a: 1 }]]) {
+      const change = await reshaped({
+        $set: { fullDocument: { $literal: value }, documentKey: { $literal: value } },
+      });
+      expect([change.fullDocument, change.documentKey]).to.deep.equal([value, value]);
+    }
+    expect(await reshaped({ $set: { fullDocument: '$fullDocument.netWeight' } })).to.include({
+      fullDocument: 4.5,
+    });
+    expect((await reshaped({ $unset: 'documentKey._id' })).documentKey).to.deep.equal({});
+    expect(await reshaped({ $unset: 'fullDocument' })).to.not.have.any.keys(
+      'fullDocument',
+      'fullDocumentBeforeChange',
+    );
+  });
+
   it("emits the changes of a subclass's own documents", async () => {
     await server.db.createCollection('shapes');
     const changes = mapDatabase(server.db).collection(Square).watch([], { maxAwaitTimeMS: 50 });

@@ -1,4 +1,5 @@
 import type { Collection, Document } from 'mongodb';
+import { RawDocument } from '../raw/raw-document.js';
 import { guardFor } from '../streams/source.js';
 import { hasDollar } from '../values/document.js';
 import { MappedChangeStream } from './change-stream.js';
@@ -14,14 +15,13 @@ const IMAGES = ['fullDocument', 'fullDocumentBeforeChange'];
 /**
  * A change stream cannot be `raw`, and the driver leaves only an array's documents as bytes. So the
  * server is asked to move each image into an array, under a name that no document is likely to have.
+ * There it stands in a document of its own, since it may be missing, null, or whatever a stage has made of it.
  */
 const wrapperOf = (image: string): string => `${image}AsBytes__`;
 
 const WRAPPING_STAGES = [
   {
-    $addFields: Object.fromEntries(
-      IMAGES.map((image) => [wrapperOf(image), [{ $ifNull: [`$${image}`, { $type: `$${image}` }] }]]),
-    ),
+    $addFields: Object.fromEntries(IMAGES.map((image) => [wrapperOf(image), [{ image: `$${image}` }]])),
   },
   { $project: Object.fromEntries(IMAGES.map((image) => [image, 0])) },
 ];
@@ -93,12 +93,13 @@ function mayReshape(stage: Document): boolean {
 function unwrap(event: Document, mapping: Mapping, decode: Decode): Document {
   const change = { ...event };
   for (const image of IMAGES) {
-    // Where there was no image, the array holds the name of the type that stood in its place.
-    const [bytes = 'missing'] = change[wrapperOf(image)] ?? [];
+    const [bytes] = change[wrapperOf(image)] ?? [];
     delete change[wrapperOf(image)];
-    if (bytes !== 'missing') change[image] = typeof bytes === 'string' ? null : decode(bytes);
+    const value = bytes && new RawDocument(bytes, mapping.plan.options).get('image');
+    if (value) change[image] = value.type === 'object' ? decode(value.bytes) : value.unmarshal();
   }
-  if (change.documentKey)
+  // A stage may have taken the `_id` out of the key, or put anything in the key's place.
+  if (change.documentKey?._id !== undefined)
     change.documentKey = { ...change.documentKey, _id: mapping.decodeId(change.documentKey._id) };
   return change;
 }
