@@ -7,6 +7,7 @@ describe('under a heap of 256 MB', () => {
     deep: ['MAX_DEPTH'],
     length: ['MALFORMED', 'MAX_SIZE'],
     sparse: ['MAX_SIZE', 'TYPE_MISMATCH', 'UNSUPPORTED_TYPE', 'INVALID_QUERY'],
+    wide: ['MAX_SIZE'],
     endless: ['MAX_SIZE'],
   };
 
@@ -17,7 +18,7 @@ describe('under a heap of 256 MB', () => {
       .trim()
       .split('\n')
       .map((line) => JSON.parse(line));
-    expect(endings).to.have.length(37);
+    expect(endings).to.have.length(38);
     for (const { name, code } of endings) expect(code, name).to.be.oneOf(CODES[name.split(':')[0]]);
   }).timeout(60_000);
 });

@@ -3,6 +3,7 @@ import {
   BsonMapperError,
   DocumentBuilder,
   RawDocument,
+  RawValue,
   fromEJSON,
   fromEJSONStream,
   fromPlain,
@@ -86,6 +87,10 @@ const ATTEMPTS = {
   'sparse: toShell': () => toShell(untypedSparse),
   'sparse: a builder': () => new DocumentBuilder().array('a', sparse.list),
   'sparse: bind': () => compileQuery('{ a: { $in: $1 } }').bind({ $1: sparse.list }),
+  'wide: a raw array in a builder': () => {
+    const nulls = RawValue.from(Array.from({ length: 1_900_000 }, () => null));
+    return new DocumentBuilder({ maxSize: 1024 }).array('a', nulls);
+  },
   'endless: a string': () => fromEJSONStream(endless(Buffer.from('{"a":"'))).next(),
   'endless: in strings': () => fromEJSONStream(endless('{"a":"', 'x'.repeat(65_536))).next(),
   'endless: fromEJSON': () => fromEJSON(`${longLine()}"}`),

@@ -46,9 +46,13 @@ function partFor(given: CodecOptionsInit | Part | undefined, isArray: boolean): 
   return new Part(draft, draft.root);
 }
 
+/** One at a time: the views of all the items would weigh many times their bytes. */
+function* rawItemsOf({ bytes }: RawValue): Generator<RawValue> {
+  for (const [, item] of new RawDocument(bytes)) yield item;
+}
+
 function itemsOf(values: Iterable<unknown> | RawValue): Iterable<unknown> {
-  if (values instanceof RawValue && values.type === 'array')
-    return Array.from(new RawDocument(values.bytes), ([, item]) => item);
+  if (values instanceof RawValue && values.type === 'array') return rawItemsOf(values);
   if (typeof values === 'object' && values !== null && Symbol.iterator in values) return values;
   throw new TypeError(`Expected an iterable of values, found ${describe(values)}`);
 }
