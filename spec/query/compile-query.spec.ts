@@ -35,6 +35,13 @@ describe('compileQuery', () => {
     expectError(() => query.bind({ $1: 1, $2: 2 }), EncodeError, { message: 'no placeholder $2' });
   });
 
+  it('names the one surplus parameter among many', () => {
+    const names = Array.from({ length: 50_000 }, (_, index) => `$${index + 1}`);
+    const query = compileQuery(`{ a: [${names.slice(0, -1)}] }`);
+    const parameters = Object.fromEntries(names.map((name) => [name, 1]));
+    expectError(() => query.bind(parameters), EncodeError, { message: 'no placeholder $50000' });
+  });
+
   it('says what it needs when it is called wrongly', () => {
     expectError(() => compileQuery({} as never), TypeError, { message: 'needs a string' });
     expectError(() => compileQuery('{ a: $1 }').bind(null as never), TypeError, { message: '{ $1: value }' });

@@ -1,5 +1,5 @@
 import { runInNewContext } from 'node:vm';
-import { BSONRegExp } from 'bson';
+import { BSONRegExp, Code, DBRef, ObjectId } from 'bson';
 import { EncodeError } from 'bson-mapper';
 import { fragment, mql } from 'bson-mapper/query';
 import { expect } from 'chai';
@@ -20,7 +20,15 @@ describe('a parameter', () => {
   ];
   for (const [name, value, code] of REFUSED) {
     it(`cannot be or hold ${name}`, () => {
-      for (const parameter of [value, [value], { k: value }, new Map([['k', value]]), fragment(value)])
+      const holders = [
+        [value],
+        { k: value },
+        new Map([['k', value]]),
+        new Code('k', { k: value }),
+        new DBRef('c', new ObjectId(), undefined, { k: value }),
+        new DBRef('c', value as never),
+      ];
+      for (const parameter of [value, ...holders, fragment(value)])
         expectError(() => mql`{ a: { $ne: ${parameter} } }`, EncodeError, { code, path: ['a', '$ne'] });
     });
   }
@@ -34,6 +42,11 @@ describe('a parameter', () => {
     const expected = { message: 'a fragment cannot be part of a value' };
     expectError(() => mql`{ a: { $in: ${[fragment(/x/), 'b']} } }`, EncodeError, expected);
     expectError(() => mql`{ a: ${{ b: fragment(1) }} }`, EncodeError, expected);
+  });
+
+  it('can be code or a reference that holds values', () => {
+    for (const value of [new Code('k'), new Code('k', { k: 1 }), new DBRef('c', new ObjectId())])
+      expect(mql`{ a: { $ne: ${value} } }`).to.deep.equal({ a: { $ne: value } });
   });
 
   it('cannot hold itself', () => {

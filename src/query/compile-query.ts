@@ -34,8 +34,9 @@ export class CompiledQuery {
   }
 
   #mismatch(given: readonly string[], values: readonly unknown[]): Error {
-    const surplus = given.find((name) => !this.#names.includes(name));
-    const missing = this.#names.find((name, index) => values[index] === undefined || !given.includes(name));
+    const [wanted, own] = [new Set(this.#names), new Set(given)];
+    const surplus = given.find((name) => !wanted.has(name));
+    const missing = this.#names.find((name, index) => values[index] === undefined || !own.has(name));
     const reason = missing
       ? `the parameter ${missing} is missing or undefined`
       : `the text has no placeholder ${surplus}`;

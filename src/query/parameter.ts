@@ -1,3 +1,4 @@
+import type { Code, DBRef } from 'bson';
 import { millisecondsOf } from '../values/datetime.js';
 import { describe } from '../values/describe.js';
 import { isDocument } from '../values/document.js';
@@ -29,7 +30,10 @@ export function checkParameter(value: unknown, depth = 0): void {
 }
 
 function checkObject(value: object, depth: number): void {
-  if (bsonTagOf(value) !== undefined) return;
+  const tag = bsonTagOf(value);
+  if (tag === 'Code') checkParts([(value as Code).scope ?? null], depth);
+  if (tag === 'DBRef') checkParts([(value as DBRef).oid, (value as DBRef).fields], depth);
+  if (tag !== undefined) return;
   if (value instanceof Fragment) {
     const reason = 'a fragment cannot be part of a value; write what is around it in the text';
     throw new Fault('INVALID_QUERY', reason);
