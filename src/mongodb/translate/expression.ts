@@ -2,8 +2,10 @@ import { type Document, documentOf, hasDollar, hasOperators, isDocument } from '
 import { bound, stored, verbatim } from './operands.js';
 import { type Operand, type Scope, type Target, at, distinctly } from './scope.js';
 
-/** The scope of each variable that stands for a mapped value. */
-type Variables = ReadonlyMap<string, Scope>;
+/** Gives the scope of a variable that stands for a mapped value. */
+type Variables = (name: string) => Scope | undefined;
+
+const NO_VARIABLES: Variables = () => undefined;
 
 const COMPARISONS = new Set(['$eq', '$ne', '$gt', '$gte', '$lt', '$lte', '$cmp', '$in']);
 
@@ -11,7 +13,7 @@ const COMPARISONS = new Set(['$eq', '$ne', '$gt', '$gte', '$lt', '$lte', '$cmp',
 const VARIABLE = /^\$\$(?!stored\.)([^.]*)(?:\.(.*))?$/s;
 
 /** Gives `$field` paths their stored names, and a value that is compared with one its stored form. */
-export function expression(scope: Scope, operand: Operand, variables: Variables = new Map()): unknown {
+export function expression(scope: Scope, operand: Operand, variables: Variables = NO_VARIABLES): unknown {
   const { value } = operand;
   if (isConstant(operand)) return asLiteral(verbatim(scope, operand));
   if (hasDollar(value)) return reference(scope, operand, variables)?.text ?? value;
@@ -57,7 +59,7 @@ function reference(
   if (isBound || !hasDollar(value)) return undefined;
   const variable = VARIABLE.exec(value);
   const [name, path]: (string | undefined)[] = variable?.slice(1) ?? [undefined, value.slice(1)];
-  const start = name === undefined || name === 'ROOT' || name === 'CURRENT' ? scope : variables.get(name);
+  const start = name === undefined || name === 'ROOT' || name === 'CURRENT' ? scope : variables(name);
   if (start === undefined || start.codecs.length === 0) return undefined;
   if (path === undefined) return { text: value, scope: start };
   const target = start.resolve(path, names);
@@ -139,7 +141,8 @@ function inputItems({ scope, operands, variables }: Call): Scope {
 function overItems(body: string): Binder {
   return (call) => {
     const name = String(call.operands.get('as')?.value ?? 'this');
-    const inner = new Map(call.variables).set(name, inputItems(call));
+    const items = inputItems(call);
+    const inner: Variables = (wanted) => (wanted === name ? items : call.variables(wanted));
     return exceptFor(body, (part) => expression(call.scope, part, inner), call);
   };
 }
@@ -152,10 +155,11 @@ const BINDERS: Readonly<Record<string, Binder>> = {
   $reduce: overItems('in'),
   $let(call) {
     const { scope, operands, variables } = call;
-    const inner = new Map(variables);
+    const own = new Map<string, Scope>();
     const declared = operands.get('vars');
     for (const [name, part] of declared ? scope.entries(declared, 'variables') : [])
-      inner.set(name, scopeOf(scope, part, variables));
+      own.set(name, scopeOf(scope, part, variables));
+    const inner: Variables = (name) => own.get(name) ?? variables(name);
     return exceptFor('in', (part) => expression(scope, part, inner), call);
   },
   $sortArray: (call) => exceptFor('sortBy', (part) => sortKeys(inputItems(call), part), call),

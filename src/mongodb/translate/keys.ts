@@ -1,7 +1,8 @@
 import { boundIn } from '../../query/marks.js';
 import { describe } from '../../values/describe.js';
 import { type Entries, entriesOf, hasOperators, isDocument } from '../../values/document.js';
-import { type Scope, invalidQuery } from './scope.js';
+import { verbatim } from './operands.js';
+import { type Scope, invalidQuery, operandOf } from './scope.js';
 
 /** What the driver takes for the second half of `[path, direction]`, and not for another path. */
 const DIRECTIONS = {
@@ -19,7 +20,17 @@ export function orderedKeys(scope: Scope, spec: unknown, use: KeysOf): Map<strin
     const wildcard = path.endsWith('.$**') ? '.$**' : '';
     return scope.resolve(path.slice(0, path.length - wildcard.length), names).path + wildcard;
   };
-  return new Map(pairsOf(spec, use).map(([path, direction]) => [storedPath(path, direction), direction]));
+  const keys = new Map<string, unknown>();
+  for (const [path, direction] of pairsOf(spec, use)) {
+    // A direction goes as it is, but the driver would print or write one of any size.
+    if (isContainer(direction)) verbatim(scope, operandOf(direction));
+    keys.set(storedPath(path, direction), direction);
+  }
+  return keys;
+}
+
+function isContainer(value: unknown): boolean {
+  return Array.isArray(value) || isDocument(value);
 }
 
 function pairsOf(spec: unknown, use: KeysOf): Entries {
@@ -31,6 +42,7 @@ function pairsOf(spec: unknown, use: KeysOf): Entries {
   const isPair =
     spec.length === 2 &&
     typeof path === 'string' &&
-    (hasOperators(direction) || DIRECTIONS[use].test(String(direction)));
-  return isPair ? [[path, direction]] : spec.flatMap((item) => pairsOf(item, use));
+    (hasOperators(direction) || (!isContainer(direction) && DIRECTIONS[use].test(String(direction))));
+  // `flatMap` would pass over the holes of a sparse array, however many.
+  return isPair ? [[path, direction]] : Array.from(spec, (item) => pairsOf(item, use)).flat();
 }

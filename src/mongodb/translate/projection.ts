@@ -28,8 +28,7 @@ export function projection(scope: Scope, operand: Operand): Translated {
   for (const [path, part] of flattened(scope, operand, '')) {
     const [operator, inner] =
       hasOperators(part.value) && !part.isBound ? scope.entries(part, 'an expression')[0] : [];
-    const isSlice =
-      operator === '$slice' && [inner!.value].flat().every((bound) => numericOf(bound) !== undefined);
+    const isSlice = operator === '$slice' && areNumbers(inner!.value);
     const isFlag = !part.isBound && (typeof part.value === 'boolean' || numericOf(part.value) !== undefined);
     if (!isFlag && !isSlice && operator !== '$elemMatch') {
       const target = scope.find(path, part.names);
@@ -53,6 +52,11 @@ export function projection(scope: Scope, operand: Operand): Translated {
     for (const alias of aliases) add([...target.segments.slice(0, -1), alias], value, false);
   }
   return { projection: distinctly(entries), selection };
+}
+
+function areNumbers(bounds: unknown): boolean {
+  // Unlike `every`, this stops at the first hole of a sparse array.
+  return (Array.isArray(bounds) ? bounds : [bounds]).findIndex((bound) => numericOf(bound) === undefined) < 0;
 }
 
 /** `{ a: { b: 1 } }` means `{ 'a.b': 1 }`. */

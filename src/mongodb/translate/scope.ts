@@ -3,6 +3,7 @@ import type { Codec } from '../../codecs/codec.js';
 import type { Trees } from '../../engine/trees.js';
 import { quote } from '../../errors.js';
 import { boundIn } from '../../query/marks.js';
+import { MAX_QUERY_DEPTH } from '../../query/node.js';
 import { describe } from '../../values/describe.js';
 import { type Document, documentOf, entriesOf, isDocument } from '../../values/document.js';
 import { Fault, asFault } from '../../wire/fault.js';
@@ -112,17 +113,26 @@ export class Scope {
 
   /** As `resolve`, for a key that may also name something new. Gives undefined then. */
   find(path: string, names: Names): Target | undefined {
-    const [first] = path.split('.');
+    const [first] = this.#segmentsOf(path);
     const isKnown =
       first === STORED || this.codecs.some((codec) => stepsFrom(codec, first, names).length > 0);
     return isKnown ? this.resolve(path, names) : undefined;
+  }
+
+  /** A path nests as a document does. A small `maxDepth` does not bar it, as it may lead where nothing is read. */
+  #segmentsOf(path: string): string[] {
+    const limit = Math.max(this.trees.plan.options.maxDepth, MAX_QUERY_DEPTH);
+    const segments = path.split('.', limit + 1);
+    if (segments.length > limit)
+      throw new Fault('MAX_DEPTH', `the path ${quote(path)} has more than ${limit} parts`);
+    return segments;
   }
 
   #walk(
     path: string,
     names: Names,
   ): { segments: string[]; places: Place[]; fields: Field[]; isInline: boolean } {
-    const given = path.split('.');
+    const given = this.#segmentsOf(path);
     const segments: string[] = [];
     let places: Place[] = [...this.codecs];
     let fields: Field[] = [];
