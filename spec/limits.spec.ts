@@ -18,7 +18,7 @@ describe('under a heap of 256 MB', () => {
       .trim()
       .split('\n')
       .map((line) => JSON.parse(line));
-    expect(endings).to.have.length(38);
+    expect(endings).to.have.length(39);
     for (const { name, code } of endings) expect(code, name).to.be.oneOf(CODES[name.split(':')[0]]);
   }).timeout(60_000);
 });

@@ -8,10 +8,12 @@ import {
   RawDocument,
   marshal,
   fromDocument,
+  t,
   toDocument,
 } from 'bson-mapper';
 import { expect } from 'chai';
 import fc from 'fast-check';
+import { classWith } from '../support/box';
 import { documentOf, hex } from '../support/bytes';
 import { onBothEngines } from '../support/engines';
 import { expectError } from '../support/errors';
@@ -56,6 +58,13 @@ onBothEngines('toDocument and fromDocument', ({ options }) => {
       fc.property(storedDocuments, (bytes) => carried(bytes) === hex(bytes)),
       SEEDED,
     );
+  });
+
+  it('give no more items than an array had when it was walked', () => {
+    const items = [1, 2, 3];
+    Object.defineProperty(items, 0, { get: () => (items.length = 1) });
+    const instance = Object.assign(new (classWith({ items: [t.int32] }))(), { items });
+    expect(toDocument(instance, options())).to.deep.equal({ items: [1] });
   });
 
   it('fail as marshal does', () => {

@@ -82,6 +82,7 @@ const ATTEMPTS = {
   'sparse: toDocument': () => toDocument(sparse),
   'sparse: toPlain': () => toPlain(sparse),
   'sparse: fromPlain': () => fromPlain({ ...sparse }, Node),
+  'sparse: fromPlain a vector': () => fromPlain(untypedSparse, t.record(t.vector('float32'))),
   'sparse: marshal untyped': () => marshal(untypedSparse),
   'sparse: toEJSON': () => toEJSON(untypedSparse),
   'sparse: toShell': () => toShell(untypedSparse),

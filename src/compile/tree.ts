@@ -128,6 +128,7 @@ function arrayLoop(element: Codec, items: Code, target: Code, depth: number, sco
     } catch (error) {
       throw within(error, ${items}, ${index});
     }
+    if (${converted}.length > ${index}) ${converted}.length = ${index};
     run.close();
     ${target} = ${converted};`;
 }

@@ -14,8 +14,13 @@ export function hierarchyForm(codec: Codec, hierarchy: Hierarchy, formOf: FormOf
   const tagPropertyOf = (type: Class): string => propertyOf(planner.schemaCodec(type).layout().tag!);
   const key = tagPropertyOf(hierarchy.base);
 
-  const taggedClass = (json: PlainObject): Class | undefined =>
-    hierarchy.classes().find((type) => hierarchy.classTagged(valueUnder(json, tagPropertyOf(type))) === type);
+  const taggedClass = (json: PlainObject): Class | undefined => {
+    const isNamed = (type: Class): boolean =>
+      hierarchy.classTagged(valueUnder(json, tagPropertyOf(type))) === type;
+    const likely = hierarchy.classTagged(valueUnder(json, key));
+    // A subclass may hold the tag in a property of its own, and then each must be asked.
+    return likely !== undefined && isNamed(likely) ? likely : hierarchy.classes().find(isNamed);
+  };
 
   const classToRead = (json: PlainObject): Class => {
     const type = taggedClass(json);

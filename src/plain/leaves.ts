@@ -78,9 +78,11 @@ function vector(format: VectorFormat): Spelling {
     json: 'array',
     to: (values: Float32Array) => Array.from(values, (value) => DOUBLE.to(value as never)),
     from(json) {
-      const numbers = Array.isArray(json) ? Array.from(json, DOUBLE.from) : [undefined];
-      if (numbers.includes(undefined)) return undefined;
-      const values = new TypedArray(numbers as number[]);
+      // `findIndex` stops at a hole too, before a sparse array is copied at its full length.
+      if (!Array.isArray(json) || json.findIndex((item) => DOUBLE.from(item) === undefined) >= 0)
+        return undefined;
+      const numbers = json.map(Number);
+      const values = new TypedArray(numbers);
       const changed = numbers.findIndex((number, index) =>
         format === 'float32'
           ? Number.isFinite(number) !== Number.isFinite(values[index])
