@@ -224,6 +224,9 @@ describe('streams of Extended JSON', () => {
     });
   }
 
+  it('lose no line after a stray bracket, which begins no indented document', () =>
+    expectEvents('{"a":1}[\n{"b":1}\n{"c":2}\n', [{ a: 1 }, [1, 1], { b: 1 }, { c: 2 }]));
+
   it('pass the byte order marks of joined files, and skip a line that only begins like one', () =>
     expectEvents('\ufeff{"a":1}\n｛"b":2｝\n\ufefb\n\ufeff{"c":3}', [{ a: 1 }, [1, 2], [2, 3], { c: 3 }]));
 

@@ -72,7 +72,7 @@ export class JsonExtent {
 
   /** An indented document has nothing but its brace on its first line. */
   #isBrokenLine(text: Uint8Array): boolean {
-    return this.#depth > 0 && !isLineEnd(text[1]);
+    return this.#depth > 0 && !(text[0] === Char.OpenBrace && isLineEnd(text[1]));
   }
 
   #beginsInnerLine(byte: number): boolean {
