@@ -1,10 +1,19 @@
+import { MAX_SHORT_TEXT } from './ascii.js';
 import { toHex } from './bytes.js';
 import { Fault } from './fault.js';
 import { host } from './host.js';
 import type { UnicodeErrorHandler } from './limits.js';
 
 const units = new Uint16Array(4096);
-const unitsToString = host.utf16Reader(units);
+const manyUnitsToString = host.utf16Reader(units);
+
+/** For a word or two, a call of fixed arity and a copy of its start cost less than the host's call. */
+function unitsToString(count: number): string {
+  if (count > MAX_SHORT_TEXT) return manyUnitsToString(count);
+  const u = units;
+  // prettier-ignore
+  return String.fromCharCode(u[0], u[1], u[2], u[3], u[4], u[5], u[6], u[7], u[8], u[9], u[10], u[11]).slice(0, count);
+}
 
 /** Decodes UTF-8 strictly, handing each invalid sequence to `handler`. A leading BOM is kept. */
 export function decodeUtf8(
