@@ -37,14 +37,10 @@ export function readNumeric(reader: Reader, type: ElementType, expected: string)
     case ElementType.Int64:
       return reader.int64();
     case ElementType.Decimal:
-      return new Decimal128(decimalBytes(reader));
+      return new Decimal128(reader.decimal());
     default:
       throw wrongType(expected, reader, type);
   }
-}
-
-export function decimalBytes(reader: Reader): Uint8Array {
-  return copyOf(reader.bytes, reader.take(16), reader.pos);
 }
 
 function expectNumeric(value: unknown, expected: string): Numeric {
@@ -169,7 +165,7 @@ export function decimalCodec(Decimal: typeof Decimal128, { truncate }: Planner):
       return ElementType.Decimal;
     },
     read(reader, type) {
-      if (type === ElementType.Decimal) return new Decimal(decimalBytes(reader));
+      if (type === ElementType.Decimal) return new Decimal(reader.decimal());
       return new Decimal(toDecimal(readNumeric(reader, type, expected), truncate).bytes);
     },
   };

@@ -23,7 +23,6 @@ import { Fault, duplicateKey } from '../wire/fault.js';
 import type { Reader } from '../wire/reader.js';
 import type { Read } from './codec.js';
 import { readItems } from './list.js';
-import { decimalBytes } from './numbers.js';
 import { objectIdCodec } from './object-id.js';
 import { timestampCodec } from './special.js';
 
@@ -86,7 +85,7 @@ export function treeRead(classes: ValueClasses, makeDocument = documentOf): Read
       case ElementType.Datetime:
         return readDate(reader);
       case ElementType.Decimal:
-        return new classes.Decimal128(decimalBytes(reader));
+        return new classes.Decimal128(reader.decimal());
       case ElementType.Binary: {
         const { subtype, start } = reader.binary();
         const content = copyOf(reader.bytes, start, reader.pos);

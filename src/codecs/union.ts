@@ -21,8 +21,7 @@ export function unionCodec(declared: readonly Codec[]): Codec {
   const expected = oneOf(members.map((member) => member.expected));
   const storedTypes = [...new Set(members.flatMap((member) => member.storedTypes))];
   const byType = new Map(storedTypes.map((type) => [type, members.find((member) => stores(member, type))]));
-  // A number that no member holds as it is goes to the widest one, which converts it if it can.
-  const widest = NUMERIC_TYPES.map((type) => byType.get(type)).findLast((member) => member !== undefined);
+  const widest = widestMember((type) => byType.get(type));
   const tagged = members.filter((member) => hierarchyOf(member) !== undefined);
 
   const memberToRead = (reader: Reader, type: ElementType): Codec | undefined => {
@@ -47,6 +46,11 @@ export function unionCodec(declared: readonly Codec[]): Codec {
       return member.read(reader, type);
     },
   };
+}
+
+/** A number that no member holds as it is goes to the widest one, which converts it if it can. */
+export function widestMember<Member>(storing: (type: ElementType) => Member | undefined): Member | undefined {
+  return NUMERIC_TYPES.map(storing).findLast((member) => member !== undefined);
 }
 
 function stores(codec: Codec, type: ElementType): boolean {

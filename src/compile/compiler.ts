@@ -1,4 +1,5 @@
-import type { Compiler } from '../codecs/codec.js';
+import type { Layout } from '../codecs/class/layout.js';
+import type { Compiler, Shape } from '../codecs/codec.js';
 import { compileArrayReader, compileArrayWriter } from './array.js';
 import { compileClassReader } from './class-reader.js';
 import { compileClassWriter } from './class-writer.js';
@@ -9,12 +10,17 @@ export const MAX_FIELDS = 200;
 export const compiler: Compiler = {
   reader({ shape, read }) {
     if (shape.kind === 'array') return compileArrayReader(shape.element, read);
-    const layout = shape.kind === 'class' ? shape.layout() : undefined;
-    return layout && layout.fields.length <= MAX_FIELDS ? compileClassReader(layout, read) : undefined;
+    const layout = compilableLayout(shape);
+    return layout && compileClassReader(layout, read);
   },
   writer({ shape, write }) {
     if (shape.kind === 'array') return compileArrayWriter(shape.element, write);
-    const layout = shape.kind === 'class' ? shape.layout() : undefined;
-    return layout && layout.fields.length <= MAX_FIELDS ? compileClassWriter(layout, write) : undefined;
+    const layout = compilableLayout(shape);
+    return layout && compileClassWriter(layout, write);
   },
 };
+
+function compilableLayout(shape: Shape): Layout | undefined {
+  const layout = shape.kind === 'class' ? shape.layout() : undefined;
+  return layout && layout.fields.length <= MAX_FIELDS ? layout : undefined;
+}

@@ -1,5 +1,5 @@
 import { Decimal128 } from 'bson';
-import { copyOf, toHex } from '../wire/bytes.js';
+import { toHex } from '../wire/bytes.js';
 import { ElementType } from '../wire/element-type.js';
 import { unknownType } from '../wire/extent.js';
 import type { Reader } from '../wire/reader.js';
@@ -102,7 +102,7 @@ export function doubleText(value: number): string {
 }
 
 export function decimalText(reader: Reader): string {
-  return new Decimal128(copyOf(reader.bytes, reader.take(16), reader.pos)).toString();
+  return new Decimal128(reader.decimal()).toString();
 }
 
 export function objectIdText(reader: Reader): string {

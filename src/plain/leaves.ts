@@ -1,12 +1,13 @@
 import { ObjectId, UUID } from 'bson';
 import type { Codec, Shape } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
-import { objectIdStringCodec } from '../codecs/object-id.js';
 import type { Plan } from '../codecs/plan.js';
 import { fromBase64, toBase64 } from '../ejson/base64.js';
 import { parseInteger } from '../ejson/numerals.js';
 import { parseDecimal } from '../ejson/wrappers.js';
+import { everyItem } from '../values/array.js';
 import { INT64, numericOf } from '../values/numbers.js';
+import { isObjectIdText } from '../values/object-id.js';
 import { isUuidText } from '../values/uuid.js';
 import { VECTOR_FORMATS, type VectorFormat } from '../values/vector.js';
 import { Fault } from '../wire/fault.js';
@@ -56,7 +57,7 @@ const SPELLINGS: Partial<Record<Shape['kind'], Spelling>> = {
       typeof json === 'string' || typeof json === 'number' ? parseDecimal(String(json)) : undefined,
   },
   objectId: text('an ObjectId as 24 hex digits', (hex) =>
-    objectIdStringCodec.accepts(hex) ? new ObjectId(hex) : undefined,
+    isObjectIdText(hex) ? new ObjectId(hex) : undefined,
   ),
   objectIdString: primitive('string'),
   uuid: text(
@@ -78,8 +79,7 @@ function vector(format: VectorFormat): Spelling {
     json: 'array',
     to: (values: Float32Array) => Array.from(values, (value) => DOUBLE.to(value as never)),
     from(json) {
-      // `findIndex` stops at a hole too, before a sparse array is copied at its full length.
-      if (!Array.isArray(json) || json.findIndex((item) => DOUBLE.from(item) === undefined) >= 0)
+      if (!Array.isArray(json) || !everyItem(json, (item) => DOUBLE.from(item) !== undefined))
         return undefined;
       const numbers = json.map(Number);
       const values = new TypedArray(numbers);

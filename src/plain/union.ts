@@ -1,7 +1,7 @@
 import { type Codec, childrenOf, nonNull } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
-import { NUMERIC_TYPES } from '../codecs/numbers.js';
 import type { Plan } from '../codecs/plan.js';
+import { widestMember } from '../codecs/union.js';
 import { isPlainObject } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 import { showsProperties } from './custom.js';
@@ -49,8 +49,7 @@ export function unionForm({ expected }: Codec, codecs: readonly Codec[], formOf:
     const found = members.filter(({ codec }) => codec.storedTypes.includes(type));
     return found.length === 1 ? found[0] : undefined;
   };
-  // As in stored data, a number that no member holds as it is goes to the widest one.
-  const widest = NUMERIC_TYPES.map(storing).findLast((member) => member !== undefined);
+  const widest = widestMember(storing);
   const formToRead = (json: unknown): Form | undefined => {
     if (isTagged(json)) return storing(storedOf(json, plan).type)?.named;
     if (Array.isArray(json)) return (taking(json) ?? storing(ElementType.Array))?.form;

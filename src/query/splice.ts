@@ -1,3 +1,4 @@
+import { everyItem } from '../values/array.js';
 import { entriesOf, isDocument } from '../values/document.js';
 import { tooDeep } from '../wire/limits.js';
 import { Fragment } from './fragment.js';
@@ -9,8 +10,7 @@ import { unwrap } from './wrapping.js';
 /** Whether a parameter is a fragment, a bound query, or an array of nothing else. */
 export function isSyntax(value: unknown): boolean {
   if (value instanceof Fragment || boundIn(value) !== undefined) return true;
-  // Unlike `every`, this stops at the first hole of a sparse array.
-  return Array.isArray(value) && value.length > 0 && value.findIndex((item) => !isSyntax(item)) < 0;
+  return Array.isArray(value) && value.length > 0 && everyItem(value, isSyntax);
 }
 
 /**

@@ -1,5 +1,5 @@
 import { MAX_SHORT_TEXT, isAscii, shortAscii } from './ascii.js';
-import { viewOf } from './bytes.js';
+import { copyOf, viewOf } from './bytes.js';
 import { ElementType, Subtype } from './element-type.js';
 import {
   EMPTY_DOCUMENT_SIZE,
@@ -74,11 +74,8 @@ export class Reader {
 
   /** Lets go of the input. */
   release(): void {
-    const { bytes, view } = this.#scratch;
-    if (this.view !== view) {
-      this.bytes = bytes;
-      this.view = view;
-    }
+    this.bytes = this.#scratch.bytes;
+    this.view = this.#scratch.view;
     this.#window = '';
   }
 
@@ -154,6 +151,11 @@ export class Reader {
 
   double(): number {
     return this.view.getFloat64(this.take(8), true);
+  }
+
+  /** A copy of a decimal's bytes. */
+  decimal(): Uint8Array {
+    return copyOf(this.bytes, this.take(16), this.pos);
   }
 
   boolean(): boolean {

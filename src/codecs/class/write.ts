@@ -33,16 +33,14 @@ export function checkInstance(
 ): asserts value is object {
   const { class: type, members } = part;
   if (typeof value === 'object' && value !== null && Object.getPrototypeOf(value) === type.prototype) return;
-  // An inline instance has no key, so no path can point to it.
-  const expected = `an instance of ${nameOf(type)}${inlineAs === undefined ? '' : ` in ${inlineAs}`}`;
   if (isInstance(value, type)) {
     throw new Fault(
       'TYPE_MISMATCH',
-      `expected ${expected}, found its subclass ${nameOf(classOf(value as object))}, ` +
+      `expected ${anInstanceOf(part, inlineAs)}, found its subclass ${nameOf(classOf(value as object))}, ` +
         'which could not be read back; give the base a discriminatorKey and the subclass a discriminator',
     );
   }
-  if (!takesPlain || !isPlainObject(value)) throw wrongValue(expected, value);
+  if (!takesPlain || !isPlainObject(value)) throw wrongValue(anInstanceOf(part, inlineAs), value);
   const surplus = Object.keys(value).find(
     (property) =>
       value[property] !== undefined && !members.some(({ schema }) => schema?.property === property),
@@ -53,6 +51,11 @@ export function checkInstance(
       `found a plain object with ${quote(surplus)}, which ${nameOf(type)} does not store`,
     );
   }
+}
+
+/** An inline instance has no key, so no path can point to it, and the message names its property. */
+function anInstanceOf({ class: type }: Part, inlineAs: string | undefined): string {
+  return `an instance of ${nameOf(type)}${inlineAs === undefined ? '' : ` in ${inlineAs}`}`;
 }
 
 function writePart(writer: Writer, part: Part, instance: object, extras: Extras | undefined): void {

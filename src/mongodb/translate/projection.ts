@@ -1,3 +1,4 @@
+import { everyItem } from '../../values/array.js';
 import { type Document, type Entries, hasOperators, isDocument } from '../../values/document.js';
 import { numericOf } from '../../values/numbers.js';
 import { assigned } from './expression.js';
@@ -55,8 +56,7 @@ export function projection(scope: Scope, operand: Operand): Translated {
 }
 
 function areNumbers(bounds: unknown): boolean {
-  // Unlike `every`, this stops at the first hole of a sparse array.
-  return (Array.isArray(bounds) ? bounds : [bounds]).findIndex((bound) => numericOf(bound) === undefined) < 0;
+  return everyItem(Array.isArray(bounds) ? bounds : [bounds], (bound) => numericOf(bound) !== undefined);
 }
 
 /** `{ a: { b: 1 } }` means `{ 'a.b': 1 }`. */
