@@ -143,6 +143,34 @@ onBothEngines('errors', ({ read, write }) => {
     }
   });
 
+  it('leave the next call unharmed, however often and however deep they come', () => {
+    class Failing {
+      getBSON() {
+        return write({ inner: [Symbol('unwritable')] });
+      }
+      setBSON() {
+        read(serialize({ lines: [{ n: 'x' }] }), Order);
+      }
+    }
+    const cycle: any = {};
+    cycle.self = [cycle];
+    const large = serialize({ note: 'x'.repeat(20_000), lines: [{ n: 'x' }] });
+    const failures = [
+      () => write(cycle),
+      () => write({ a: new Failing() }),
+      () => write({ a: 'x'.repeat(20_000) }, { maxSize: 10_000 }),
+      () => read(serialize({ a: 1 }), classWith({ a: Failing })),
+      () => read(large, Order),
+      () => read(large.subarray(0, 100), Order),
+    ];
+    const stored = { note: 'a note of some length', lines: [{ n: 1 }] };
+    for (const fail of failures) {
+      // More often than hooks may nest, which a reader or writer that is not given back would count as.
+      for (let round = 0; round < 210; round++) expectError(fail, BsonMapperError);
+      expectStored(write(read(serialize(stored), Order)), stored);
+    }
+  });
+
   it('are TypeErrors for input that is not bytes', () => {
     for (const input of [undefined, 'text', [5, 0, 0, 0, 0]]) expectError(() => read(input), TypeError);
   });
