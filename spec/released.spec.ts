@@ -44,10 +44,10 @@ function publicNames(): string[] {
   const returned = [
     ['mongodb/collection', 'MappedCollection'],
     ['mongodb/database', 'MappedDatabase'],
-    ['mongodb/cursor', 'MappedCursor'],
-    ['mongodb/find-cursor', 'MappedFindCursor'],
-    ['mongodb/aggregation-cursor', 'MappedAggregationCursor'],
-    ['mongodb/change-stream', 'MappedChangeStream'],
+    ['mongodb/reading/cursor', 'MappedCursor'],
+    ['mongodb/reading/find-cursor', 'MappedFindCursor'],
+    ['mongodb/reading/aggregation-cursor', 'MappedAggregationCursor'],
+    ['mongodb/watching/change-stream', 'MappedChangeStream'],
     ['query/compile-query', 'CompiledQuery'],
   ];
   return [

@@ -52,6 +52,27 @@ describe('the bare driver', () => {
     ).to.be.instanceOf(Uint8Array);
   });
 
+  it('decodes an error under raw only if documentsReturnedIn is set, and still gives the bytes', async () => {
+    const failure = { ok: 0, code: 2, errInfo: { why: 1 } };
+    const options = { raw: true, documentsReturnedIn: 'none' };
+    for (const run of [
+      (given) => native().findOneAndDelete({}, given),
+      (given) => native().aggregate([], given).next(),
+    ]) {
+      wire.replies.push(failure, failure, { value: stored, ...cursorReply([stored]) });
+      expect((await run({ raw: true }).catch((error) => error)).errInfo).to.be.instanceOf(Uint8Array);
+      await expectRejection(() => run(options), MongoServerError, { errInfo: { why: 1 } });
+      expect(hex(await run(options))).to.equal(hex(BSON.serialize(stored)));
+    }
+  });
+
+  it('drops the key pattern from the errors of a bulk write', async () => {
+    const writeErrors = [{ index: 0, code: 11000, errmsg: 'duplicate', keyPattern: { a: 1 } }];
+    wire.replies.push({ ok: 1, n: 0, writeErrors });
+    const error = await expectRejection(() => native().insertMany([{}]), MongoServerError, { code: 11000 });
+    expect([error.keyPattern, error.writeErrors[0].err.keyPattern]).to.deep.equal([undefined, undefined]);
+  });
+
   it("gives bytes only for distinct's documents", async () => {
     wire.replies.push({ values: [stored, 1], ok: 1 });
     const [document, number] = await native().distinct('a', {}, { raw: true });

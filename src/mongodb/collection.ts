@@ -7,19 +7,15 @@ import type { Filter } from '../query/types/filter.js';
 import type { ReadEntry } from '../query/types/paths.js';
 import type { KeepingStage, Pipeline } from '../query/types/pipeline.js';
 import { typeAndOptions } from '../raw/binding.js';
-import { guardFor } from '../streams/source.js';
 import type { Class } from '../values/class.js';
 import { describe } from '../values/describe.js';
-import type { Document } from '../values/document.js';
-import { MappedAggregationCursor } from './aggregation-cursor.js';
-import { Aggregation } from './aggregation.js';
-import { Batch } from './batch.js';
-import type { MappedChangeStream } from './change-stream.js';
-import { DISTINCT_OPTIONS, decodeDistinct } from './distinct.js';
-import { MappedFindCursor } from './find-cursor.js';
-import { Mapping, translating } from './mapping.js';
-import { restored, rethrowRestored } from './replies.js';
-import { type ResultForm, decoderFor } from './result-form.js';
+import { AS_OBJECTS } from './driver/raw.js';
+import { Mapping, sentFilter, sentOptions } from './mapping.js';
+import type { MappedAggregationCursor } from './reading/aggregation-cursor.js';
+import { Aggregation } from './reading/aggregation.js';
+import { distinct } from './reading/distinct.js';
+import type { MappedFindCursor } from './reading/find-cursor.js';
+import { aggregate, find, findOne } from './reading/reads.js';
 import type { Options } from './translate/options.js';
 import type {
   AggregateOptions,
@@ -27,6 +23,8 @@ import type {
   Changes,
   DistinctValue,
   FindOptions,
+  IndexCommandOptions,
+  IndexDescription,
   IndexKeys,
   InsertManyResult,
   InsertOneResult,
@@ -35,12 +33,16 @@ import type {
   Projected,
   Projecting,
   Returning,
-  ScanOptions,
   Typed,
   UpdateOptions,
   UpdateResult,
+  WatchOptions,
 } from './types.js';
-import { watch } from './watch.js';
+import type { MappedChangeStream } from './watching/change-stream.js';
+import { watch } from './watching/watch.js';
+import { duplicatePaths } from './writing/duplicate-key.js';
+import { createIndex, createIndexes } from './writing/indexes.js';
+import { Writes } from './writing/writes.js';
 
 /**
  * A collection of `T`. Its methods have the driver's names, options and results, but take property names and
@@ -52,6 +54,7 @@ export class MappedCollection<T> {
   /** The codec options for all that it sends and receives. */
   readonly options: CodecOptions;
   readonly #mapping: Mapping;
+  readonly #writes: Writes;
 
   /** @internal */
   constructor(native: driver.Collection, type: Class | undefined, options: CodecOptionsInit | undefined) {
@@ -60,6 +63,7 @@ export class MappedCollection<T> {
     }
     this.native = native;
     this.#mapping = new Mapping(planFor(options), type);
+    this.#writes = new Writes(native, this.#mapping);
     this.options = this.#mapping.plan.options;
   }
 
@@ -75,48 +79,39 @@ export class MappedCollection<T> {
 
   /** A filter or a pipeline as it would be sent, as text to paste into mongosh. */
   toShell(query: Filter<T> | Pipeline<T>): string {
-    return toShell(Array.isArray(query) ? this.#aggregation(query).stages : this.#filter(query));
+    const mapping = this.#mapping;
+    return toShell(
+      Array.isArray(query) ? new Aggregation(mapping).followedBy(query).stages : sentFilter(mapping, query),
+    );
   }
 
   /** A missing `_id` is generated, in its declared type, and set on `document`. */
-  async insertOne(document: T, options?: Typed<driver.InsertOneOptions, T>): Promise<InsertOneResult<T>> {
-    const insertion = new Batch(this.#mapping, this.native, options).document(document);
-    const result = await this.native.insertOne(insertion.document, this.#options(options));
-    return { ...result, insertedId: insertion.id } as InsertOneResult<T>;
+  insertOne(document: T, options?: Typed<driver.InsertOneOptions, T>): Promise<InsertOneResult<T>> {
+    return this.#writes.insertOne(document, options) as Promise<InsertOneResult<T>>;
   }
 
   /** If one document cannot be written, none is sent, and the error has its `index`. */
-  async insertMany(
+  insertMany(
     documents: readonly T[],
     options?: Typed<driver.BulkWriteOptions, T>,
   ): Promise<InsertManyResult<T>> {
-    const batch = new Batch(this.#mapping, this.native, options);
-    const result = await this.native
-      .insertMany(batch.documents(documents), this.#options(options))
-      .catch(batch.rethrow);
-    return batch.declareIds(result) as unknown as InsertManyResult<T>;
+    return this.#writes.insertMany(documents, options) as Promise<InsertManyResult<T>>;
   }
 
   /** If one operation cannot be written, none is sent, and the error has its `index`. */
-  async bulkWrite(
+  bulkWrite(
     operations: readonly BulkOperation<T>[],
     options?: Typed<driver.BulkWriteOptions, T>,
   ): Promise<driver.BulkWriteResult> {
-    const batch = new Batch(this.#mapping, this.native, options);
-    return batch.declareIds(
-      await this.native.bulkWrite(batch.operations(operations), this.#options(options)).catch(batch.rethrow),
-    );
+    return this.#writes.bulkWrite(operations, options);
   }
 
   /** With a projection, the results are partial plain objects, without defaults. */
   find(filter: Filter<T>, options: FindOptions<T> & Projecting<T>): MappedFindCursor<T, Projected<T>>;
   /** An unreadable document is a `DecodeError`, unless `onError` takes it. */
   find(filter?: Filter<T>, options?: FindOptions<T>): MappedFindCursor<T>;
-  find(filter: unknown = {}, given: object = {}): unknown {
-    const { onError, ...options } = given as Options;
-    const { sent, form } = this.#reading(options);
-    const native = this.native.find(this.#filter(filter), sent);
-    return new MappedFindCursor(native, this.#mapping, form, guardFor(onError));
+  find(filter: unknown = {}, options: object = {}): unknown {
+    return find(this.native, this.#mapping, filter, options as Options);
   }
 
   /** With a projection, the result is a partial plain object, without defaults. */
@@ -125,10 +120,8 @@ export class MappedCollection<T> {
     options: Omit<FindOptions<T>, 'onError'> & Projecting<T>,
   ): Promise<Projected<T> | null>;
   findOne(filter?: Filter<T>, options?: Omit<FindOptions<T>, 'onError'>): Promise<T | null>;
-  async findOne(filter: unknown = {}, options?: object): Promise<unknown> {
-    const { sent, form } = this.#reading(options as Options);
-    const bytes: unknown = await this.native.findOne(this.#filter(filter), sent).catch(rethrowRestored);
-    return bytes && decoderFor(this.#mapping, form)(bytes as Uint8Array);
+  findOne(filter: unknown = {}, options: object = {}): Promise<unknown> {
+    return findOne(this.native, this.#mapping, filter, options as Options);
   }
 
   /** In a subclass's collection, only that class's documents count. */
@@ -136,21 +129,30 @@ export class MappedCollection<T> {
     filter: Filter<T> = {} as Filter<T>,
     options?: Typed<driver.CountDocumentsOptions & driver.Abortable, T>,
   ): Promise<number> {
-    return this.native.countDocuments(this.#filter(filter), this.#options(options));
+    return this.native.countDocuments(sentFilter(this.#mapping, filter), sentOptions(this.#mapping, options));
   }
 
+  /** The number of documents in the whole collection, from its metadata, even if this is a subclass's. */
+  estimatedDocumentCount(options?: Omit<driver.EstimatedDocumentCountOptions, 'raw'>): Promise<number> {
+    return this.native.estimatedDocumentCount({ ...options, ...AS_OBJECTS });
+  }
+
+  /** With `explain`, the server's plan in stored names. */
+  distinct(
+    path: ReadEntry<T>[0],
+    filter: Filter<T>,
+    options: Typed<driver.DistinctOptions, T> & {
+      explain: driver.ExplainVerbosityLike | driver.ExplainCommandOptions;
+    },
+  ): Promise<driver.Document>;
   /** The values at `path`, or the items of its arrays, in their declared type. */
-  async distinct<Path extends ReadEntry<T>[0]>(
+  distinct<Path extends ReadEntry<T>[0]>(
     path: Path,
     filter?: Filter<T>,
     options?: Typed<driver.DistinctOptions, T>,
-  ): Promise<DistinctValue<T, Path>[]> {
-    const { path: stored, scope } = translating('path', () => this.#mapping.scope.resolve(path, 'property'));
-    const sent = { ...this.#options(options), ...DISTINCT_OPTIONS };
-    const values = await this.native
-      .distinct(stored, this.#filter(filter ?? {}), sent)
-      .catch(rethrowRestored);
-    return decodeDistinct(this.#mapping, scope, values) as DistinctValue<T, Path>[];
+  ): Promise<DistinctValue<T, Path>[]>;
+  distinct(path: string, filter?: unknown, options: object = {}): Promise<unknown> {
+    return distinct(this.native, this.#mapping, path, filter ?? {}, options as Options);
   }
 
   /** Paths are translated up to and in the first reshaping stage. `type` is the class of what comes out. */
@@ -167,47 +169,35 @@ export class MappedCollection<T> {
     options?: AggregateOptions<T>,
   ): MappedAggregationCursor<unknown, Result>;
   aggregate(pipeline: unknown = [], first?: object, second?: object): unknown {
-    const [type, { onError, ...options } = {}] = typeAndOptions(first as Options, second as Options);
-    const aggregation = this.#aggregation(pipeline);
-    const named = type && new Mapping(this.#mapping.plan, type as Class);
-    const native = this.native.aggregate(aggregation.stages, { ...this.#options(options), raw: true });
-    const decode = options.explain ? restored : named?.decode;
-    return new MappedAggregationCursor(native, aggregation, decode, guardFor(onError));
+    return aggregate(this.native, this.#mapping, pipeline, first, second);
   }
 
   /** `replacement` must be an instance: a plain object may be only a part of a document. */
-  async replaceOne(
+  replaceOne(
     filter: Filter<T>,
     replacement: T,
     options?: Typed<driver.ReplaceOptions, T>,
   ): Promise<UpdateResult<T>> {
-    const sent = this.#replacing(filter, replacement, this.#options(options));
-    return this.#updated(await this.native.replaceOne(...sent));
+    return this.#writes.replaceOne(filter, replacement, options) as Promise<UpdateResult<T>>;
   }
 
   /** An upsert stores an `_id` of the declared type, or is an error before anything is sent. */
-  async updateOne(
-    filter: Filter<T>,
-    update: Changes<T>,
-    options?: UpdateOptions<T>,
-  ): Promise<UpdateResult<T>> {
-    const sent = this.#updating(filter, update, this.#options(options));
-    return this.#updated(await this.native.updateOne(...sent));
+  updateOne(filter: Filter<T>, update: Changes<T>, options?: UpdateOptions<T>): Promise<UpdateResult<T>> {
+    return this.#writes.update('updateOne', filter, update, options) as Promise<UpdateResult<T>>;
   }
 
   /** As `updateOne`, for every document that matches. */
-  async updateMany(
+  updateMany(
     filter: Filter<T>,
     update: Changes<T>,
     options?: Typed<driver.UpdateOptions, T>,
   ): Promise<UpdateResult<T>> {
-    const sent = this.#updating(filter, update, this.#options(options));
-    return this.#updated(await this.native.updateMany(...sent));
+    return this.#writes.update('updateMany', filter, update, options) as Promise<UpdateResult<T>>;
   }
 
   /** The filter cannot be left out; `{}` matches any document. */
   async deleteOne(filter: Filter<T>, options?: Typed<driver.DeleteOptions, T>): Promise<driver.DeleteResult> {
-    return this.native.deleteOne(this.#filter(filter), this.#options(options));
+    return this.native.deleteOne(sentFilter(this.#mapping, filter), sentOptions(this.#mapping, options));
   }
 
   /** The filter cannot be left out; `{}` matches every document. */
@@ -215,7 +205,7 @@ export class MappedCollection<T> {
     filter: Filter<T>,
     options?: Typed<driver.DeleteOptions, T>,
   ): Promise<driver.DeleteResult> {
-    return this.native.deleteMany(this.#filter(filter), this.#options(options));
+    return this.native.deleteMany(sentFilter(this.#mapping, filter), sentOptions(this.#mapping, options));
   }
 
   /** Gives an instance, or with a projection a partial plain object. */
@@ -224,9 +214,7 @@ export class MappedCollection<T> {
     update: Changes<T>,
     options?: ModifyOptions<driver.FindOneAndUpdateOptions, T> & Returning<T, Shown, WantsMetadata>,
   ): Promise<Modified<T, Shown, WantsMetadata>> {
-    return this.#modify(options, (sent) =>
-      this.native.findOneAndUpdate(...this.#updating(filter, update, sent)),
-    );
+    return this.#writes.findOneAndUpdate(filter, update, options) as Promise<never>;
   }
 
   /** `replacement` must be an instance, as for `replaceOne`. */
@@ -235,9 +223,7 @@ export class MappedCollection<T> {
     replacement: T,
     options?: ModifyOptions<driver.FindOneAndReplaceOptions, T> & Returning<T, Shown, WantsMetadata>,
   ): Promise<Modified<T, Shown, WantsMetadata>> {
-    return this.#modify(options, (sent) =>
-      this.native.findOneAndReplace(...this.#replacing(filter, replacement, sent)),
-    );
+    return this.#writes.findOneAndReplace(filter, replacement, options) as Promise<never>;
   }
 
   /** Gives the deleted document, as `findOne` would. */
@@ -245,78 +231,59 @@ export class MappedCollection<T> {
     filter: Filter<T>,
     options?: ModifyOptions<driver.FindOneAndDeleteOptions, T> & Returning<T, Shown, WantsMetadata>,
   ): Promise<Modified<T, Shown, WantsMetadata>> {
-    return this.#modify(options, (sent) => this.native.findOneAndDelete(this.#filter(filter), sent));
+    return this.#writes.findOneAndDelete(filter, options) as Promise<never>;
   }
 
   /** The index covers the whole collection, even if this is a subclass's. */
-  async createIndex(keys: IndexKeys<T>, options?: Typed<driver.CreateIndexesOptions, T>): Promise<string> {
-    const stored = translating('index', () => this.#mapping.keys(keys, 'index'));
-    return this.native.createIndex(stored as Map<string, driver.IndexDirection>, this.#options(options));
+  async createIndex(
+    keys: IndexKeys<T>,
+    options?: Typed<driver.CreateIndexesOptions, T> & { defaultLanguage?: string; languageOverride?: string },
+    commandOptions?: IndexCommandOptions,
+  ): Promise<string> {
+    return createIndex(this.native, this.#mapping, keys, options, commandOptions);
+  }
+
+  /** As `createIndex`, for several in one command. If one cannot be translated, none is sent. */
+  async createIndexes(
+    indexes: readonly IndexDescription<T>[],
+    options?: Typed<driver.CreateIndexesOptions, T>,
+    allowUnknownIndexOptions?: boolean,
+  ): Promise<string[]> {
+    return createIndexes(this.native, this.#mapping, indexes, options, allowUnknownIndexOptions);
+  }
+
+  /** With `full: false`, the stored keys of each index by its name. */
+  indexes(options: driver.IndexInformationOptions & { full: false }): Promise<driver.IndexDescriptionCompact>;
+  /** The indexes as the server describes them, in stored keys. */
+  indexes(options?: driver.IndexInformationOptions & { full?: true }): Promise<driver.IndexDescriptionInfo[]>;
+  indexes(options?: driver.IndexInformationOptions): Promise<unknown> {
+    return this.native.indexes({ ...options, ...AS_OBJECTS });
+  }
+
+  /** Drops an index by its name, as `createIndex` gave it. */
+  dropIndex(name: string, options?: Omit<driver.DropIndexesOptions, 'raw'>): Promise<driver.Document> {
+    return this.native.dropIndex(name, { ...options, ...AS_OBJECTS });
+  }
+
+  /** Drops the whole collection, with other classes' documents if this is a subclass's. */
+  drop(options?: Omit<driver.DropCollectionOptions, 'raw'>): Promise<boolean> {
+    return this.native.drop({ ...options, ...AS_OBJECTS });
+  }
+
+  /**
+   * The properties of the unique index that refused a write, or undefined if `error` is no duplicate-key error.
+   * For a bulk write that is its first error, and each of its `writeErrors` can be given too.
+   */
+  duplicateProperties(error: unknown): string[] | undefined {
+    return duplicatePaths(error)?.map((path) => this.#mapping.scope.propertyPath(path));
   }
 
   /** In the pipeline, paths below `fullDocument` are property names. `updateDescription` stays as the driver reads it. */
-  watch(
-    pipeline: Pipeline = [],
-    options: Omit<driver.ChangeStreamOptions, 'raw'> & ScanOptions = {},
-  ): MappedChangeStream<T> {
-    return watch(this.native, this.#mapping, pipeline, options as Options);
-  }
-
-  #filter(filter: unknown): Document {
-    return translating('filter', () => this.#mapping.filter(filter));
-  }
-
-  #aggregation(pipeline: unknown): Aggregation {
-    return new Aggregation(this.#mapping).followedBy(pipeline);
-  }
-
-  #options(options: object | undefined): Options {
-    return translating('options', () => this.#mapping.options(options as Options));
-  }
-
-  /** The driver's arguments for a replacement. */
-  #replacing(filter: unknown, given: unknown, sent: Options): [Document, Document, Options] {
-    const selector = this.#filter(filter);
-    const replacement = translating(undefined, () => this.#mapping.replacement(given, selector, sent));
-    return [selector, replacement, sent];
-  }
-
-  /** The driver's arguments for an update. */
-  #updating(filter: unknown, given: unknown, sent: Options): [Document, driver.Document, Options] {
-    const selector = this.#filter(filter);
-    const { update, arrayFilters } = translating('update', () =>
-      this.#mapping.update(given, selector, sent, this.native),
-    );
-    return [selector, update, { ...sent, arrayFilters }];
-  }
-
-  #updated(result: driver.UpdateResult): UpdateResult<T> {
-    return { ...result, upsertedId: this.#mapping.decodeId(result.upsertedId) } as UpdateResult<T>;
-  }
-
-  /** The options for an operation that returns documents, and how to read those. */
-  #reading(options: Options = {}): { sent: Options; form: ResultForm } {
-    const { projection, decode } = translating('projection', () =>
-      this.#mapping.projection(options.projection),
-    );
-    return { sent: { ...this.#options(options), projection, raw: true }, form: { ...options, decode } };
-  }
-
-  async #modify<Result>(
-    given: object | undefined,
-    run: (sent: Options) => Promise<unknown>,
-  ): Promise<Result> {
-    const options = given as Options | undefined;
-    const { sent, form } = this.#reading(options);
-    const reply = await run({ ...sent, includeResultMetadata: true }).catch(rethrowRestored);
-    if (options?.explain) return restored(reply) as Result;
-    const { value: bytes, ...rest } = reply as driver.Document;
-    const value = bytes ? form.decode(bytes) : null;
-    if (!options?.includeResultMetadata) return value as Result;
-    const result = { ...(restored(rest) as driver.Document), value } as driver.Document;
-    if (result.lastErrorObject?.upserted !== undefined)
-      result.lastErrorObject.upserted = this.#mapping.decodeId(result.lastErrorObject.upserted);
-    return result as Result;
+  watch(pipeline?: Pipeline, options?: WatchOptions): MappedChangeStream<T>;
+  /** Every change, without a pipeline. */
+  watch(options: WatchOptions): MappedChangeStream<T>;
+  watch(first?: unknown, second?: object): MappedChangeStream<T> {
+    return watch(this.native, this.#mapping, first, second as Options);
   }
 }
 

@@ -16,6 +16,14 @@ export type IndexKeys<T> =
   | readonly (IndexPath<T> | readonly [IndexPath<T>, driver.IndexDirection])[]
   | ReadonlyMap<IndexPath<T>, driver.IndexDirection>;
 
+/** One index of `createIndexes`. */
+export type IndexDescription<T> = Typed<Omit<driver.IndexDescription, 'key'>, T> & { key: IndexKeys<T> };
+
+/** The options of a command that builds an index, where they are given apart from those of the index. */
+export type IndexCommandOptions = Omit<driver.CommandOperationOptions, 'collation' | 'explain' | 'raw'> & {
+  commitQuorum?: number | string;
+};
+
 /** An index by its name or its keys. */
 export type Hint<T> = string | { [Path in IndexPath<T> | '$natural']?: driver.IndexDirection };
 
@@ -59,6 +67,7 @@ export interface Projecting<T> {
 
 export type FindOptions<T> = Typed<driver.FindOptions & driver.Abortable, T> & ScanOptions;
 export type AggregateOptions<T> = Typed<driver.AggregateOptions & driver.Abortable, T> & ScanOptions;
+export type WatchOptions = Omit<driver.ChangeStreamOptions, 'raw'> & ScanOptions;
 export type UpdateOptions<T> = Typed<driver.UpdateOptions & { sort?: unknown }, T>;
 
 /** The options of `findOneAnd…`, of which two decide the type of its result. */

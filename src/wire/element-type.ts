@@ -29,6 +29,7 @@ export const enum Subtype {
   OldBinary = 2,
   LegacyUuid = 3,
   Uuid = 4,
+  Encrypted = 6,
   Vector = 9,
 }
 

@@ -1,8 +1,8 @@
 import { type Codec, nonNull } from '../../codecs/codec.js';
 import { isPattern } from '../../query/guards.js';
 import { describe } from '../../values/describe.js';
-import { bsonTagOf } from '../../values/recognise.js';
-import { ElementType } from '../../wire/element-type.js';
+import { bsonTagOf, isBinary } from '../../values/recognise.js';
+import { ElementType, Subtype } from '../../wire/element-type.js';
 import { alternativesOf } from './places.js';
 import { type Operand, type Scope, type Target, invalidQuery } from './scope.js';
 
@@ -23,7 +23,7 @@ export function targetOf(scope: Scope, { value, names }: Operand): Target {
 /** A value that is stored in the field. */
 export function stored(scope: Scope, operand: Operand): unknown {
   const { value, isDomain } = operand;
-  if (!isDomain || value === undefined) return verbatim(scope, operand);
+  if (!isDomain || value === undefined || isEncrypted(value)) return verbatim(scope, operand);
   const { codecs, trees } = scope;
   return trees.value(codecs.find((codec) => codec.accepts(value)) ?? codecs[0], value);
 }
@@ -57,9 +57,14 @@ function withItems({ codecs, items }: Scope): Codec[] {
   return [...codecs, ...items.codecs];
 }
 
+/** What explicit encryption makes of a value of any type. The server never sees the value itself. */
+export function isEncrypted(value: unknown): boolean {
+  return isBinary(value) && value.sub_type === Subtype.Encrypted;
+}
+
 /** Null matches a missing field, the two bounds sort against anything, and a pattern matches strings. */
 function standsForItself(value: unknown, candidates: readonly Codec[]): boolean {
-  if (value === null || value === undefined) return true;
+  if (value === null || value === undefined || isEncrypted(value)) return true;
   const tag = bsonTagOf(value);
   if (tag === 'MinKey' || tag === 'MaxKey') return true;
   return isPattern(value) && candidates.some(({ storedTypes }) => storedTypes.includes(ElementType.String));

@@ -1,8 +1,9 @@
-import { documentOf } from '../../values/document.js';
+import { type Document, documentOf, entriesOf, isDocument } from '../../values/document.js';
+import { numericOf } from '../../values/numbers.js';
 import { filter } from './filter.js';
 import { orderedKeys } from './keys.js';
-import { verbatim } from './operands.js';
-import { type Scope, operandOf } from './scope.js';
+import { bound, verbatim } from './operands.js';
+import { type Operand, Scope, type Target, operandOf } from './scope.js';
 
 /** The options of any operation, of which some hold paths or values. */
 export type Options = Readonly<Record<string, unknown>>;
@@ -10,10 +11,39 @@ export type Options = Readonly<Record<string, unknown>>;
 type Translate = (scope: Scope, value: unknown) => unknown;
 
 const keys: Translate = (scope, value) => documentOf([...orderedKeys(scope, value, 'index')]);
-const conditions: Translate = (scope, value) => filter(scope, operandOf(value));
 
 /** A number bounds the coordinates of a 2d index; a document bounds the keys of a scan. */
-const limit: Translate = (scope, value) => (typeof value === 'number' ? value : conditions(scope, value));
+const limit: Translate = (scope, value) =>
+  isDocument(value)
+    ? scope.mapPaths(operandOf(value), 'bounds', indexKey)
+    : verbatim(scope, operandOf(value));
+
+/** In a hashed index the key is an int64, whatever the field holds. */
+function indexKey(operand: Operand, { scope }: Target): unknown {
+  const { value } = operand;
+  const isInteger = typeof numericOf(value) === 'bigint' || Number.isInteger(value);
+  const isHash = isInteger && !scope.codecs.some((codec) => codec.accepts(value));
+  return isHash ? verbatim(scope, operand) : bound(scope, operand);
+}
+
+/** Flags by path, which may also be spelled as nested documents. */
+function flags(scope: Scope, value: unknown): Document {
+  const nested = (inner: Scope, part: unknown): unknown =>
+    isDocument(part)
+      ? documentOf(
+          entriesOf(part).map(([path, flag]) => {
+            const target = inner.resolve(path, 'either');
+            return [target.path, nested(target.scope, flag)];
+          }),
+        )
+      : part;
+  return scope.mapPaths(operandOf(value), 'paths', (part, target) =>
+    nested(target.scope, verbatim(scope, part)),
+  );
+}
+
+const languageField: Translate = (scope, value) =>
+  typeof value === 'string' ? scope.resolve(value, 'either').path : value;
 
 const OPTIONS: Readonly<Record<string, Translate>> = {
   sort(scope, value) {
@@ -24,15 +54,17 @@ const OPTIONS: Readonly<Record<string, Translate>> = {
   min: limit,
   max: limit,
   let: (scope, value) => verbatim(scope, operandOf(value)),
-  partialFilterExpression: conditions,
+  partialFilterExpression: (scope, value) => filter(scope, operandOf(value)),
   weights: keys,
-  wildcardProjection: keys,
+  wildcardProjection: flags,
+  language_override: languageField,
+  languageOverride: languageField,
 };
 
 /** The options that hold paths or values are translated, and all others pass through. */
 export function options(scope: Scope, given: Options): Options {
   const entries = Object.entries(given).map(([name, value]) => {
-    const isTranslated = value !== undefined && Object.hasOwn(OPTIONS, name);
+    const isTranslated = value !== undefined && value !== null && Object.hasOwn(OPTIONS, name);
     return [name, isTranslated ? OPTIONS[name](scope, value) : value];
   });
   return Object.fromEntries(entries);

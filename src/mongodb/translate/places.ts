@@ -5,8 +5,8 @@ import { ElementType } from '../../wire/element-type.js';
 // One step of a path through a plan. A path may fit several codecs at once: the subclasses of a
 // hierarchy, or the members of a union.
 
-/** Whether a query spells its paths in property names or in stored keys. */
-export type Names = 'property' | 'stored';
+/** How a query spells its paths. Under `either`, a name is first a stored key, then a property, and else goes as it is. */
+export type Names = 'property' | 'stored' | 'either';
 
 /** An inline class has no codec, because it has no document of its own. */
 export type Place = Codec | Part;
@@ -46,6 +46,10 @@ export function elementsOf(codecs: readonly Codec[], untyped: Codec): Codec[] {
 
 export function stepsFrom(place: Place, segment: string, names: Names): Step[] {
   if (!isCodec(place)) return byProperty(place, segment);
+  if (names === 'either') {
+    const stored = stepsFrom(place, segment, 'stored');
+    return stored.length > 0 ? stored : stepsFrom(place, segment, 'property');
+  }
   const into = (codec: Codec): Step[] => [{ place: codec, key: segment, properties: [segment] }];
   return alternativesOf(place).flatMap((codec) => {
     const { shape } = codec;

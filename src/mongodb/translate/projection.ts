@@ -38,7 +38,9 @@ export function projection(scope: Scope, operand: Operand): Translated {
       add(target?.segments ?? path.split('.'), isTakenForFlag ? { $literal: computed } : computed, true);
       continue;
     }
-    const target = scope.resolve(path, part.names);
+    // The positional operator ends the path, wherever in that the array stands.
+    const position = path.endsWith('.$') ? ['$'] : [];
+    const target = scope.resolve(position.length > 0 ? path.slice(0, -2) : path, part.names);
     const value = at(target, () =>
       operator === '$elemMatch'
         ? { $elemMatch: elementMatch(itemsOf(target.scope, operator), inner!) }
@@ -46,10 +48,12 @@ export function projection(scope: Scope, operand: Operand): Translated {
     );
     const isUnmapped =
       target.fields.length === 0 && (path.includes(STORED) || target.scope.codecs[0].shape.kind === 'any');
-    add(target.segments, value, isUnmapped);
+    add([...target.segments, ...position], value, isUnmapped);
     // An older document holds the value under an alias.
     const aliases =
-      part.names === 'property' ? new Set(target.fields.flatMap(({ schema }) => schema?.aliases ?? [])) : [];
+      part.names === 'property' && position.length === 0
+        ? new Set(target.fields.flatMap(({ schema }) => schema?.aliases ?? []))
+        : [];
     for (const alias of aliases) add([...target.segments.slice(0, -1), alias], value, false);
   }
   return { projection: distinctly(entries), selection };

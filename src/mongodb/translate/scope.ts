@@ -119,6 +119,25 @@ export class Scope {
     return isKnown ? this.resolve(path, names) : undefined;
   }
 
+  /** The path in property names that leads to a stored one. */
+  propertyPath(stored: string): string {
+    const given = this.#segmentsOf(stored);
+    const properties: string[] = [];
+    let places: Place[] = [...this.codecs];
+    for (const [index, segment] of given.entries()) {
+      const steps = places.flatMap((place) => stepsFrom(place, segment, 'stored'));
+      if (steps.length === 0)
+        return [
+          ...properties,
+          ...(given[0] === '_id' && index === 0 ? [] : [STORED]),
+          ...given.slice(index),
+        ].join('.');
+      properties.push(...steps[0].properties);
+      places = steps.map((step) => step.place);
+    }
+    return properties.join('.');
+  }
+
   /** A path nests as a document does. A small `maxDepth` does not bar it, as it may lead where nothing is read. */
   #segmentsOf(path: string): string[] {
     const limit = Math.max(this.trees.plan.options.maxDepth, MAX_QUERY_DEPTH);

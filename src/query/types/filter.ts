@@ -1,4 +1,4 @@
-import type { BSONRegExp, MaxKey, MinKey } from 'bson';
+import type { BSONRegExp, Binary, MaxKey, MinKey } from 'bson';
 import type { BsonTypeName } from '../../wire/element-type.js';
 import type { Expression } from './expression.js';
 import type { ElementOf, FieldPath, Leaf, ReadEntry } from './paths.js';
@@ -7,8 +7,11 @@ type Pattern = RegExp | BSONRegExp;
 type StoredType = BsonTypeName | 'number' | number;
 type Bits = number | readonly number[] | Uint8Array;
 
+/** What explicit encryption makes of a value of any type: a `Binary`, though no `UUID`. */
+export type Encrypted = Binary & { toHexString?: never };
+
 /** What a field is compared with: a value of it, or of one of its elements. */
-type Operand<Value> = Exclude<Value, undefined> | ElementOf<Value> | null | MinKey | MaxKey;
+type Operand<Value> = Exclude<Value, undefined> | ElementOf<Value> | null | MinKey | MaxKey | Encrypted;
 type Matched<Value> =
   Operand<Value> | ([Extract<Value | ElementOf<Value>, string>] extends [never] ? never : Pattern);
 

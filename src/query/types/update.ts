@@ -1,4 +1,4 @@
-import type { Condition, ElementMatch } from './filter.js';
+import type { Condition, ElementMatch, Encrypted } from './filter.js';
 import type { DataKey, ElementOf, WriteEntry } from './paths.js';
 
 type List = readonly unknown[] | ReadonlySet<unknown>;
@@ -19,7 +19,7 @@ type Countable<Entry extends [string, unknown]> = Entry extends unknown
     : Entry
   : never;
 
-type Values<Entries extends [string, unknown]> = { [Entry in Entries as Entry[0]]?: Entry[1] };
+type Values<Entries extends [string, unknown]> = { [Entry in Entries as Entry[0]]?: Entry[1] | Encrypted };
 type Each<Entries extends [string, unknown], Operand> = { [Entry in Entries as Entry[0]]?: Operand };
 type Lists<T> = Holding<WriteEntry<T>, List>;
 type Amounts<T> = { [Entry in Countable<WriteEntry<T>> as Entry[0]]?: NonNullable<Entry[1]> | number };

@@ -1,5 +1,5 @@
 import type { Collection } from 'mongodb';
-import type { Codec } from '../codecs/codec.js';
+import type { Codec } from '../../codecs/codec.js';
 import {
   type Document,
   documentOf,
@@ -7,9 +7,9 @@ import {
   hasOperators,
   isDocument,
   valueUnder,
-} from '../values/document.js';
+} from '../../values/document.js';
 import { cannotGenerate, newId, storesObjectId } from './ids.js';
-import type { Scope } from './translate/scope.js';
+import type { Scope } from '../translate/scope.js';
 
 // The server gives an upserted document an ObjectId unless the operation has an `_id`, and a class that
 // declares another type could not read that. Filters and updates here are already in stored form.

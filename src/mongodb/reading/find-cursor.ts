@@ -1,11 +1,12 @@
 import type { CollationOptions, Document, FindCursor } from 'mongodb';
-import type { UntypedDocument } from '../api/marshal.js';
-import type { Filter, Projection, Sort } from '../query/types/filter.js';
-import type { RecordGuard } from '../streams/source.js';
+import type { UntypedDocument } from '../../api/marshal.js';
+import type { Filter, Projection, Sort } from '../../query/types/filter.js';
+import { type Mapping, sentFilter, translating } from '../mapping.js';
+import { orderedKeys } from '../translate/keys.js';
+import type { Hint, Projected, SortDirection } from '../types.js';
 import { MappedCursor } from './cursor.js';
-import { type Mapping, translating } from './mapping.js';
-import { type ResultForm, decoderFor } from './result-form.js';
-import type { Hint, Projected, SortDirection } from './types.js';
+import type { Reading } from './reading.js';
+import { type ResultForm, decoderFor, projecting } from './result-form.js';
 
 /** The cursor of `find`. `Stored` is the collection's class, and `T` what comes out. */
 export class MappedFindCursor<Stored, T = Stored> extends MappedCursor<T> {
@@ -15,22 +16,22 @@ export class MappedFindCursor<Stored, T = Stored> extends MappedCursor<T> {
   #form: ResultForm;
 
   /** @internal */
-  constructor(native: FindCursor, mapping: Mapping, form: ResultForm, guard: RecordGuard) {
-    super(native, decoderFor(mapping, form), guard);
+  constructor(native: FindCursor, mapping: Mapping, form: ResultForm, reading: Reading) {
+    super(native, decoderFor(mapping, form), reading);
     this.#mapping = mapping;
     this.#form = form;
   }
 
   /** Replaces the filter that `find` was given. */
   filter(filter: Filter<Stored>): this {
-    this.native.filter(translating('filter', () => this.#mapping.filter(filter)));
+    this.native.filter(sentFilter(this.#mapping, filter));
     return this;
   }
 
   /** Orders by property names, in any of the driver's spellings. */
   sort(sort: Sort<Stored>, direction?: SortDirection): this {
     const keys = translating('sort', () =>
-      this.#mapping.keys(direction === undefined ? sort : [sort, direction], 'sort'),
+      orderedKeys(this.#mapping.scope, direction === undefined ? (sort ?? {}) : [sort, direction], 'sort'),
     );
     this.native.sort(keys as Map<string, SortDirection>);
     return this;
@@ -38,7 +39,7 @@ export class MappedFindCursor<Stored, T = Stored> extends MappedCursor<T> {
 
   /** The results are then partial plain objects, without defaults. */
   project<Result = Projected<Stored>>(projection: Projection<Stored>): MappedFindCursor<Stored, Result> {
-    const translated = translating('projection', () => this.#mapping.projection(projection));
+    const translated = projecting(this.#mapping, projection);
     this.native.project(translated.projection!);
     return this.#giving({ decode: translated.decode });
   }
@@ -116,7 +117,7 @@ export class MappedFindCursor<Stored, T = Stored> extends MappedCursor<T> {
 
   /** A cursor for the same query that has not started. As in the driver, it does not keep `map`. */
   override clone(): MappedFindCursor<Stored, T> {
-    return new MappedFindCursor(this.native.clone(), this.#mapping, this.#form, this.guard);
+    return new MappedFindCursor(this.native.clone(), this.#mapping, this.#form, this.reading);
   }
 
   #giving<Result>(changes: Partial<ResultForm>): MappedFindCursor<Stored, Result> {

@@ -1,11 +1,11 @@
-import type { Codec, Read } from '../codecs/codec.js';
-import { readItems } from '../codecs/list.js';
-import { type PlainObject, setOwn } from '../values/recognise.js';
-import { checkValue } from '../wire/check.js';
-import { ElementType } from '../wire/element-type.js';
-import type { Reader } from '../wire/reader.js';
-import { alternativesOf, elementsOf, stepsFrom } from './translate/places.js';
-import type { Selection } from './translate/projection.js';
+import type { Codec, Read } from '../../codecs/codec.js';
+import { readItems } from '../../codecs/list.js';
+import { type PlainObject, setOwn } from '../../values/recognise.js';
+import { checkValue } from '../../wire/check.js';
+import { ElementType } from '../../wire/element-type.js';
+import type { Reader } from '../../wire/reader.js';
+import { alternativesOf, elementsOf, stepsFrom } from '../translate/places.js';
+import type { Selection } from '../translate/projection.js';
 
 /**
  * Reads what a projection returned into plain objects, under property names. No instance is made of a

@@ -1,8 +1,9 @@
-import type { Hierarchy } from '../codecs/class/hierarchy.js';
-import type { Discriminator } from '../schema/options.js';
-import { nameOf } from '../values/class.js';
-import { type Document, documentOf, entriesOf, valueUnder } from '../values/document.js';
-import { invalidQuery } from './translate/scope.js';
+import type { Hierarchy } from '../../codecs/class/hierarchy.js';
+import { lineageOf, variantsOf } from '../../schema/declarations.js';
+import type { Discriminator } from '../../schema/options.js';
+import { type Class, nameOf } from '../../values/class.js';
+import { type Document, documentOf, entriesOf, valueUnder } from '../../values/document.js';
+import { invalidQuery } from './scope.js';
 
 /** The server takes these only as the first stage. */
 const LEADING_STAGES = ['$geoNear', '$search', '$vectorSearch'];
@@ -15,6 +16,11 @@ export class Subclass {
   constructor(hierarchy: Hierarchy, tag: Discriminator | undefined) {
     this.#hierarchy = hierarchy;
     this.#tag = tag;
+  }
+
+  /** The class that every document of the collection is of. */
+  get root(): Class {
+    return lineageOf(this.#hierarchy.base).find((ancestor) => variantsOf(ancestor) !== undefined)!;
   }
 
   /** `prefix` leads from the root of what is matched to the document. */

@@ -1,7 +1,7 @@
-import type { Document } from '../values/document.js';
-import { type Decode, type Mapping, translating } from './mapping.js';
-import { pipeline } from './translate/pipeline.js';
-import { type Scope, operandOf } from './translate/scope.js';
+import type { Document } from '../../values/document.js';
+import { type Decode, type Mapping, translating } from '../mapping.js';
+import { pipeline } from '../translate/pipeline.js';
+import { type Scope, operandOf } from '../translate/scope.js';
 
 /** A translated pipeline over the documents of a mapping. It is immutable, so a cursor and its clones can share it. */
 export class Aggregation {

@@ -1,6 +1,6 @@
 import { BSON } from 'mongodb';
-import { type Document, type Entries, documentOf } from '../values/document.js';
-import { isMap } from '../values/recognise.js';
+import { type Document, type Entries, documentOf } from '../../values/document.js';
+import { isMap } from '../../values/recognise.js';
 
 const MEASURES_MAPS = BSON.calculateObjectSize(new Map([['a', 1]])) > BSON.calculateObjectSize({});
 

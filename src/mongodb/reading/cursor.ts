@@ -4,16 +4,22 @@ import type {
   AggregationCursor,
   CursorFlag,
   Document,
+  ExplainCommandOptions,
   ExplainVerbosityLike,
   FindCursor,
   Long,
   ReadConcernLike,
   ReadPreferenceLike,
 } from 'mongodb';
-import { type RecordGuard, SKIPPED } from '../streams/source.js';
-import type { Decode } from './mapping.js';
+import { SKIPPED } from '../../streams/source.js';
+import { isPromiseLike } from '../../values/recognise.js';
+import { restored } from '../driver/raw.js';
+import type { Decode } from '../mapping.js';
 import { readableOf } from './readable.js';
-import { restored, rethrowRestored } from './replies.js';
+import type { Reading } from './reading.js';
+
+/** In an array, because a hook may give any value. */
+type Decoded = [value: unknown];
 
 /** The driver's cursor, giving domain values. */
 export class MappedCursor<T> implements AsyncIterable<T> {
@@ -22,16 +28,16 @@ export class MappedCursor<T> implements AsyncIterable<T> {
   /** @internal */
   protected decode: Decode;
   /** @internal */
-  protected readonly guard: RecordGuard;
+  protected readonly reading: Reading;
   #transform: ((value: never) => unknown) | undefined;
   /** What `hasNext` had to read, to know that it is not skipped. */
-  #ahead: [T] | undefined;
+  #ahead: Decoded | undefined;
 
   /** @internal */
-  constructor(native: AbstractCursor, decode: Decode, guard: RecordGuard) {
+  constructor(native: AbstractCursor, decode: Decode, reading: Reading) {
     this.native = native;
     this.decode = decode;
-    this.guard = guard;
+    this.reading = reading;
   }
 
   /** The server's id for the cursor, once it has started. */
@@ -47,13 +53,13 @@ export class MappedCursor<T> implements AsyncIterable<T> {
   /** After an error for an unreadable document, the next call goes on with the one after it. */
   async next(): Promise<T | null> {
     const taken = await this.#take(() => this.native.next());
-    return taken === undefined ? null : taken[0];
+    return taken === undefined ? null : this.#give(taken[0]);
   }
 
   /** As `next`, but a tailable cursor gives null instead of waiting. */
   async tryNext(): Promise<T | null> {
     const taken = await this.#take(() => this.native.tryNext());
-    return taken === undefined ? null : taken[0];
+    return taken === undefined ? null : this.#give(taken[0]);
   }
 
   /** Decodes the next document to tell, so an unreadable one is reported here. */
@@ -65,7 +71,7 @@ export class MappedCursor<T> implements AsyncIterable<T> {
   /** Closes the cursor when the loop ends, for whatever reason. */
   async *[Symbol.asyncIterator](): AsyncGenerator<T, void, void> {
     try {
-      for (let next; (next = await this.#take(() => this.#nextIfAny()));) yield next[0];
+      for (let next; (next = await this.#take(() => this.#nextIfAny()));) yield this.#give(next[0]);
     } finally {
       await this.close();
     }
@@ -77,7 +83,10 @@ export class MappedCursor<T> implements AsyncIterable<T> {
     for await (const value of this) {
       values.push(value);
       // The rest of the batch is at hand, and awaiting each would take longer than decoding it.
-      for (const rest of this.readBufferedDocuments()) values.push(rest);
+      for (const rest of this.#buffered(this.bufferedCount())) {
+        const given = this.#transformed(rest);
+        values.push(isPromiseLike(given) ? await given : given);
+      }
     }
     return values;
   }
@@ -89,7 +98,7 @@ export class MappedCursor<T> implements AsyncIterable<T> {
 
   /** Destroying the stream closes the cursor. */
   stream(): Readable & AsyncIterable<T> {
-    return readableOf(this);
+    return readableOf(this, this.reading.signal);
   }
 
   /** How many documents have been fetched and not yet given out. */
@@ -99,16 +108,10 @@ export class MappedCursor<T> implements AsyncIterable<T> {
 
   /** Takes up to `count` documents without asking the server. Unlike the driver's, it applies `map`. */
   readBufferedDocuments(count: number = this.bufferedCount()): T[] {
-    const values: T[] = count > 0 ? (this.#ahead ?? []) : [];
-    if (count > 0) this.#ahead = undefined;
-    for (const bytes of this.native.readBufferedDocuments(count - values.length)) {
-      const value = this.#read(bytes);
-      if (value !== SKIPPED) values.push(value);
-    }
-    return values;
+    return this.#buffered(count).map((value) => this.#transformed(value));
   }
 
-  /** Makes this same cursor give what `transform` returns for each value, which may be null. */
+  /** Makes this same cursor give what `transform` returns for each value, which may be null. A promise is awaited. */
   map<Mapped>(transform: (value: T) => Mapped): MappedCursor<Mapped> {
     const earlier = this.#transform;
     this.#transform = earlier ? (value) => transform(earlier(value) as T) : transform;
@@ -146,9 +149,15 @@ export class MappedCursor<T> implements AsyncIterable<T> {
   }
 
   /** The server's plan for the query, in stored names. */
-  async explain(verbosity?: ExplainVerbosityLike): Promise<Document> {
+  async explain(
+    verbosity?: ExplainVerbosityLike | ExplainCommandOptions | { timeoutMS?: number },
+    options?: { timeoutMS?: number },
+  ): Promise<Document> {
     const native = this.native as FindCursor | AggregationCursor;
-    return restored(await native.explain(verbosity!).catch(rethrowRestored)) as Document;
+    return restored(
+      await native.explain(verbosity as ExplainCommandOptions, options!),
+      this.reading.bsonOptions,
+    );
   }
 
   /** Makes the next read run the query again. */
@@ -159,13 +168,13 @@ export class MappedCursor<T> implements AsyncIterable<T> {
 
   /** A cursor for the same query that has not started. As in the driver, it does not keep `map`. */
   clone(): MappedCursor<T> {
-    return new MappedCursor(this.native.clone(), this.decode, this.guard);
+    return new MappedCursor(this.native.clone(), this.decode, this.reading);
   }
 
   /** Frees the cursor on the server, and drops what was not read. */
-  async close(): Promise<void> {
+  async close(options?: { timeoutMS?: number }): Promise<void> {
     this.#ahead = undefined;
-    await this.native.close();
+    await this.native.close(options);
   }
 
   /** Closes the cursor at the end of an `await using` block. */
@@ -177,24 +186,48 @@ export class MappedCursor<T> implements AsyncIterable<T> {
     return this.native.closed || this.native.killed ? Promise.resolve(null) : this.native.next();
   }
 
-  /** In an array, because `map` may give null as a value. */
-  async #take(fetch: () => Promise<unknown>): Promise<[T] | undefined> {
+  async #take(fetch: () => Promise<unknown>): Promise<Decoded | undefined> {
+    // An abort closes the driver's cursor, which then looks as if it had been read to its end.
+    this.reading.signal?.throwIfAborted();
     const ahead = this.#ahead;
     this.#ahead = undefined;
     if (ahead !== undefined) return ahead;
     do {
-      const bytes = await fetch().catch(rethrowRestored);
+      const bytes = await fetch();
       if (bytes === null) return undefined;
       const value = this.#read(bytes);
       if (value !== SKIPPED) return [value];
+      this.reading.signal?.throwIfAborted();
     } while (!this.native.closed);
     return undefined;
   }
 
-  #read(bytes: unknown): T | typeof SKIPPED {
-    const { decode, guard } = this;
+  #buffered(count: number): unknown[] {
+    const values: unknown[] = count > 0 ? (this.#ahead ?? []) : [];
+    if (count > 0) this.#ahead = undefined;
+    for (const bytes of this.native.readBufferedDocuments(count - values.length)) {
+      const value = this.#read(bytes);
+      if (value !== SKIPPED) values.push(value);
+    }
+    return values;
+  }
+
+  #read(bytes: unknown): unknown {
+    const { decode } = this;
+    return this.reading.guard(() => decode(bytes as Uint8Array));
+  }
+
+  #transformed(value: unknown): T {
     const transform = this.#transform;
-    const value = guard(() => decode(bytes as Uint8Array));
-    return (transform === undefined || value === SKIPPED ? value : transform(value as never)) as T;
+    return (transform === undefined ? value : transform(value as never)) as T;
+  }
+
+  /** As in the driver, a transform that throws closes the cursor. */
+  #give(value: unknown): T | Promise<T> {
+    try {
+      return this.#transformed(value);
+    } catch (error) {
+      return this.close().then(() => Promise.reject(error));
+    }
   }
 }

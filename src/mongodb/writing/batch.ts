@@ -1,9 +1,11 @@
 import type { AnyBulkWriteOperation, Collection } from 'mongodb';
-import { describe } from '../values/describe.js';
-import { isPlainObject } from '../values/recognise.js';
-import { type Insertion, type Mapping, translating } from './mapping.js';
-import type { Options } from './translate/options.js';
-import { invalidQuery } from './translate/scope.js';
+import { describe } from '../../values/describe.js';
+import { isPlainObject } from '../../values/recognise.js';
+import { KEEPING_SUBTYPES } from '../driver/bson-options.js';
+import { type Mapping, sentOptions, translating } from '../mapping.js';
+import type { Options } from '../translate/options.js';
+import { invalidQuery } from '../translate/scope.js';
+import { type Insertion, insertion, insertionAsIs, replacement, update } from './statements.js';
 
 interface IdsByIndex {
   insertedIds?: Record<string, unknown>;
@@ -17,12 +19,18 @@ export class Batch {
   readonly #undo: (() => void)[] = [];
   readonly #mapping: Mapping;
   readonly #native: Collection;
-  readonly #leavesIdsToServer: boolean;
+  readonly #options: Options;
+  #upserts = false;
 
-  constructor(mapping: Mapping, native: Collection, { forceServerObjectId }: Options = {}) {
+  constructor(mapping: Mapping, native: Collection, options: object | undefined) {
     this.#mapping = mapping;
     this.#native = native;
-    this.#leavesIdsToServer = Boolean(forceServerObjectId ?? native.db.options?.forceServerObjectId);
+    this.#options = sentOptions(mapping, options);
+  }
+
+  /** What to send with the writes that have been converted. */
+  get options(): Options {
+    return this.#upserts ? { ...this.#options, ...KEEPING_SUBTYPES } : this.#options;
   }
 
   document(value: unknown): Insertion {
@@ -72,11 +80,13 @@ export class Batch {
   }
 
   #insertion(value: unknown, index: number): Insertion {
-    const insertion = this.#leavesIdsToServer
-      ? this.#mapping.insertionAsIs(value)
-      : this.#mapping.insertion(value, this.#native, this.#undo);
-    this.#ids[index] = insertion.id;
-    return insertion;
+    const leavesIdToServer =
+      this.#options.forceServerObjectId ?? this.#native.db.options?.forceServerObjectId;
+    const made = leavesIdToServer
+      ? insertionAsIs(this.#mapping, value)
+      : insertion(this.#mapping, value, this.#native, this.#undo);
+    this.#ids[index] = made.id;
+    return made;
   }
 
   #operation(operation: unknown, index: number): AnyBulkWriteOperation {
@@ -91,15 +101,18 @@ export class Batch {
       return { insertOne: { document: this.#insertion(model.document, index).document } };
     const filter = mapping.filter(model.filter);
     const selecting = { ...mapping.options(model), filter };
+    if (model.upsert) this.#upserts = true;
     switch (name) {
       case 'replaceOne':
         return {
-          replaceOne: { ...selecting, replacement: mapping.replacement(model.replacement, filter, model) },
+          replaceOne: { ...selecting, replacement: replacement(mapping, model.replacement, filter, model) },
         };
       case 'updateOne':
-        return { updateOne: { ...selecting, ...mapping.update(model.update, filter, model, this.#native) } };
+        return { updateOne: { ...selecting, ...update(mapping, model.update, filter, model, this.#native) } };
       case 'updateMany':
-        return { updateMany: { ...selecting, ...mapping.update(model.update, filter, model, this.#native) } };
+        return {
+          updateMany: { ...selecting, ...update(mapping, model.update, filter, model, this.#native) },
+        };
       case 'deleteOne':
         return { deleteOne: selecting };
       case 'deleteMany':

@@ -1,16 +1,16 @@
 import type { AggregationCursor } from 'mongodb';
-import type { UntypedDocument } from '../api/marshal.js';
+import type { UntypedDocument } from '../../api/marshal.js';
 import type {
   KeepingOperands,
   KeepingStage,
   ReshapingOperands,
   ReshapingStage,
-} from '../query/types/pipeline.js';
-import type { BoundQuery } from '../query/types/unchecked.js';
-import type { RecordGuard } from '../streams/source.js';
+} from '../../query/types/pipeline.js';
+import type { BoundQuery } from '../../query/types/unchecked.js';
+import type { Decode } from '../mapping.js';
 import type { Aggregation } from './aggregation.js';
 import { MappedCursor } from './cursor.js';
-import type { Decode } from './mapping.js';
+import type { Reading } from './reading.js';
 
 /** The first stage that reshapes a collection's documents makes them untyped. A class that the caller named stays. */
 type Reshaped<Stored, T> = unknown extends Stored ? T : UntypedDocument;
@@ -31,9 +31,9 @@ export class MappedAggregationCursor<Stored, T = Stored> extends MappedCursor<T>
     native: AggregationCursor,
     aggregation: Aggregation,
     fixedDecode: Decode | undefined,
-    guard: RecordGuard,
+    reading: Reading,
   ) {
-    super(native, fixedDecode ?? aggregation.decode, guard);
+    super(native, fixedDecode ?? aggregation.decode, reading);
     this.#aggregation = aggregation;
     this.#fixedDecode = fixedDecode;
   }
@@ -121,7 +121,7 @@ export class MappedAggregationCursor<Stored, T = Stored> extends MappedCursor<T>
   override clone(): MappedAggregationCursor<Stored, T> {
     // The driver's clone shares its array of stages with the original.
     const native = Object.assign(this.native.clone(), { pipeline: [...this.native.pipeline] });
-    return new MappedAggregationCursor(native, this.#aggregation, this.#fixedDecode, this.guard);
+    return new MappedAggregationCursor(native, this.#aggregation, this.#fixedDecode, this.reading);
   }
 
   #add<Result>(stage: unknown): MappedAggregationCursor<unknown, Result> {

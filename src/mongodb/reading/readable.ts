@@ -1,12 +1,17 @@
+import { addAbortListener } from 'node:events';
 import { Readable } from 'node:stream';
 
 /**
  * A Node stream of what `source` yields, which closes it when destroyed. `Readable.from` would only ask the
  * iterator to return, and that does nothing before its first value and waits while it awaits another.
  */
-export function readableOf<T>(source: AsyncIterable<T> & { close(): Promise<void> }): Readable {
+export function readableOf<T>(
+  source: AsyncIterable<T> & { close(): Promise<void> },
+  signal: AbortSignal | undefined,
+): Readable {
   const iterator = source[Symbol.asyncIterator]();
-  return new Readable({
+  const aborting = signal && addAbortListener(signal, () => readable.destroy(signal.reason));
+  const readable = new Readable({
     objectMode: true,
     highWaterMark: 1,
     read() {
@@ -19,10 +24,12 @@ export function readableOf<T>(source: AsyncIterable<T> & { close(): Promise<void
         .catch((error) => this.destroy(error));
     },
     destroy(error, finish) {
+      aborting?.[Symbol.dispose]();
       source.close().then(
         () => finish(error),
         (closeError) => finish(error ?? closeError),
       );
     },
   });
+  return readable;
 }

@@ -1,14 +1,17 @@
-import type { Collection, Document } from 'mongodb';
-import { RawDocument } from '../raw/raw-document.js';
-import { guardFor } from '../streams/source.js';
-import { hasDollar } from '../values/document.js';
+import type { Collection, Db, Document } from 'mongodb';
+import { RawDocument } from '../../raw/raw-document.js';
+import { hasDollar } from '../../values/document.js';
+import { isPlainObject } from '../../values/recognise.js';
+import { KEEPING_SUBTYPES, promoted } from '../driver/bson-options.js';
+import { AS_OBJECTS } from '../driver/raw.js';
+import { type Decode, Mapping, translating } from '../mapping.js';
+import { type Reading, readingOf } from '../reading/reading.js';
+import type { Options } from '../translate/options.js';
+import { pipeline } from '../translate/pipeline.js';
+import type { Names } from '../translate/places.js';
+import { Scope, type Target, operandOf } from '../translate/scope.js';
+import type { Subclass } from '../translate/subclass.js';
 import { MappedChangeStream } from './change-stream.js';
-import { type Decode, type Mapping, translating } from './mapping.js';
-import type { Subclass } from './subclass.js';
-import type { Options } from './translate/options.js';
-import { pipeline } from './translate/pipeline.js';
-import type { Names } from './translate/places.js';
-import { Scope, type Target, operandOf } from './translate/scope.js';
 
 const IMAGES = ['fullDocument', 'fullDocumentBeforeChange'];
 
@@ -18,6 +21,8 @@ const IMAGES = ['fullDocument', 'fullDocumentBeforeChange'];
  * There it stands in a document of its own, since it may be missing, null, or whatever a stage has made of it.
  */
 const wrapperOf = (image: string): string => `${image}AsBytes__`;
+
+const WRAPPERS = Object.fromEntries(IMAGES.map((image) => [wrapperOf(image), true]));
 
 const WRAPPING_STAGES = [
   {
@@ -53,26 +58,33 @@ class EventScope extends Scope {
   }
 }
 
-/** Opens a change stream whose events hold the documents of `mapping`. */
+/** Opens a change stream whose events hold the documents of `mapping`. The pipeline may be left out. */
 export function watch<T>(
-  native: Collection,
+  native: Collection | Db,
   mapping: Mapping,
-  given: unknown,
-  { onError, ...options }: Options,
+  first: unknown = [],
+  second: Options = {},
 ): MappedChangeStream<T> {
+  const [given, options] = isPlainObject(first) ? [[], first] : [first, second];
+  const reading = readingOf(native, options);
+  // The driver puts every option that it does not know into the `$changeStream` stage.
+  const { onError: _, ...sent } = options;
   const { subclass } = mapping;
   const { stages } = translating('pipeline', () => pipeline(new EventScope(mapping.scope), operandOf(given)));
   const narrowing = subclass === undefined ? [] : [ownEvents(subclass)];
   const leading = stages.filter((stage) => !mustBeLast(stage));
   const stream = native.watch([...narrowing, ...leading, ...WRAPPING_STAGES, ...stages.filter(mustBeLast)], {
-    ...options,
+    ...sent,
     ...(subclass && options.fullDocument === undefined && { fullDocument: 'updateLookup' }),
-    raw: false,
-    fieldsAsRaw: Object.fromEntries(IMAGES.map((image) => [wrapperOf(image), true])),
+    ...AS_OBJECTS,
+    ...KEEPING_SUBTYPES,
+    fieldsAsRaw: { ...reading.bsonOptions.fieldsAsRaw, ...WRAPPERS },
   });
-  const guard = guardFor(onError);
-  const { decode } = leading.some(mayReshape) ? mapping.untyped : mapping;
-  return new MappedChangeStream(stream, (event) => guard(() => unwrap(event, mapping, decode)));
+  // A replacement may have changed the document's class, so that only one of its images is the subclass's.
+  const anyClass = subclass === undefined ? mapping : new Mapping(mapping.plan, subclass.root);
+  const { decode } = leading.some(mayReshape) ? mapping.untyped : anyClass;
+  const read = (event: Document): unknown => reading.guard(() => unwrap(event, mapping, decode, reading));
+  return new MappedChangeStream(stream, read, reading.signal);
 }
 
 /** Only an image says whose document it is. An event without one, such as a deletion, is let through. */
@@ -90,8 +102,8 @@ function mayReshape(stage: Document): boolean {
   return Object.keys(stage).some((name) => hasDollar(name) && name !== '$match');
 }
 
-function unwrap(event: Document, mapping: Mapping, decode: Decode): Document {
-  const change = { ...event };
+function unwrap(event: Document, mapping: Mapping, decode: Decode, { bsonOptions }: Reading): Document {
+  const change = { ...(promoted(event, bsonOptions) as Document) };
   for (const image of IMAGES) {
     const [bytes] = change[wrapperOf(image)] ?? [];
     delete change[wrapperOf(image)];
@@ -100,6 +112,6 @@ function unwrap(event: Document, mapping: Mapping, decode: Decode): Document {
   }
   // A stage may have taken the `_id` out of the key, or put anything in the key's place.
   if (change.documentKey?._id !== undefined)
-    change.documentKey = { ...change.documentKey, _id: mapping.decodeId(change.documentKey._id) };
+    change.documentKey = { ...change.documentKey, _id: mapping.decodeId(event.documentKey._id) };
   return change;
 }

@@ -1,13 +1,13 @@
 import { BSON, type Collection } from 'mongodb';
-import type { Field, Part } from '../codecs/class/layout.js';
-import { type Codec, nonNull } from '../codecs/codec.js';
-import { inspect } from '../engine/decode.js';
-import { encodeValue } from '../engine/encode.js';
-import { type Trees, encodeTree } from '../engine/trees.js';
-import { isMap, isPlainObject } from '../values/recognise.js';
-import { ElementType } from '../wire/element-type.js';
-import { Fault } from '../wire/fault.js';
-import { alternativesOf } from './translate/places.js';
+import type { Field, Part } from '../../codecs/class/layout.js';
+import { type Codec, nonNull } from '../../codecs/codec.js';
+import { inspect } from '../../engine/decode.js';
+import { encodeValue } from '../../engine/encode.js';
+import { type Trees, encodeTree } from '../../engine/trees.js';
+import { isMap, isPlainObject } from '../../values/recognise.js';
+import { ElementType } from '../../wire/element-type.js';
+import { Fault } from '../../wire/fault.js';
+import { alternativesOf } from '../translate/places.js';
 
 /** Where a value that is about to be inserted has its `_id`. */
 export interface IdHolder {

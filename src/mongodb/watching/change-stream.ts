@@ -1,20 +1,33 @@
 import { EventEmitter } from 'node:events';
 import type { Readable } from 'node:stream';
 import type { ChangeStream, ChangeStreamDocument, Document, ResumeToken } from 'mongodb';
-import { SKIPPED } from '../streams/source.js';
-import { readableOf } from './readable.js';
+import { SKIPPED } from '../../streams/source.js';
+import { readableOf } from '../reading/readable.js';
 
 /** An event whose full documents are instances, and whose `documentKey._id` is in its declared type. */
 export type Change<T> = ChangeStreamDocument<T & Document>;
 
+/** What a change stream emits. */
+export interface ChangeEvents<T> {
+  change: [Change<T>];
+  error: [Error];
+  resumeTokenChanged: [ResumeToken];
+  /** The server has opened the stream, so no later write is missed. */
+  init: [response: unknown];
+  more: [response: unknown];
+  response: [];
+  end: [];
+  close: [];
+}
+
+const RELAYED = ['error', 'init', 'more', 'response', 'end', 'close'] as const;
+
 /** The driver's change stream, giving instances. Use it as an iterator or as an emitter of `'change'`, not both. */
-export class MappedChangeStream<T>
-  extends EventEmitter<{ change: [Change<T>]; error: [Error]; close: []; resumeTokenChanged: [ResumeToken] }>
-  implements AsyncIterable<Change<T>>
-{
+export class MappedChangeStream<T> extends EventEmitter<ChangeEvents<T>> implements AsyncIterable<Change<T>> {
   /** The driver's own stream. */
   readonly native: ChangeStream;
   readonly #read: (event: Document) => unknown;
+  readonly #signal: AbortSignal | undefined;
   /** What `hasNext` had to read, to know that it is not skipped. */
   #ahead: Change<T> | undefined;
   /** The token from before that event. Resuming from the driver's own would lose the event. */
@@ -22,19 +35,22 @@ export class MappedChangeStream<T>
   #isClosedByUser = false;
 
   /** @internal */
-  constructor(native: ChangeStream, read: (event: Document) => unknown) {
+  constructor(native: ChangeStream, read: (event: Document) => unknown, signal: AbortSignal | undefined) {
     super();
     this.native = native;
     this.#read = read;
-    native.on('close', () => this.emit('close'));
+    this.#signal = signal;
+    const emitter = this as EventEmitter;
+    for (const name of RELAYED) native.on(name, (...details: unknown[]) => emitter.emit(name, ...details));
     native.on('resumeTokenChanged', (token) => {
       if (this.#held === undefined) this.emit('resumeTokenChanged', token);
     });
-    native.on('error', (error) => this.emit('error', error));
     // The driver starts to listen only once someone does.
-    (this as EventEmitter).on('newListener', (name) => {
-      if (name === 'change' && native.listenerCount('change') === 0)
-        native.on('change', (event) => this.#forward(event));
+    emitter.on('newListener', (name) => {
+      if (name === 'change' && this.listenerCount('change') === 0) native.on('change', this.#forward);
+    });
+    emitter.on('removeListener', (name) => {
+      if (name === 'change' && this.listenerCount('change') === 0) native.off('change', this.#forward);
     });
   }
 
@@ -76,6 +92,8 @@ export class MappedChangeStream<T>
   async *[Symbol.asyncIterator](): AsyncGenerator<Change<T>, void, void> {
     try {
       while (!this.closed || this.#ahead !== undefined) yield await this.next();
+      // An abort closes the driver's stream too.
+      this.#signal?.throwIfAborted();
     } catch (error) {
       // The driver fails the call that was waiting.
       if (!this.#isClosedByUser) throw error;
@@ -86,7 +104,7 @@ export class MappedChangeStream<T>
 
   /** Destroying the Node stream closes this one. */
   stream(): Readable & AsyncIterable<Change<T>> {
-    return readableOf(this);
+    return readableOf(this, this.#signal);
   }
 
   /** Stops listening, and ends an iteration that is waiting. */
@@ -118,8 +136,8 @@ export class MappedChangeStream<T>
   }
 
   /** What this throws, the driver emits as an error. */
-  #forward(event: Document): void {
+  readonly #forward = (event: Document): void => {
     const change = this.#read(event);
     if (change !== SKIPPED) this.emit('change', change as Change<T>);
-  }
+  };
 }
