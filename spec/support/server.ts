@@ -43,7 +43,7 @@ async function startServer() {
     'log-level': 'ERROR',
   };
   const flags = Object.entries(settings).flatMap(([name, value]) => [`--${name}`, `${value}`]);
-  const server = spawn(interpreter, ['-m', 'secantus', ...flags], {
+  const server = spawn(interpreter, ['-m', 'secantus', '--enable-test-commands', ...flags], {
     cwd: folder,
     stdio: ['ignore', 'ignore', 'inherit'],
   });

@@ -1,0 +1,137 @@
+import {
+  CODE,
+  type Call,
+  EXPRESSION,
+  LITERAL,
+  NAME,
+  ORDER,
+  type Role,
+  type Table,
+  each,
+  options,
+} from './roles.js';
+
+export interface Operator {
+  readonly operand: Role;
+  /** What is known of its result. `value` and `values` are of the type of its tied operands. */
+  readonly gives?: Result;
+}
+
+export type Result =
+  | 'value'
+  | 'values'
+  /** It compares its tied operands, and a constant that a field cannot hold is a mistake. */
+  | 'verdict'
+  /** Some of its `items`. */
+  | 'selection'
+  /** The documents among its operands, laid over each other. */
+  | 'merger'
+  /** The keys and values of its operand, as `{ k, v }`. */
+  | 'pairs'
+  /** What its input holds under its `key`. */
+  | 'field'
+  /** Its input, with another value under its `key`. */
+  | 'edit';
+
+const VALUE: Role = { kind: 'expression', tie: 'value' };
+const VALUES: Role = { kind: 'expression', tie: 'values' };
+const ITEMS: Role = { kind: 'expression', tie: 'items' };
+const KEY: Role = { kind: 'key' };
+const VARIABLE: Role = { kind: 'variable' };
+
+const call = (operands: Partial<Omit<Call, 'kind'>>): Role => ({
+  kind: 'call',
+  others: EXPRESSION,
+  ...operands,
+});
+const all = (others: Role): Role => call({ others });
+const first = (...positions: Role[]): Role => call({ positions });
+const named = (operands: Table<Role>): Role => call({ named: operands });
+const overItems = (operands: Table<Role>): Role =>
+  options({ input: ITEMS, ...each('as arrayIndexAs valueAs', VARIABLE), ...operands }, EXPRESSION);
+
+/** Its operands are expressions, and its result is of no field's type. */
+const COMPUTES: Operator = { operand: EXPRESSION };
+const RANKED = options({ input: ITEMS, sortBy: ORDER, output: VALUE }, EXPRESSION);
+const ACCESS = options({ input: VALUE, field: KEY, value: EXPRESSION }, NAME, 'field');
+
+export const EXPRESSIONS: Table<Operator> = {
+  ...each('$abs $add $ceil $divide $exp $floor $ln $log $log10 $mod $multiply $pow $rand $round', COMPUTES),
+  ...each('$sigmoid $sqrt $subtract $trunc $bitAnd $bitNot $bitOr $bitXor', COMPUTES),
+  ...each('$sin $cos $tan $asin $acos $atan $atan2 $sinh $cosh $tanh $asinh $acosh $atanh', COMPUTES),
+  ...each('$degreesToRadians $radiansToDegrees', COMPUTES),
+  ...each('$avg $median $percentile $stdDevPop $stdDevSamp $sum', COMPUTES),
+  ...each('$similarityCosine $similarityDotProduct $similarityEuclidean', COMPUTES),
+  ...each('$and $or $not $allElementsTrue $anyElementTrue $isArray $isNumber', COMPUTES),
+  ...each('$concat $indexOfBytes $indexOfCP $ltrim $rtrim $trim $split $strLenBytes $strLenCP', COMPUTES),
+  ...each('$regexFind $regexFindAll $regexMatch $replaceAll $replaceOne $strcasecmp', COMPUTES),
+  ...each('$substr $substrBytes $substrCP $toLower $toUpper', COMPUTES),
+  ...each('$dateAdd $dateSubtract $dateDiff $dateTrunc $dateFromParts $dateToParts', COMPUTES),
+  ...each('$dateFromString $dateToString $tsIncrement $tsSecond', COMPUTES),
+  ...each(
+    '$year $month $week $dayOfYear $dayOfMonth $dayOfWeek $hour $minute $second $millisecond',
+    COMPUTES,
+  ),
+  ...each('$isoWeekYear $isoWeek $isoDayOfWeek', COMPUTES),
+  ...each('$convert $toArray $toBool $toDate $toDecimal $toDouble $toInt $toLong $toObject', COMPUTES),
+  ...each('$toObjectId $toString $toUUID $serializeEJSON $deserializeEJSON $createObjectId', COMPUTES),
+  ...each('$type $subtype $binarySize $bsonSize $hash $hexHash $toHashedIndexKey', COMPUTES),
+  ...each('$arrayToObject $range $size $zip', COMPUTES),
+  $literal: { operand: LITERAL },
+  $meta: { operand: NAME },
+  $function: { operand: options({ args: EXPRESSION }, CODE) },
+
+  ...each<Operator>('$eq $ne $gt $gte $lt $lte $cmp', { operand: all(VALUE), gives: 'verdict' }),
+  $in: { operand: first(VALUE, VALUES), gives: 'verdict' },
+  $indexOfArray: { operand: first(VALUES, VALUE) },
+  ...each('$setEquals $setIsSubset', { operand: all(VALUES) }),
+
+  $cond: {
+    // oxlint-disable-next-line unicorn/no-thenable
+    operand: call({ positions: [EXPRESSION, VALUE, VALUE], named: { then: VALUE, else: VALUE } }),
+    gives: 'value',
+  },
+  // oxlint-disable-next-line unicorn/no-thenable
+  $switch: { operand: named({ branches: all(named({ then: VALUE })), default: VALUE }), gives: 'value' },
+  $ifNull: { operand: all(VALUE), gives: 'value' },
+  $let: { operand: options({ vars: { kind: 'variables' }, in: VALUE }, EXPRESSION), gives: 'value' },
+
+  ...each<Operator>('$min $max', { operand: call({ alone: VALUES, others: VALUE }), gives: 'value' }),
+  ...each<Operator>('$arrayElemAt $first $last', { operand: first(VALUES), gives: 'value' }),
+  ...each<Operator>('$slice $reverseArray', { operand: first(VALUES), gives: 'values' }),
+  ...each<Operator>('$firstN $lastN $minN $maxN', { operand: named({ input: VALUES }), gives: 'values' }),
+  ...each<Operator>('$concatArrays $setDifference $setIntersection $setUnion', {
+    operand: all(VALUES),
+    gives: 'values',
+  }),
+  $map: { operand: overItems({ in: VALUE }), gives: 'values' },
+  $reduce: { operand: overItems({ initialValue: VALUE, in: VALUE }), gives: 'value' },
+  $filter: { operand: overItems({ cond: EXPRESSION }), gives: 'selection' },
+  $sortArray: { operand: RANKED, gives: 'selection' },
+  ...each<Operator>('$top $bottom', { operand: RANKED, gives: 'value' }),
+  ...each<Operator>('$topN $bottomN', { operand: RANKED, gives: 'values' }),
+
+  $mergeObjects: { operand: call({ alone: VALUES, others: VALUE }), gives: 'merger' },
+  $objectToArray: { operand: first(VALUE), gives: 'pairs' },
+  $getField: { operand: ACCESS, gives: 'field' },
+  ...each<Operator>('$setField $unsetField', { operand: ACCESS, gives: 'edit' }),
+};
+
+/** The operators of a group or a window, whose operand is one document's share. */
+export const ACCUMULATORS: Table<Operator> = {
+  ...each('$avg $count $median $percentile $stdDevPop $stdDevSamp $sum', COMPUTES),
+  ...each('$covariancePop $covarianceSamp $derivative $expMovingAvg $integral $linearFill', COMPUTES),
+  ...each('$minMaxScaler $denseRank $documentNumber $rank', COMPUTES),
+  $accumulator: { operand: options(each('initArgs accumulateArgs', EXPRESSION), CODE) },
+  ...each<Operator>('$first $last $min $max $locf', { operand: VALUE, gives: 'value' }),
+  ...each<Operator>('$push $addToSet', { operand: VALUE, gives: 'values' }),
+  ...each<Operator>('$firstN $lastN $minN $maxN', { operand: named({ input: VALUE }), gives: 'values' }),
+  ...each<Operator>('$concatArrays $setUnion', { operand: VALUES, gives: 'values' }),
+  ...each<Operator>('$top $bottom', { operand: RANKED, gives: 'value' }),
+  ...each<Operator>('$topN $bottomN', { operand: RANKED, gives: 'values' }),
+  $mergeObjects: { operand: VALUE, gives: 'value' },
+  $shift: { operand: named({ output: VALUE, default: VALUE }), gives: 'value' },
+};
+
+/** It stands beside a window's operator, and its bounds are no expressions. */
+export const WINDOW = 'window';

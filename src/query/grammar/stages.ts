@@ -1,0 +1,200 @@
+import {
+  ARGUMENT,
+  EXPRESSION,
+  FILTER,
+  NAME,
+  ORDER,
+  PATH,
+  type Role,
+  SCALAR,
+  type Table,
+  each,
+  options,
+  orStored,
+} from './roles.js';
+import { SEARCH } from './search.js';
+
+export interface Stage {
+  readonly operand: Role;
+  readonly effect: Effect;
+  /** The fields that it computes under names of its own. */
+  readonly adds?: readonly string[];
+  /** Where the server insists on having it. */
+  readonly place?: 'first' | 'last';
+}
+
+/** What comes out of a stage. Its operands' roles say which fields it computes. */
+export type Effect =
+  /** Whole documents of the input. */
+  | 'keeps'
+  /** Documents of the input, with what it computes, unwinds or removes. */
+  | 'edits'
+  /** New documents of only what it computes. */
+  | 'builds'
+  /** What one of its operands `becomes`. */
+  | 'replaces'
+  /** The input, and then the foreign documents. */
+  | 'unites'
+  /** Nothing, or documents that are not the collection's. */
+  | 'reports';
+
+const OUTPUT: Role = { kind: 'output', side: 'input' };
+const JOINED: Role = { kind: 'joined' };
+const COLLECTION: Role = { kind: 'collection' };
+const VARIABLES: Role = { kind: 'variables' };
+const PIPELINE: Role = { kind: 'pipeline', side: 'input' };
+const FOREIGN_PIPELINE: Role = { kind: 'pipeline', side: 'foreign' };
+const FOREIGN_PATH = { kind: 'path', side: 'foreign' } as const;
+const NEW_ROOT: Role = { kind: 'expression', becomes: 'document' };
+const GROUPED: Role = { kind: 'expression', becomes: 'subject' };
+const SUBJECT_VALUES: Role = { kind: 'subjectValues' };
+
+const computed = (of: Role, ...names: string[]): Role => ({
+  kind: 'computed',
+  of,
+  ...(names[0] && { names }),
+});
+const labels = (of: Role): Role => ({ kind: 'labels', of });
+
+const ACCUMULATED = computed({ kind: 'accumulator' });
+const FUSION = orStored(options({ input: options({ pipelines: labels(PIPELINE) }, SCALAR) }, SCALAR));
+
+export const STAGES: Table<Stage> = {
+  $match: { operand: FILTER, effect: 'keeps' },
+  $sort: { operand: { kind: 'sort' }, effect: 'keeps' },
+  ...each<Stage>('$limit $skip $sample', { operand: SCALAR, effect: 'keeps' }),
+
+  ...each<Stage>('$set $addFields', { operand: { kind: 'assignments' }, effect: 'edits' }),
+  $unset: { operand: { kind: 'removals' }, effect: 'edits' },
+  $project: { operand: { kind: 'projection' }, effect: 'replaces' },
+  $replaceWith: { operand: NEW_ROOT, effect: 'replaces' },
+  $replaceRoot: { operand: options({ newRoot: NEW_ROOT }, EXPRESSION), effect: 'replaces' },
+  $redact: { operand: EXPRESSION, effect: 'edits' },
+  $unwind: {
+    operand: options(
+      { path: { kind: 'unwound' }, includeArrayIndex: OUTPUT, preserveNullAndEmptyArrays: SCALAR },
+      NAME,
+      'path',
+    ),
+    effect: 'edits',
+  },
+  $setWindowFields: {
+    operand: options({ partitionBy: EXPRESSION, sortBy: ORDER, output: labels(ACCUMULATED) }, SCALAR),
+    effect: 'edits',
+  },
+  $densify: {
+    operand: options(
+      {
+        field: { ...PATH, becomes: 'subject' },
+        partitionByFields: PATH,
+        range: { kind: 'call', named: { bounds: SUBJECT_VALUES }, others: ARGUMENT },
+      },
+      NAME,
+    ),
+    effect: 'edits',
+  },
+  $fill: {
+    operand: options(
+      { partitionBy: EXPRESSION, partitionByFields: PATH, sortBy: ORDER, output: { kind: 'filled' } },
+      SCALAR,
+    ),
+    effect: 'edits',
+  },
+
+  $group: { operand: options({ _id: computed(EXPRESSION) }, ACCUMULATED), effect: 'builds' },
+  $sortByCount: { operand: computed(EXPRESSION, '_id'), effect: 'builds', adds: ['count'] },
+  $count: { operand: OUTPUT, effect: 'builds' },
+  $facet: { operand: labels(computed(PIPELINE)), effect: 'builds' },
+  $bucket: {
+    operand: options(
+      {
+        groupBy: computed(GROUPED, '_id'),
+        ...each('boundaries default', SUBJECT_VALUES),
+        output: labels(ACCUMULATED),
+      },
+      ARGUMENT,
+    ),
+    effect: 'builds',
+    adds: ['count'],
+  },
+  $bucketAuto: {
+    operand: options(
+      { groupBy: computed(EXPRESSION, '_id.min', '_id.max'), output: labels(ACCUMULATED) },
+      SCALAR,
+    ),
+    effect: 'builds',
+    adds: ['count'],
+  },
+
+  $lookup: {
+    operand: options(
+      {
+        from: COLLECTION,
+        localField: PATH,
+        foreignField: FOREIGN_PATH,
+        let: VARIABLES,
+        pipeline: FOREIGN_PIPELINE,
+        as: JOINED,
+      },
+      NAME,
+    ),
+    effect: 'edits',
+  },
+  $graphLookup: {
+    operand: options(
+      {
+        from: COLLECTION,
+        connectFromField: FOREIGN_PATH,
+        connectToField: { ...FOREIGN_PATH, becomes: 'subject' },
+        startWith: { kind: 'expression', meetsSubject: true },
+        restrictSearchWithMatch: { kind: 'filter', side: 'foreign' },
+        maxDepth: SCALAR,
+        depthField: { kind: 'output', side: 'foreign' },
+        as: JOINED,
+      },
+      NAME,
+    ),
+    effect: 'edits',
+  },
+  $unionWith: {
+    operand: options({ coll: COLLECTION, pipeline: FOREIGN_PIPELINE }, NAME, 'coll'),
+    effect: 'unites',
+  },
+
+  $documents: { operand: { kind: 'expression', becomes: 'documents' }, effect: 'replaces', place: 'first' },
+  $geoNear: {
+    operand: options(
+      { query: FILTER, key: PATH, near: { kind: 'point' }, ...each('distanceField includeLocs', OUTPUT) },
+      ARGUMENT,
+    ),
+    effect: 'edits',
+    place: 'first',
+  },
+  $search: { operand: orStored(SEARCH), effect: 'replaces', place: 'first' },
+  $searchMeta: { operand: orStored(SEARCH), effect: 'reports', place: 'first' },
+  $vectorSearch: {
+    operand: options({ filter: FILTER, parentFilter: orStored(FILTER), path: PATH, index: NAME }, SEARCH),
+    effect: 'edits',
+    place: 'first',
+  },
+  ...each<Stage>('$rankFusion $scoreFusion', { operand: FUSION, effect: 'edits', place: 'first' }),
+  $rerank: { operand: orStored(options({ path: PATH }, SCALAR)), effect: 'edits' },
+  $score: { operand: orStored(options({ score: EXPRESSION }, SCALAR)), effect: 'edits' },
+
+  ...each<Stage>(
+    `$changeStream $collStats $currentOp $indexStats $listLocalSessions $listSampledQueries $listSearchIndexes
+     $listSessions $planCacheStats $shardedDataDistribution`,
+    { operand: SCALAR, effect: 'reports', place: 'first' },
+  ),
+  $changeStreamSplitLargeEvent: { operand: SCALAR, effect: 'edits', place: 'last' },
+  $out: {
+    operand: orStored(options({ timeseries: options(each('timeField metaField', PATH), NAME) }, NAME)),
+    effect: 'reports',
+    place: 'last',
+  },
+  $merge: {
+    operand: options({ on: PATH, let: VARIABLES, whenMatched: { kind: 'pipeline', side: 'merged' } }, NAME),
+    effect: 'reports',
+    place: 'last',
+  },
+};
