@@ -2,13 +2,12 @@ import { inspect } from 'node:util';
 import { expect } from 'chai';
 import type { MongoClientOptions } from 'mongodb';
 import { READING_OPTIONS, WRITING_OPTIONS } from './bson-options';
+import { withoutEscapes } from './escapes';
 import { EXCEPTIONS } from './exceptions';
 import { FAULTS, type Fault } from './faults';
 import { ROWS } from './methods';
 import { type Outcomes, differences, summaryOf } from './outcome';
 import { outcomesOf } from './runner';
-
-// Mocha fails the running spec for an uncaught exception or an unhandled rejection.
 
 /** One for each way in which a reply is read: as a result, as an error for the caller, and as one for the driver. */
 const KINDS_OF_REPLY = ['no fault', 'a duplicate key', 'a step-down, with monitors that poll'];
@@ -39,7 +38,7 @@ async function expectParity(name: string, options?: MongoClientOptions) {
 
   const ordinaryRows = rows.filter((row) => !exceptionFor(row));
   const bare = options ? await outcomesOf('bare', ordinaryRows, FAULTS[name], options) : byDefault;
-  const mapped = await outcomesOf('mapped', rows, FAULTS[name], options);
+  const mapped = await withoutEscapes(() => outcomesOf('mapped', rows, FAULTS[name], options));
   const found = rows.flatMap((row) =>
     differences(mapped[row], exceptionFor(row)?.expected(row, byDefault) ?? bare[row], row),
   );

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { mapDatabase } from 'bson-mapper/mongodb';
-import { MongoClient, type MongoClientOptions } from 'mongodb';
+import { MongoClient, type MongoClientOptions, MongoError } from 'mongodb';
 import type { Fault } from './faults';
 import { type Call, ROWS, type Subject } from './methods';
 import { type Outcome, type Outcomes, commandData, dataOf } from './outcome';
@@ -27,6 +27,12 @@ export async function outcomesOf(
   const primary = await startPrimary();
   const client = new MongoClient(primary.uri, { ...CLIENT, ...fault.client, ...options });
   const outcomes: Outcomes = {};
+  // A monitor that streams catches its own exceptions, and takes them for a fault of the server.
+  const monitorBugs: Error[] = [];
+  client.on(
+    'serverHeartbeatFailed',
+    ({ failure }) => failure instanceof MongoError || monitorBugs.push(failure),
+  );
   try {
     await client.connect();
     for (const row of rows)
@@ -34,6 +40,7 @@ export async function outcomesOf(
         outcomeOf(ROWS[row], fault, { client, primary, isMapped }),
         `${side} ${row}`,
       );
+    if (monitorBugs.length > 0) throw monitorBugs[0];
     return outcomes;
   } finally {
     await client.close();
