@@ -49,11 +49,13 @@ describe('the cursors of a mapped collection', () => {
       out: ['others', 'others'],
     };
     for (const [name, [given, sent]] of Object.entries(RESHAPING)) {
-      it(`is the last in property names if it is ${name}, and gives untyped documents`, async () => {
+      it(`is followed by the next if it is ${name}, and gives untyped documents`, async () => {
         wire.replies.push(cursorReply([{ n: 1 }]));
         const cursor = orders().aggregate()[name](given).match({ netWeight: 4 });
         expect(await cursor.toArray()).to.deep.equal([{ n: 1 }]);
-        wire.expectSent(['pipeline'], [{ [`$${name}`]: sent }, { $match: { netWeight: 4 } }]);
+        const keepsField = name !== 'group' && name !== 'out';
+        const $match = keepsField ? { net_weight: new Double(4) } : { netWeight: 4 };
+        wire.expectSent(['pipeline'], [{ [`$${name}`]: sent }, { $match }]);
       });
     }
 

@@ -2,7 +2,6 @@ import type { Field, Layout } from '../codecs/class/layout.js';
 import type { Codec } from '../codecs/codec.js';
 import { type ValueClasses, asDouble } from '../codecs/tree-read.js';
 import { fitsObject } from '../values/document.js';
-import type { PlainObject } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 import { within } from '../wire/fault.js';
 import { type Branch, type Code, Scope, code, firstOf, joined } from './code.js';
@@ -24,8 +23,8 @@ export interface TreeRun {
   convert(codec: Codec, value: unknown): unknown;
 }
 
-/** Gives undefined for an instance that it has no shortcut for. */
-export type ToTree = (run: TreeRun, instance: object) => PlainObject | undefined;
+/** Gives undefined for a value that it has no shortcut for. */
+export type ToTree = (run: TreeRun, value: unknown) => unknown;
 
 /** An item's type byte and its shortest key. */
 const MIN_ITEM_SIZE = 3;
@@ -52,6 +51,22 @@ export function compileTree(layout: Layout): ToTree | undefined {
     ${assembly(fields)}
   }`;
   return instantiate(`converts ${layout.class.name} for the driver`, scope, generate);
+}
+
+/** As `compileTree`, for one value that is no container. */
+export function compileLeaf(codec: Codec): ToTree | undefined {
+  const scope = new Scope({ asDouble });
+  const branches = leafBranches(unwrapped(codec), code`value`, code`tree`, scope);
+  const generate = (): Code => code`function toTree(run, value) {
+    const { classes } = run;
+    let tree, size = 0, time = 0;
+    ${firstOf(branches, code`{\nreturn undefined;\n}`)}
+    run.count(size);
+    return tree;
+  }`;
+  return branches.length === 0
+    ? undefined
+    : instantiate(`converts ${codec.expected} for the driver`, scope, generate);
 }
 
 /** A literal is a third of the size of an object that grew key by key, and a batch holds thousands. */
@@ -85,6 +100,17 @@ function fieldCode({ slot, keyBytes, access, schema, codec, required, isEmpty }:
 
 function conversion(declared: Codec, value: Code, target: Code, depth: number, scope: Scope): Code {
   const codec = unwrapped(declared);
+  const branches = leafBranches(codec, value, target, scope);
+  if (codec.shape.kind === 'array') {
+    branches.push({
+      when: code`Array.isArray(${value})`,
+      run: arrayLoop(codec.shape.element, value, target, depth, scope),
+    });
+  }
+  return firstOf(branches, code`{\n${target} = run.convert(${scope.ref(declared)}, ${value});\n}`);
+}
+
+function leafBranches(codec: Codec, value: Code, target: Code, scope: Scope): Branch[] {
   const branches: Branch[] = fixedShortcutsOf(codec).map(({ type, size, canWrite }) => ({
     when: canWrite(value),
     run: code`${target} = ${asDriverValue(codec, type, value)};\nsize += ${size};`,
@@ -99,13 +125,13 @@ function conversion(declared: Codec, value: Code, target: Code, depth: number, s
       when: code`${value} instanceof classes.ObjectId`,
       run: code`${target} = ${value};\nsize += 12;`,
     });
-  } else if (shape.kind === 'array') {
+  } else if (shape.kind === 'objectIdString') {
     branches.push({
-      when: code`Array.isArray(${value})`,
-      run: arrayLoop(shape.element, value, target, depth, scope),
+      when: code`${scope.ref(codec)}.accepts(${value})`,
+      run: code`${target} = new classes.ObjectId(${value});\nsize += 12;`,
     });
   }
-  return firstOf(branches, code`{\n${target} = run.convert(${scope.ref(declared)}, ${value});\n}`);
+  return branches;
 }
 
 function asDriverValue({ shape }: Codec, type: ElementType, value: Code): Code {

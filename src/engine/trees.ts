@@ -1,9 +1,8 @@
-import type { Layout } from '../codecs/class/layout.js';
 import type { Codec, Read } from '../codecs/codec.js';
 import type { Plan } from '../codecs/plan.js';
 import { type ValueClasses, treeRead } from '../codecs/tree-read.js';
 import { unwrapped } from '../compile/shortcuts.js';
-import { type ToTree, type TreeRun, compileTree } from '../compile/tree.js';
+import { type ToTree, type TreeRun, compileLeaf, compileTree } from '../compile/tree.js';
 import type { Stored } from '../raw/binding.js';
 import { type Document, documentOf, isDocument, valueUnder } from '../values/document.js';
 import { type WireOptions, tooDeep, tooLarge } from '../wire/limits.js';
@@ -14,7 +13,7 @@ import { encodeValue, notADocument } from './encode.js';
 /** The shortcut counts a UTF-16 unit as one byte and an array's key as one digit, so it may be off by this factor. */
 const MAX_UNDERCOUNT = 4;
 
-const shortcuts = new WeakMap<Layout, ToTree | undefined>();
+const shortcuts = new WeakMap<Codec, ToTree | null>();
 
 /** Converts between domain values and the trees of `bson`'s values that a driver takes. It throws faults. */
 export class Trees {
@@ -94,21 +93,24 @@ class Run implements TreeRun {
 
   convert(codec: Codec, value: unknown): unknown {
     const { plan } = this.#trees;
-    if (plan.compiler !== undefined && typeof value === 'object' && value !== null) {
-      const tree = shortcutFor(unwrapped(codec), value)?.(this, value);
-      if (tree !== undefined) return tree;
-    }
+    const tree =
+      plan.compiler && value !== null ? shortcutFor(unwrapped(codec), value)?.(this, value) : undefined;
+    if (tree !== undefined) return tree;
     const stored = encodeValue(plan, codec, value, this.#depth);
     this.count(stored.bytes.length);
     return this.#trees.fromStored(stored);
   }
 }
 
-function shortcutFor(codec: Codec, value: object): ToTree | undefined {
-  const isVariant = codec.shape.kind === 'hierarchy' && codec.accepts(value);
-  const { shape } = isVariant ? codec.shape.hierarchy.codecToWrite(value) : codec;
-  if (shape.kind !== 'class') return undefined;
-  const layout = shape.layout();
-  if (!shortcuts.has(layout)) shortcuts.set(layout, compileTree(layout));
-  return shortcuts.get(layout);
+function shortcutFor(declared: Codec, value: unknown): ToTree | null {
+  const isVariant = declared.shape.kind === 'hierarchy' && declared.accepts(value);
+  const codec = isVariant ? declared.shape.hierarchy.codecToWrite(value as object) : declared;
+  const { shape } = codec;
+  if (shape.kind === 'class' && typeof value !== 'object') return null;
+  let shortcut = shortcuts.get(codec);
+  if (shortcut === undefined) {
+    shortcut = (shape.kind === 'class' ? compileTree(shape.layout()) : compileLeaf(codec)) ?? null;
+    shortcuts.set(codec, shortcut);
+  }
+  return shortcut;
 }

@@ -16,7 +16,9 @@ import { Aggregation } from './reading/aggregation.js';
 import { distinct } from './reading/distinct.js';
 import type { MappedFindCursor } from './reading/find-cursor.js';
 import { aggregate, find, findOne } from './reading/reads.js';
+import { offerForJoins } from './translate/documents.js';
 import type { Options } from './translate/options.js';
+import { propertyPath } from './translate/paths.js';
 import type {
   AggregateOptions,
   BulkOperation,
@@ -63,6 +65,7 @@ export class MappedCollection<T> {
     }
     this.native = native;
     this.#mapping = new Mapping(planFor(options), type);
+    offerForJoins(this, native, this.#mapping);
     this.#writes = new Writes(native, this.#mapping);
     this.options = this.#mapping.plan.options;
   }
@@ -81,7 +84,9 @@ export class MappedCollection<T> {
   toShell(query: Filter<T> | Pipeline<T>): string {
     const mapping = this.#mapping;
     return toShell(
-      Array.isArray(query) ? new Aggregation(mapping).followedBy(query).stages : sentFilter(mapping, query),
+      Array.isArray(query)
+        ? new Aggregation(mapping, { database: this.native.dbName }).followedBy(query).stages
+        : sentFilter(mapping, query),
     );
   }
 
@@ -111,7 +116,7 @@ export class MappedCollection<T> {
   /** An unreadable document is a `DecodeError`, unless `onError` takes it. */
   find(filter?: Filter<T>, options?: FindOptions<T>): MappedFindCursor<T>;
   find(filter: unknown = {}, options: object = {}): unknown {
-    return find(this.native, this.#mapping, filter, options as Options);
+    return find(this.native, this.#mapping.under(options), filter, options as Options);
   }
 
   /** With a projection, the result is a partial plain object, without defaults. */
@@ -121,7 +126,7 @@ export class MappedCollection<T> {
   ): Promise<Projected<T> | null>;
   findOne(filter?: Filter<T>, options?: Omit<FindOptions<T>, 'onError'>): Promise<T | null>;
   findOne(filter: unknown = {}, options: object = {}): Promise<unknown> {
-    return findOne(this.native, this.#mapping, filter, options as Options);
+    return findOne(this.native, this.#mapping.under(options), filter, options as Options);
   }
 
   /** In a subclass's collection, only that class's documents count. */
@@ -129,7 +134,10 @@ export class MappedCollection<T> {
     filter: Filter<T> = {} as Filter<T>,
     options?: Typed<driver.CountDocumentsOptions & driver.Abortable, T>,
   ): Promise<number> {
-    return this.native.countDocuments(sentFilter(this.#mapping, filter), sentOptions(this.#mapping, options));
+    return this.native.countDocuments(
+      sentFilter(this.#mapping.under(options), filter),
+      sentOptions(this.#mapping, options),
+    );
   }
 
   /** The number of documents in the whole collection, from its metadata, even if this is a subclass's. */
@@ -155,7 +163,7 @@ export class MappedCollection<T> {
     return distinct(this.native, this.#mapping, path, filter ?? {}, options as Options);
   }
 
-  /** Paths are translated up to and in the first reshaping stage. `type` is the class of what comes out. */
+  /** Paths and values are translated in every stage. `type` is the class of what comes out. */
   aggregate<Result>(
     pipeline: Pipeline<T>,
     type: Class<Result>,
@@ -197,7 +205,10 @@ export class MappedCollection<T> {
 
   /** The filter cannot be left out; `{}` matches any document. */
   async deleteOne(filter: Filter<T>, options?: Typed<driver.DeleteOptions, T>): Promise<driver.DeleteResult> {
-    return this.native.deleteOne(sentFilter(this.#mapping, filter), sentOptions(this.#mapping, options));
+    return this.native.deleteOne(
+      sentFilter(this.#mapping.under(options), filter),
+      sentOptions(this.#mapping, options),
+    );
   }
 
   /** The filter cannot be left out; `{}` matches every document. */
@@ -205,7 +216,10 @@ export class MappedCollection<T> {
     filter: Filter<T>,
     options?: Typed<driver.DeleteOptions, T>,
   ): Promise<driver.DeleteResult> {
-    return this.native.deleteMany(sentFilter(this.#mapping, filter), sentOptions(this.#mapping, options));
+    return this.native.deleteMany(
+      sentFilter(this.#mapping.under(options), filter),
+      sentOptions(this.#mapping, options),
+    );
   }
 
   /** Gives an instance, or with a projection a partial plain object. */
@@ -275,7 +289,7 @@ export class MappedCollection<T> {
    * For a bulk write that is its first error, and each of its `writeErrors` can be given too.
    */
   duplicateProperties(error: unknown): string[] | undefined {
-    return duplicatePaths(error)?.map((path) => this.#mapping.scope.propertyPath(path));
+    return duplicatePaths(error)?.map((path) => propertyPath(this.#mapping.scope.places, path));
   }
 
   /** In the pipeline, paths below `fullDocument` are property names. `updateDescription` stays as the driver reads it. */

@@ -1,17 +1,16 @@
 import type { Db } from 'mongodb';
 import type { UntypedDocument } from '../api/marshal.js';
 import { planFor } from '../engine/plans.js';
-import { SchemaError } from '../errors.js';
 import { CodecOptions, type CodecOptionsInit } from '../options/codec-options.js';
 import type { Pipeline } from '../query/types/pipeline.js';
-import { schemaOf } from '../schema/schema.js';
-import { type Class, nameOf } from '../values/class.js';
+import type { Class } from '../values/class.js';
 import { describe } from '../values/describe.js';
 import { MappedCollection } from './collection.js';
 import { type DriverOptions, splitOptions } from './driver/collection-options.js';
 import { Mapping } from './mapping.js';
 import type { MappedAggregationCursor } from './reading/aggregation-cursor.js';
 import { aggregate } from './reading/reads.js';
+import { collectionOf } from './translate/documents.js';
 import type { Options } from './translate/options.js';
 import type { AggregateOptions, WatchOptions } from './types.js';
 import type { MappedChangeStream } from './watching/change-stream.js';
@@ -79,12 +78,6 @@ export class MappedDatabase {
   get #untyped(): Mapping {
     return new Mapping(planFor(this.options), undefined);
   }
-}
-
-function collectionOf(type: Class): string {
-  const { collection } = schemaOf(type);
-  if (collection !== undefined) return collection;
-  throw new SchemaError(`${nameOf(type)} names no collection; write @BsonType({ collection: '…' })`);
 }
 
 /** Gives a database of the driver its codec options. */

@@ -1,20 +1,21 @@
-import { BSON } from 'mongodb';
 import type { Codec } from '../codecs/codec.js';
 import type { Plan } from '../codecs/plan.js';
 import { decode, decodeRecord } from '../engine/decode.js';
-import { Trees, storedAs } from '../engine/trees.js';
+import { type Trees, storedAs } from '../engine/trees.js';
 import type { Stored } from '../raw/binding.js';
-import { schemaOf } from '../schema/schema.js';
 import type { Class } from '../values/class.js';
-import type { Document } from '../values/document.js';
+import { type Document, isDocument } from '../values/document.js';
 import { ElementType } from '../wire/element-type.js';
 import { toEncodeError } from '../wire/report.js';
 import { AS_OBJECTS } from './driver/raw.js';
-import { sizedDocumentOf } from './driver/sized-document.js';
+import { type Documents, documentsOf } from './translate/documents.js';
+import { expression } from './translate/expression/analyse.js';
+import { declaration } from './translate/expression/variables.js';
 import { filter } from './translate/filter.js';
+import { Operand, type Variables } from './translate/operand.js';
 import { type Options, options } from './translate/options.js';
-import { Scope, operandOf } from './translate/scope.js';
-import { Subclass } from './translate/subclass.js';
+import type { Scope } from './translate/scope.js';
+import type { Subclass } from './translate/subclass.js';
 
 /** Reads one document of a reply. */
 export type Decode = (bytes: Uint8Array) => unknown;
@@ -29,23 +30,35 @@ export function translating<T>(what: string | undefined, translate: () => T, ind
 }
 
 /** One class under one set of options: what reading, writing and watching share. It throws faults. */
-export class Mapping {
+export class Mapping implements Documents {
   readonly trees: Trees;
   readonly root: Codec;
   readonly scope: Scope;
-  /** Set if the collection holds other classes' documents too. */
   readonly subclass: Subclass | undefined;
 
   constructor(
     readonly plan: Plan,
     readonly type: Class | undefined,
+    private readonly variables?: Variables,
   ) {
-    this.trees = new Trees(plan, BSON, sizedDocumentOf);
-    this.root = type === undefined ? plan.untyped : plan.rootCodec(type);
-    this.scope = new Scope(this.trees, [this.root], true);
-    const { shape } = this.root;
-    const isSubclass = shape.kind === 'hierarchy' && !shape.hierarchy.isRoot;
-    this.subclass = isSubclass ? new Subclass(shape.hierarchy, schemaOf(type!).discriminator) : undefined;
+    ({ scope: this.scope, subclass: this.subclass } = documentsOf(plan, type));
+    this.trees = this.scope.trees;
+    [this.root] = this.scope.codecs;
+  }
+
+  /** The same for one call, whose queries see the variables of its `let` option. */
+  under(given: object | undefined): Mapping {
+    const declared = (given as Options | undefined)?.let;
+    if (!isDocument(declared)) return this;
+    const { variables } = translating('options', () =>
+      declaration(this.scope.untyped, this.operand(declared), expression),
+    );
+    return new Mapping(this.plan, this.type, (name) => variables.get(name));
+  }
+
+  /** A whole filter, update or pipeline. */
+  operand(query: unknown): Operand {
+    return Operand.of(this.scope, query, this.variables);
   }
 
   get untyped(): Mapping {
@@ -70,12 +83,12 @@ export class Mapping {
   }
 
   filter(given: unknown): Document {
-    const translated = filter(this.scope, operandOf(given));
+    const translated = filter(this.scope, this.operand(given));
     return this.subclass?.narrow(translated) ?? translated;
   }
 
   options(given: Options | undefined): Options {
-    return { ...options(this.scope, given ?? {}), ...AS_OBJECTS };
+    return given ? { ...options(this.scope, given), ...AS_OBJECTS } : { ...AS_OBJECTS };
   }
 }
 

@@ -36,6 +36,7 @@ export function binderFor(node: Node, position: Position, depth = 0): Binder {
 }
 
 function place(value: unknown, position: Position): unknown {
+  if (position.admits?.(value)) return value;
   if (typeof value === 'object' && isSyntax(value)) {
     const { node, parameters } = unbind(value);
     return binderFor(node, position)(parameters);

@@ -3,7 +3,7 @@ import { Fault } from '../wire/fault.js';
 import { toEncodeError } from '../wire/report.js';
 import { type Binder, bindWith, binderFor } from './binder.js';
 import { PLACEHOLDER } from './node.js';
-import { ROOT } from './positions/root.js';
+import { ROOT } from './positions/roles.js';
 import { parseShell } from './shell/parse.js';
 import type { BoundQuery } from './types/unchecked.js';
 

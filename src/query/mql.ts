@@ -2,7 +2,7 @@ import { START, toParseError } from '../ejson/position.js';
 import { Fault } from '../wire/fault.js';
 import { type Binder, bindWith, binderFor } from './binder.js';
 import { PLACEHOLDER } from './node.js';
-import { ROOT } from './positions/root.js';
+import { ROOT } from './positions/roles.js';
 import { parseShell } from './shell/parse.js';
 import type { BoundQuery } from './types/unchecked.js';
 

@@ -123,6 +123,9 @@ export function variantsOf(type: Class): Map<Discriminator, Class> | undefined {
   return declared.find((declaration) => declaration?.options.discriminatorKey !== undefined)?.variants;
 }
 
+/** How many classes have joined a hierarchy. What was worked out before the last one did may no longer hold. */
+export let variantCount = 0;
+
 function registerVariant(type: Class, tag: Discriminator): void {
   const variants = variantsOf(type);
   if (variants === undefined) {
@@ -135,4 +138,5 @@ function registerVariant(type: Class, tag: Discriminator): void {
     throw new SchemaError(`${nameOf(type)} and ${nameOf(rival)} both have the discriminator ${literal(tag)}`);
   }
   variants.set(tag, type);
+  variantCount++;
 }

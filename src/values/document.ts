@@ -17,14 +17,26 @@ export class DocumentMap extends Map<string, unknown> {
 }
 
 export function documentOf(entries: Entries): Document {
-  return fitsObject(entries.map(([key]) => key)) ? Object.fromEntries(entries) : new DocumentMap(entries);
+  const document: PlainObject = {};
+  for (const [key, value] of entries) {
+    if (isDelicate(key))
+      return fitsObject(entries.map(([each]) => each))
+        ? Object.fromEntries(entries)
+        : new DocumentMap(entries);
+    document[key] = value;
+  }
+  return document;
+}
+
+function isDelicate(key: string): boolean {
+  return key === '_bsontype' || key === '__proto__' || startsWithDigit(key);
 }
 
 /** Whether an object would keep `keys` in their order, and the driver would take them all for data. */
 export function fitsObject(keys: readonly string[]): boolean {
+  if (!keys.some(isDelicate)) return true;
   if (keys.includes('_bsontype') || keys.includes('__proto__')) return false;
   // An object moves only the keys that are array indexes.
-  if (!keys.some(startsWithDigit)) return true;
   return Object.keys(Object.fromEntries(keys.map((key) => [key, true]))).every(
     (key, index) => key === keys[index],
   );

@@ -7,7 +7,6 @@ import type {
   ReshapingStage,
 } from '../../query/types/pipeline.js';
 import type { BoundQuery } from '../../query/types/unchecked.js';
-import type { Decode } from '../mapping.js';
 import type { Aggregation } from './aggregation.js';
 import { MappedCursor } from './cursor.js';
 import type { Reading } from './reading.js';
@@ -23,24 +22,16 @@ export class MappedAggregationCursor<Stored, T = Stored> extends MappedCursor<T>
   /** The driver's own cursor. It yields bytes. */
   declare readonly native: AggregationCursor;
   #aggregation: Aggregation;
-  /** Set where the results are read in one way, whatever the stages are. */
-  readonly #fixedDecode: Decode | undefined;
 
   /** @internal */
-  constructor(
-    native: AggregationCursor,
-    aggregation: Aggregation,
-    fixedDecode: Decode | undefined,
-    reading: Reading,
-  ) {
-    super(native, fixedDecode ?? aggregation.decode, reading);
+  constructor(native: AggregationCursor, aggregation: Aggregation, reading: Reading) {
+    super(native, aggregation.decode, reading);
     this.#aggregation = aggregation;
-    this.#fixedDecode = fixedDecode;
   }
 
   /** Adds a stage that passes documents on as they are. */
   addStage(stage: KeepingStage<Stored>): this;
-  /** Adds a stage that may reshape the documents. Later stages use the names that come out of it. */
+  /** Adds a stage that may reshape the documents. */
   addStage<Result = Reshaped<Stored, T>>(
     stage: ReshapingStage<Stored> | BoundQuery,
   ): MappedAggregationCursor<unknown, Result>;
@@ -121,7 +112,7 @@ export class MappedAggregationCursor<Stored, T = Stored> extends MappedCursor<T>
   override clone(): MappedAggregationCursor<Stored, T> {
     // The driver's clone shares its array of stages with the original.
     const native = Object.assign(this.native.clone(), { pipeline: [...this.native.pipeline] });
-    return new MappedAggregationCursor(native, this.#aggregation, this.#fixedDecode, this.reading);
+    return new MappedAggregationCursor(native, this.#aggregation, this.reading);
   }
 
   #add<Result>(stage: unknown): MappedAggregationCursor<unknown, Result> {
@@ -134,7 +125,7 @@ export class MappedAggregationCursor<Stored, T = Stored> extends MappedCursor<T>
     // A subclass's own `$match` may have to merge with the first stage, or follow it.
     if (holdsOnlyOurs) pipeline.splice(0, Infinity, ...stages);
     this.#aggregation = aggregation;
-    this.decode = this.#fixedDecode ?? aggregation.decode;
+    this.decode = aggregation.decode;
     return this as unknown as MappedAggregationCursor<unknown, Result>;
   }
 }

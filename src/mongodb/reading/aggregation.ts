@@ -1,34 +1,58 @@
 import type { Document } from '../../values/document.js';
 import { type Decode, type Mapping, translating } from '../mapping.js';
 import { pipeline } from '../translate/pipeline.js';
-import { type Scope, operandOf } from '../translate/scope.js';
+import type { Scope } from '../translate/scope.js';
+import { resultDecoder } from './result-class.js';
+import { asGiven } from './result-form.js';
+
+/** What the call that began a pipeline has said about it. */
+interface Terms {
+  readonly database: string;
+  /** The class that was named for the results. */
+  readonly results?: Mapping;
+  readonly isExplained?: boolean;
+  readonly tagInFilter?: boolean;
+}
 
 /** A translated pipeline over the documents of a mapping. It is immutable, so a cursor and its clones can share it. */
 export class Aggregation {
   readonly #mapping: Mapping;
+  readonly #terms: Terms;
   readonly #stages: readonly Document[];
   /** What comes out of the last stage. */
   readonly #scope: Scope;
 
-  constructor(mapping: Mapping, stages: readonly Document[] = [], scope: Scope = mapping.scope) {
+  constructor(
+    mapping: Mapping,
+    terms: Terms,
+    stages: readonly Document[] = [],
+    scope: Scope = mapping.scope,
+  ) {
     this.#mapping = mapping;
+    this.#terms = terms;
     this.#stages = stages;
     this.#scope = scope;
   }
 
   /** What to send, in an array that the driver may add to. */
   get stages(): Document[] {
-    return this.#mapping.subclass?.narrowStages(this.#stages) ?? [...this.#stages];
+    return this.#mapping.subclass?.narrowStages(this.#stages, this.#terms.tagInFilter) ?? [...this.#stages];
   }
 
-  /** Reads the results as the collection's class, unless a stage has reshaped them. */
+  /** Reads the results as the class that was named, or else as the collection's, unless a stage has reshaped them. */
   get decode(): Decode {
+    const { results, isExplained } = this.#terms;
+    if (isExplained) return asGiven;
+    if (results !== undefined) return resultDecoder(this.#scope, results);
     return (this.#scope === this.#mapping.scope ? this.#mapping : this.#mapping.untyped).decode;
   }
 
   /** This pipeline, followed by the stages in `given`. */
   followedBy(given: unknown): Aggregation {
-    const { stages, scope } = translating('pipeline', () => pipeline(this.#scope, operandOf(given)));
-    return new Aggregation(this.#mapping, [...this.#stages, ...stages], scope);
+    const mapping = this.#mapping;
+    const { stages, scope } = translating('pipeline', () =>
+      pipeline(this.#scope, mapping.operand(given), this.#terms),
+    );
+    return new Aggregation(mapping, this.#terms, [...this.#stages, ...stages], scope);
   }
 }

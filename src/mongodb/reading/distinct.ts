@@ -6,7 +6,6 @@ import { KEEPING_SUBTYPES } from '../driver/bson-options.js';
 import { explains } from '../driver/raw.js';
 import { type Mapping, sentFilter, sentOptions, translating } from '../mapping.js';
 import type { Options } from '../translate/options.js';
-import { Scope } from '../translate/scope.js';
 
 /**
  * Only documents can be had as bytes, and under these settings the driver changes the rest least.
@@ -33,7 +32,7 @@ export async function distinct(
   const [selector, sent] = [sentFilter(mapping, filter), sentOptions(mapping, options)];
   if (explains(options)) return native.distinct(stored, selector, sent);
   const values = await native.distinct(stored, selector, { ...sent, ...EXACT_VALUES });
-  const unwound = new Scope(scope.trees, [...scope.items.codecs, ...scope.codecs]);
+  const unwound = scope.of([...scope.items.codecs, ...scope.codecs]);
   return values.map((value) => mapping.decodeValue(unwound, storedAs(mapping.plan, withRawDocuments(value))));
 }
 

@@ -5,13 +5,35 @@ import { checkValue } from '../../wire/check.js';
 import { ElementType } from '../../wire/element-type.js';
 import type { Reader } from '../../wire/reader.js';
 import { alternativesOf, elementsOf, stepsFrom } from '../translate/places.js';
-import type { Selection } from '../translate/projection.js';
+import type { Projected } from '../translate/stages/projection.js';
+
+/** What a projection asks for below one stored key. */
+interface Selection {
+  readonly children: Map<string, Selection>;
+  isUntyped: boolean;
+}
+
+function selectionOf(paths: readonly Projected[]): Selection {
+  const root: Selection = { children: new Map(), isUntyped: false };
+  for (const { segments, isUntyped } of paths) {
+    const selected = (segments.at(-1) === '$' ? segments.slice(0, -1) : segments).reduce(
+      ({ children }, segment) => {
+        if (!children.has(segment)) children.set(segment, { children: new Map(), isUntyped: false });
+        return children.get(segment)!;
+      },
+      root,
+    );
+    selected.isUntyped = isUntyped;
+  }
+  return root;
+}
 
 /**
  * Reads what a projection returned into plain objects, under property names. No instance is made of a
  * part of a document, since its initialisers would pass for stored values. A whole field is read as usual.
  */
-export function partialRead(root: Codec, selection: Selection, untyped: Codec): Read {
+export function partialRead(root: Codec, paths: readonly Projected[], untyped: Codec): Read {
+  const selection = selectionOf(paths);
   const readValue = (
     reader: Reader,
     type: ElementType,
@@ -39,7 +61,7 @@ export function partialRead(root: Codec, selection: Selection, untyped: Codec): 
     while (reader.pos < end) {
       const type = reader.element(end);
       const key = reader.key();
-      const steps = codecs.flatMap((codec) => stepsFrom(codec, key, 'stored'));
+      const steps = stepsFrom(codecs, key, 'stored');
       const child = selected.children.get(key);
       const [step] = steps;
       if (step === undefined) {

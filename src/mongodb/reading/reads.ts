@@ -8,7 +8,7 @@ import { MappedAggregationCursor } from './aggregation-cursor.js';
 import { Aggregation } from './aggregation.js';
 import { MappedFindCursor } from './find-cursor.js';
 import { readingOf } from './reading.js';
-import { asGiven, askingForBytes, decoderFor, returning } from './result-form.js';
+import { askingForBytes, decoderFor, returning } from './result-form.js';
 
 export function find(native: Collection, mapping: Mapping, filter: unknown, options: Options): unknown {
   const { sent, form } = returning(mapping, options);
@@ -36,14 +36,13 @@ export function aggregate(
   second: object | undefined,
 ): unknown {
   const [type, options = {}] = typeAndOptions(first as Options, second as Options);
-  const aggregation = new Aggregation(mapping).followedBy(pipeline);
-  const named = type && new Mapping(mapping.plan, type as Class);
+  const aggregation = new Aggregation(mapping.under(options), {
+    database: 'dbName' in native ? native.dbName : native.databaseName,
+    results: type && new Mapping(mapping.plan, type as Class),
+    isExplained: explains(options),
+    tagInFilter: Boolean(options.tagInFilter),
+  }).followedBy(pipeline);
   const reading = readingOf(native, options);
   const cursor = native.aggregate(aggregation.stages, askingForBytes(mapping, options));
-  return new MappedAggregationCursor(
-    cursor,
-    aggregation,
-    explains(options) ? asGiven : named?.decode,
-    reading,
-  );
+  return new MappedAggregationCursor(cursor, aggregation, reading);
 }

@@ -5,9 +5,9 @@ import { concat, viewOf } from '../../wire/bytes.js';
 import { ElementType } from '../../wire/element-type.js';
 import { AS_BYTES, explains } from '../driver/raw.js';
 import { type Decode, type Mapping, sentOptions, translating } from '../mapping.js';
+import { invalidQuery } from '../translate/operand.js';
 import type { Options } from '../translate/options.js';
-import { projection } from '../translate/projection.js';
-import { invalidQuery, operandOf } from '../translate/scope.js';
+import { projection } from '../translate/stages/projection.js';
 import { partialRead } from './partial.js';
 
 /** What decides the form of a find's results. All but `decode` are the driver's options. */
@@ -41,12 +41,11 @@ export function projecting(
 ): { projection: Document | undefined; decode: Decode } {
   if (given === undefined || given === null) return { projection: undefined, decode: mapping.decode };
   const { plan, root, scope, type } = mapping;
-  const { projection: translated, selection } = translating('projection', () =>
-    projection(scope, operandOf(Array.isArray(given) ? flagsFor(given) : given)),
+  const { projection: translated, paths } = translating('projection', () =>
+    projection(scope, mapping.operand(Array.isArray(given) ? flagsFor(given) : given), 'read'),
   );
-  if (type === undefined || selection.children.size === 0)
-    return { projection: translated, decode: mapping.decode };
-  const read = partialRead(root, selection, plan.untyped);
+  if (type === undefined || paths.length === 0) return { projection: translated, decode: mapping.decode };
+  const read = partialRead(root, paths, plan.untyped);
   return { projection: translated, decode: (bytes) => decodeBy(plan, { read }, bytes, ElementType.Document) };
 }
 

@@ -1,57 +1,54 @@
-import { type Document, hasDollar, hasOperators, isDocument } from '../../values/document.js';
+import { CLAUSES, CONDITIONS } from '../../query/grammar/filters.js';
+import { type Role, lookUp } from '../../query/grammar/roles.js';
 import { isPattern } from '../../query/guards.js';
-import { expression } from './expression.js';
-import { bound, compared, verbatim } from './operands.js';
-import { STORED, type Operand, type Scope, at, distinctly, invalidQuery } from './scope.js';
-
-const LOGICAL = new Set(['$and', '$or', '$nor']);
+import { type Document, hasDollar, hasOperators } from '../../values/document.js';
+import { bound, compared, verbatim } from './constants.js';
+import { expression } from './expression/analyse.js';
+import { jsonSchema } from './json-schema.js';
+import { type Operand, at, distinctly, invalidQuery } from './operand.js';
+import { STORED } from './paths.js';
+import type { Scope } from './scope.js';
 
 function isOperator(key: string): boolean {
   return hasDollar(key) && !key.startsWith(`${STORED}.`);
 }
 
 export function filter(scope: Scope, operand: Operand): Document {
-  const entries = scope.entries(operand, 'a filter').map(([key, part]): [string, unknown] => {
-    if (LOGICAL.has(key)) return [key, scope.list(part, 'filters').map((clause) => filter(scope, clause))];
-    if (isOperator(key))
-      return [key, at({ segments: [key] }, () => (key === '$expr' ? expression : verbatim)(scope, part))];
+  const entries = operand.entries('a filter').map(([key, part]): [string, unknown] => {
+    if (isOperator(key)) return [key, clause(scope, key, lookUp(CLAUSES, key), part)];
     const target = scope.resolve(key, part.names);
     return [target.path, at(target, () => condition(target.scope, part))];
   });
   return distinctly(entries);
 }
 
+function clause(scope: Scope, name: string, role: Role | undefined, operand: Operand): unknown {
+  if (role?.kind === 'list') return operand.items('filters').map((item) => filter(scope, item));
+  return at({ segments: [name] }, () => {
+    if (role?.kind === 'expression') return expression(scope, operand).emit();
+    return (role?.kind === 'schema' ? jsonSchema : verbatim)(scope, operand);
+  });
+}
+
 function condition(scope: Scope, operand: Operand): unknown {
-  if (holdsOperators(operand))
-    return scope.map(operand, 'operators', (part, name) => operator(scope, name, part));
+  if (operand.holdsOperators) return operand.map('operators', (part, name) => operator(scope, name, part));
   const tree = compared(scope, operand);
+  if (typeof tree !== 'object') return tree;
   // A value stays a value, whatever its codec makes of it.
   return hasOperators(tree) || (isPattern(tree) && !isPattern(operand.value)) ? { $eq: tree } : tree;
 }
 
-function holdsOperators({ value, isBound }: Operand): boolean {
-  return !isBound && hasOperators(value);
-}
-
 function operator(scope: Scope, name: string, operand: Operand): unknown {
-  switch (name) {
-    case '$eq':
-    case '$ne':
+  switch (lookUp(CONDITIONS, name)?.kind) {
+    case 'value':
       return compared(scope, operand);
-    case '$gt':
-    case '$gte':
-    case '$lt':
-    case '$lte':
+    case 'bound':
       return bound(scope, operand);
-    case '$in':
-    case '$nin':
-    case '$all':
-      return scope
-        .list(operand, 'values')
-        .map((item) => (holdsOperators(item) ? condition(scope, item) : compared(scope, item)));
-    case '$not':
+    case 'members':
+      return operand.items('values').map((item) => (item.holdsOperators ? condition : compared)(scope, item));
+    case 'condition':
       return condition(scope, operand);
-    case '$elemMatch':
+    case 'element':
       return elementMatch(itemsOf(scope, name), operand);
     default:
       if (!hasDollar(name)) throw invalidQuery(`the key ${name} stands among operators`);
@@ -61,14 +58,14 @@ function operator(scope: Scope, name: string, operand: Operand): unknown {
 
 /** Operators on each item, or a filter on its fields. */
 export function elementMatch(items: Scope, operand: Operand): unknown {
-  if (operand.isBound || !isDocument(operand.value)) return condition(items, operand);
-  const [first] = items.entries(operand, 'conditions');
-  const isCondition =
-    first !== undefined && isOperator(first[0]) && !LOGICAL.has(first[0]) && first[0] !== '$expr';
-  return isCondition ? condition(items, operand) : filter(items, operand);
+  if (!operand.isDocument) return condition(items, operand);
+  const [[first = ''] = []] = operand.fields();
+  const isCondition = isOperator(first) && lookUp(CLAUSES, first) === undefined;
+  return (isCondition ? condition : filter)(items, operand);
 }
 
-export function itemsOf({ items }: Scope, name: string): Scope {
-  if (items.codecs.length === 0) throw invalidQuery(`${name} needs an array, and the field is none`);
-  return items;
+export function itemsOf(scope: Scope, name: string): Scope {
+  if (!scope.items.isEmpty) return scope.items;
+  if (scope.isLenient) return scope.untyped;
+  throw invalidQuery(`${name} needs an array, and the field is none`);
 }

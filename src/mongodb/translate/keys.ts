@@ -1,8 +1,9 @@
 import { boundIn } from '../../query/marks.js';
 import { describe } from '../../values/describe.js';
 import { type Entries, entriesOf, hasOperators, isDocument } from '../../values/document.js';
-import { verbatim } from './operands.js';
-import { type Scope, invalidQuery, operandOf } from './scope.js';
+import { verbatim } from './constants.js';
+import { Operand, distinctly, invalidQuery } from './operand.js';
+import type { Scope } from './scope.js';
 
 /** What the driver takes for the second half of `[path, direction]`, and not for another path. */
 const DIRECTIONS = {
@@ -10,23 +11,41 @@ const DIRECTIONS = {
   index: /^(?:-?1|2d|2dsphere|text|hashed|geoHaystack)$/,
 };
 
-export type KeysOf = keyof typeof DIRECTIONS;
+type KeysOf = keyof typeof DIRECTIONS;
 
 /** A sort or an index's keys, in any of the driver's spellings, as stored paths in order. */
 export function orderedKeys(scope: Scope, spec: unknown, use: KeysOf): Map<string, unknown> {
   const names = boundIn(spec) === undefined ? 'property' : 'stored';
   const storedPath = (path: string, direction: unknown): string => {
-    if (path === '$natural' || path === '$**' || hasOperators(direction)) return path;
+    if (isFree(path, direction)) return path;
     const wildcard = path.endsWith('.$**') ? '.$**' : '';
     return scope.resolve(path.slice(0, path.length - wildcard.length), names).path + wildcard;
   };
   const keys = new Map<string, unknown>();
   for (const [path, direction] of pairsOf(spec, use)) {
     // A direction goes as it is, but the driver would print or write one of any size.
-    if (isContainer(direction)) verbatim(scope, operandOf(direction));
+    if (isContainer(direction)) verbatim(scope, Operand.of(scope, direction));
     keys.set(storedPath(path, direction), direction);
   }
   return keys;
+}
+
+/** The same inside a query: a document of paths and directions, or one direction for whole values. */
+export function sortKeys(scope: Scope, operand: Operand): unknown {
+  if (!operand.isDocument || scope.isEmpty) return verbatim(scope, operand);
+  return distinctly(
+    operand
+      .fields()
+      .map(([path, part]) => [
+        isFree(path, part.value) ? path : scope.resolve(path, part.names).path,
+        verbatim(scope, part),
+      ]),
+  );
+}
+
+/** `$meta` may stand under a key that is no field. */
+function isFree(path: string, direction: unknown): boolean {
+  return path === '$natural' || path === '$**' || hasOperators(direction);
 }
 
 function isContainer(value: unknown): boolean {

@@ -1,9 +1,10 @@
 import { type Document, documentOf, entriesOf, isDocument } from '../../values/document.js';
 import { numericOf } from '../../values/numbers.js';
+import { bound, verbatim } from './constants.js';
 import { filter } from './filter.js';
 import { orderedKeys } from './keys.js';
-import { bound, verbatim } from './operands.js';
-import { type Operand, Scope, type Target, operandOf } from './scope.js';
+import { Operand, mapPaths } from './operand.js';
+import type { Scope, Target } from './scope.js';
 
 /** The options of any operation, of which some hold paths or values. */
 export type Options = Readonly<Record<string, unknown>>;
@@ -15,8 +16,8 @@ const keys: Translate = (scope, value) => documentOf([...orderedKeys(scope, valu
 /** A number bounds the coordinates of a 2d index; a document bounds the keys of a scan. */
 const limit: Translate = (scope, value) =>
   isDocument(value)
-    ? scope.mapPaths(operandOf(value), 'bounds', indexKey)
-    : verbatim(scope, operandOf(value));
+    ? mapPaths(scope, Operand.of(scope, value), 'bounds', indexKey)
+    : verbatim(scope, Operand.of(scope, value));
 
 /** In a hashed index the key is an int64, whatever the field holds. */
 function indexKey(operand: Operand, { scope }: Target): unknown {
@@ -37,7 +38,7 @@ function flags(scope: Scope, value: unknown): Document {
           }),
         )
       : part;
-  return scope.mapPaths(operandOf(value), 'paths', (part, target) =>
+  return mapPaths(scope, Operand.of(scope, value), 'paths', (part, target) =>
     nested(target.scope, verbatim(scope, part)),
   );
 }
@@ -53,8 +54,8 @@ const OPTIONS: Readonly<Record<string, Translate>> = {
   hint: (scope, value) => (typeof value === 'string' ? value : keys(scope, value)),
   min: limit,
   max: limit,
-  let: (scope, value) => verbatim(scope, operandOf(value)),
-  partialFilterExpression: (scope, value) => filter(scope, operandOf(value)),
+  let: (scope, value) => verbatim(scope, Operand.of(scope, value)),
+  partialFilterExpression: (scope, value) => filter(scope, Operand.of(scope, value)),
   weights: keys,
   wildcardProjection: flags,
   language_override: languageField,
@@ -63,9 +64,11 @@ const OPTIONS: Readonly<Record<string, Translate>> = {
 
 /** The options that hold paths or values are translated, and all others pass through. */
 export function options(scope: Scope, given: Options): Options {
-  const entries = Object.entries(given).map(([name, value]) => {
-    const isTranslated = value !== undefined && value !== null && Object.hasOwn(OPTIONS, name);
-    return [name, isTranslated ? OPTIONS[name](scope, value) : value];
-  });
-  return Object.fromEntries(entries);
+  const sent = { ...given };
+  for (const name in sent) {
+    const value = sent[name];
+    if (value !== undefined && value !== null && Object.hasOwn(OPTIONS, name))
+      sent[name] = OPTIONS[name](scope, value);
+  }
+  return sent;
 }

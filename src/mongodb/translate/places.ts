@@ -2,22 +2,51 @@ import { type Field, type Layout, type Member, type Part, propertyOf } from '../
 import { type Codec, childrenOf, nonNull } from '../../codecs/codec.js';
 import { ElementType } from '../../wire/element-type.js';
 
-// One step of a path through a plan. A path may fit several codecs at once: the subclasses of a
-// hierarchy, or the members of a union.
+// One step of a path through a plan, or through what a pipeline has made of it. A path may fit several places at
+// once: the subclasses of a hierarchy, the members of a union, or the branches of a condition.
 
-/** How a query spells its paths. Under `either`, a name is first a stored key, then a property, and else goes as it is. */
+/** How a path is spelled. Under `either`, a name is first a key that the documents have, and then a property. */
 export type Names = 'property' | 'stored' | 'either';
 
 /** An inline class has no codec, because it has no document of its own. */
-export type Place = Codec | Part;
+export type Place = Codec | Part | Built | Listed;
 
-interface Step {
+/** A document that a query has made or changed. */
+export class Built {
+  /** Documents can share what they were built from, many times over. */
+  readonly steps = new Map<string, Step[]>();
+
+  constructor(
+    /** What it was made from, which tells the properties of the fields that it kept. */
+    readonly base: readonly Place[],
+    /** By stored key. */
+    readonly own: ReadonlyMap<string, Entry>,
+    /** Whether it has only its own keys. */
+    readonly isClosed: boolean,
+  ) {}
+}
+
+export interface Entry {
+  readonly places: readonly Place[];
+  /** The query gave it its value. Otherwise it is the base's field, or what is left of that. */
+  readonly isComputed: boolean;
+}
+
+/** An array that a query has made. */
+export class Listed {
+  constructor(readonly items: readonly Place[]) {}
+}
+
+export interface Step {
   readonly place: Place;
   /** What the step adds to the stored path. An inline member adds nothing. */
   readonly key: string | undefined;
   /** What it adds to the path in code. */
   readonly properties: readonly string[];
   readonly field?: Field;
+  readonly isComputed?: boolean;
+  /** The name was looked for in each item of an array. */
+  readonly isInItems?: boolean;
 }
 
 /** An index, or one of the positional operators `$`, `$[]` and `$[name]`. */
@@ -44,13 +73,21 @@ export function elementsOf(codecs: readonly Codec[], untyped: Codec): Codec[] {
   });
 }
 
-export function stepsFrom(place: Place, segment: string, names: Names): Step[] {
+export function stepsFrom(places: readonly Place[], segment: string, names: Names): Step[] {
+  if (names !== 'either') return places.flatMap((place) => stepsFromOne(place, segment, names));
+  // A map and an untyped document may have any key, which says nothing about this one.
+  const isKnown = ({ field, isComputed, key }: Step): boolean =>
+    Boolean(field || isComputed || key === undefined);
+  const stored = stepsFrom(places, segment, 'stored');
+  if (stored.some(isKnown)) return stored;
+  const properties = stepsFrom(places, segment, 'property').filter(isKnown);
+  return properties.length > 0 ? properties : stored;
+}
+
+function stepsFromOne(place: Place, segment: string, names: Names): Step[] {
+  if (place instanceof Built) return fromBuilt(place, segment, names);
+  if (place instanceof Listed) return fromArray(place.items, segment, names);
   if (!isCodec(place)) return byProperty(place, segment);
-  if (names === 'either') {
-    const stored = stepsFrom(place, segment, 'stored');
-    return stored.length > 0 ? stored : stepsFrom(place, segment, 'property');
-  }
-  const into = (codec: Codec): Step[] => [{ place: codec, key: segment, properties: [segment] }];
   return alternativesOf(place).flatMap((codec) => {
     const { shape } = codec;
     switch (shape.kind) {
@@ -58,22 +95,55 @@ export function stepsFrom(place: Place, segment: string, names: Names): Step[] {
         return names === 'stored' ? byKey(shape.layout(), segment) : byProperty(shape.layout(), segment);
       case 'array':
       case 'set':
-        // The server looks for any other name in each item.
-        return ARRAY_PLACE.test(segment) ? into(shape.element) : stepsFrom(shape.element, segment, names);
-      case 'tuple':
-        if (!ARRAY_PLACE.test(segment))
-          return shape.members.flatMap((member) => stepsFrom(member, segment, names));
-        return shape.members
-          .filter((_, index) => segment[0] === '$' || index === Number(segment))
-          .flatMap(into);
+        return fromArray([shape.element], segment, names);
+      case 'tuple': {
+        const isIndex = /^\d+$/.test(segment);
+        const members = shape.members.filter((_, index) => !isIndex || index === Number(segment));
+        return fromArray(members, segment, names);
+      }
       case 'map':
       case 'record':
-        return into(shape.element);
+        return [into(shape.element, segment)];
       case 'any':
-        return into(codec);
+        return [into(codec, segment)];
       default:
         return [];
     }
+  });
+}
+
+function into(place: Place, key: string): Step {
+  return { place, key, properties: [key] };
+}
+
+function fromArray(items: readonly Place[], segment: string, names: Names): Step[] {
+  if (ARRAY_PLACE.test(segment)) return items.map((item) => into(item, segment));
+  // The server looks for any other name in each item.
+  return stepsFrom(items, segment, names).map((step) => ({ ...step, isInItems: true }));
+}
+
+function fromBuilt(built: Built, segment: string, names: Names): Step[] {
+  const memo = `${names} ${segment}`;
+  let steps = built.steps.get(memo);
+  if (steps === undefined) {
+    const byPlace = new Map(stepsInBuilt(built, segment, names).map((step) => [step.place, step]));
+    built.steps.set(memo, (steps = [...byPlace.values()]));
+  }
+  return steps;
+}
+
+function stepsInBuilt({ base, own, isClosed }: Built, segment: string, names: Names): Step[] {
+  const changed = (step: Omit<Step, 'place'>, { places, isComputed }: Entry): Step[] =>
+    places.map((place) => ({ ...step, place, isComputed: isComputed || step.isComputed }));
+  const inherited = stepsFrom(base, segment, names);
+  const named = own.get(segment);
+  if (named !== undefined && (names === 'stored' || inherited.every(({ key }) => key === segment)))
+    return changed(inherited[0] ?? { key: segment, properties: [segment] }, named);
+  return inherited.flatMap((step) => {
+    if (step.key === undefined) return [{ ...step, place: new Built([step.place], own, isClosed) }];
+    const entry = own.get(step.key);
+    if (entry !== undefined) return changed(step, entry);
+    return isClosed ? [] : [step];
   });
 }
 

@@ -1,12 +1,11 @@
 import type { Hierarchy } from '../../codecs/class/hierarchy.js';
+import { lookUp } from '../../query/grammar/roles.js';
+import { STAGES } from '../../query/grammar/stages.js';
 import { lineageOf, variantsOf } from '../../schema/declarations.js';
 import type { Discriminator } from '../../schema/options.js';
 import { type Class, nameOf } from '../../values/class.js';
 import { type Document, documentOf, entriesOf, valueUnder } from '../../values/document.js';
-import { invalidQuery } from './scope.js';
-
-/** The server takes these only as the first stage. */
-const LEADING_STAGES = ['$geoNear', '$search', '$vectorSearch'];
+import { invalidQuery } from './operand.js';
 
 /** Keeps the operations of a subclass's collection to that class and its own subclasses. */
 export class Subclass {
@@ -38,13 +37,20 @@ export class Subclass {
     return valueUnder(filter, own[0]) === this.#tag ? filter : { $and: [filter, documentOf([own])] };
   }
 
-  narrowStages(stages: readonly Document[]): Document[] {
+  /** With `tagInFilter`, a vector search looks only among these documents, so that they alone count for its limit. */
+  narrowStages(stages: readonly Document[], tagInFilter = false): Document[] {
     const [first = {}, ...rest] = stages;
-    const match = valueUnder(first, '$match');
+    const [[name = '', operand] = []] = entriesOf(first);
     // `$text` must stay in the first stage.
-    if (match !== undefined) return [{ $match: this.narrow(match as Document) }, ...rest];
-    const index = LEADING_STAGES.some((name) => valueUnder(first, name) !== undefined) ? 1 : 0;
-    return stages.toSpliced(index, 0, { $match: this.narrow({}) });
+    if (name === '$match') return [{ $match: this.narrow(operand as Document) }, ...rest];
+    if (name === '$vectorSearch' && tagInFilter) {
+      const filter = this.narrow((valueUnder(operand as Document, 'filter') ?? {}) as Document);
+      return [{ $vectorSearch: { ...(operand as object), filter } }, ...rest];
+    }
+    const { place, effect } = lookUp(STAGES, name) ?? {};
+    const passesDocuments = effect !== 'reports' && name !== '$documents';
+    if (place === 'first' && !passesDocuments) return [...stages];
+    return stages.toSpliced(place === 'first' ? 1 : 0, 0, { $match: this.narrow({}) });
   }
 
   /** Makes an upsert store the tag. The server copies it from the filter only where that names just one. */

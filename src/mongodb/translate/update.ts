@@ -1,4 +1,7 @@
+import { nonNull } from '../../codecs/codec.js';
 import { NUMERIC_TYPES, numericCodecFor } from '../../codecs/numbers.js';
+import { type Change, lookUp } from '../../query/grammar/roles.js';
+import { UPDATES } from '../../query/grammar/updates.js';
 import {
   type Document,
   documentOf,
@@ -11,13 +14,14 @@ import {
 import { numericOf } from '../../values/numbers.js';
 import { ElementType, typeName } from '../../wire/element-type.js';
 import { Fault } from '../../wire/fault.js';
-import { sortKeys } from './expression.js';
+import { compared, isNumeric, stored, targetOf, verbatim } from './constants.js';
 import { elementMatch, filter, itemsOf } from './filter.js';
-import { compared, isNumeric, stored, targetOf, verbatim } from './operands.js';
-import { updatePipeline } from './pipeline.js';
-import { alternativesOf } from './places.js';
+import { sortKeys } from './keys.js';
+import { type Operand, invalidQuery, mapPaths } from './operand.js';
+import { pipeline } from './pipeline.js';
+import { type Names, alternativesOf } from './places.js';
 import { aliasPaths, checkRemovable } from './removal.js';
-import { type Operand, Scope, type Target, invalidQuery } from './scope.js';
+import { Scope, type Target } from './scope.js';
 
 type Translate = (operand: Operand, target: Target, root: Scope) => unknown;
 
@@ -28,6 +32,8 @@ const assign: Translate = (operand, { scope }) =>
 /** The server gives the result the wider of the two types, so the operand must be of the field's own. */
 const amount: Translate = (operand, { scope }) => {
   const { value, isDomain } = operand;
+  const [first] = scope.codecs;
+  if (isNumeric(nonNull(first))) return stored(scope, operand);
   const codecs = scope.codecs.flatMap(alternativesOf);
   const isTaken = codecs.some((codec) => isNumeric(codec) || codec.accepts(value));
   const type = codecs
@@ -47,9 +53,9 @@ const remove: Translate = (operand, target, root) => {
 /** `unset` is what `fields` was translated to. A value that stayed under an alias would be read in its place. */
 function withAliases(root: Scope, fields: Operand, unset: Document): Document {
   const entries = new Map(entriesOf(unset));
-  for (const [path, { names, value }] of root.entries(fields, 'fields')) {
+  for (const [path, { names, value }] of fields.entries('fields')) {
     if (value === undefined) continue;
-    for (const alias of aliasPaths(root, root.resolve(path, names), names)) entries.set(alias, '');
+    for (const alias of aliasPaths(root, root.resolve(path, names))) entries.set(alias, '');
   }
   return documentOf([...entries]);
 }
@@ -79,38 +85,33 @@ function append(name: string): Translate {
     if (name === '$push' && isAlways('set', scope)) {
       throw invalidQuery('$push could store an item twice, which a Set cannot read; use $addToSet');
     }
-    if (operand.isBound || !hasOperators(operand.value)) {
+    if (!operand.holdsOperators) {
       const tree = stored(items, operand);
       return hasOperators(tree) ? { $each: [tree] } : tree;
     }
-    return scope.map(operand, 'modifiers', (part, modifier) => {
-      if (modifier === '$each') return scope.list(part, 'values').map((item) => stored(items, item));
+    return operand.map('modifiers', (part, modifier) => {
+      if (modifier === '$each') return part.items('values').map((item) => stored(items, item));
       return modifier === '$sort' ? sortKeys(items, part) : verbatim(scope, part);
     });
   };
 }
 
-const OPERATORS: Readonly<Record<string, Translate>> = {
-  $set: assign,
-  $setOnInsert: assign,
-  $min: assign,
-  $max: assign,
-  $inc: amount,
-  $mul: amount,
-  $bit: (operand, target, root) =>
-    target.scope.map(operand, 'bitwise operations', (part) => amount(part, target, root)),
-  $unset: remove,
-  $currentDate: currentDate,
-  $rename(operand, target, root) {
+const BY_ROLE: Readonly<Record<Change, Translate>> = {
+  assigned: assign,
+  amount,
+  bits: (operand, target, root) => operand.map('bitwise operations', (part) => amount(part, target, root)),
+  removed: remove,
+  clock: currentDate,
+  newPath(operand, target, root) {
     checkRemovable(root, target);
     return targetOf(root, operand).path;
   },
-  $push: append('$push'),
-  $addToSet: append('$addToSet'),
-  $pop: (operand, { scope }) => verbatim(resizedItems(scope, '$pop'), operand),
-  $pull: (operand, { scope }) => elementMatch(resizedItems(scope, '$pull'), operand),
-  $pullAll: (operand, { scope }) =>
-    scope.list(operand, 'values').map((item) => compared(resizedItems(scope, '$pullAll'), item)),
+  pushed: append('$push'),
+  added: append('$addToSet'),
+  popped: (operand, { scope }) => verbatim(resizedItems(scope, '$pop'), operand),
+  pulled: (operand, { scope }) => elementMatch(resizedItems(scope, '$pull'), operand),
+  pulledAll: (operand, { scope }) =>
+    operand.items('values').map((item) => compared(resizedItems(scope, '$pullAll'), item)),
 };
 
 export interface Changes {
@@ -118,49 +119,47 @@ export interface Changes {
   readonly arrayFilters: Document[] | undefined;
 }
 
-export function update(root: Scope, operand: Operand, arrayFilters: Operand): Changes {
-  /** The items that each `$[name]` stands for. */
-  const named = new Map<string, Scope>();
-  const translate = (fields: Operand, name: string): Document => {
-    if (!hasDollar(name))
-      throw invalidQuery(`expected an update operator such as $set, found the key ${name}`);
-    for (const [path, { names }] of root.entries(fields, `the fields of ${name}`)) {
-      for (const { 1: identifier, 0: place, index } of path.matchAll(/\.\$\[(\w+)\]/g)) {
-        named.set(identifier, root.resolve(path.slice(0, index + place.length), names).scope);
-      }
-    }
-    const translated = root.mapPaths(fields, 'fields', (part, target) =>
-      Object.hasOwn(OPERATORS, name) ? OPERATORS[name](part, target, root) : verbatim(root, part),
-    );
-    return name === '$unset' ? withAliases(root, fields, translated) : translated;
-  };
+export function update(root: Scope, operand: Operand, arrayFilters: Operand | undefined): Changes {
   const changes = Array.isArray(operand.value)
-    ? updatePipeline(root, operand)
-    : root.map(operand, 'an update', translate);
-  if (arrayFilters.value === undefined) return { update: changes, arrayFilters: undefined };
-  const identifiers = new IdentifierScope(root, named);
+    ? pipeline(root, operand, { isUpdate: true }).stages
+    : operand.map('an update', (fields, name) => operator(root, name, fields));
+  if (arrayFilters === undefined) return { update: changes, arrayFilters };
+  const identifiers = new IdentifierScope(root, operand);
   return {
     update: changes,
-    arrayFilters: root.list(arrayFilters, 'filters').map((item) => filter(identifiers, item)),
+    arrayFilters: arrayFilters.items('filters').map((item) => filter(identifiers, item)),
   };
+}
+
+function operator(root: Scope, name: string, fields: Operand): Document {
+  if (!hasDollar(name)) throw invalidQuery(`expected an update operator such as $set, found the key ${name}`);
+  const role = lookUp(UPDATES, name)?.kind;
+  const translated = mapPaths(root, fields, `the fields of ${name}`, (part, target) =>
+    role === undefined ? verbatim(root, part) : BY_ROLE[role](part, target, root),
+  );
+  return role === 'removed' ? withAliases(root, fields, translated) : translated;
 }
 
 /** In an array filter, a path begins with the name that the update gave to an item. */
 class IdentifierScope extends Scope {
-  readonly #named: ReadonlyMap<string, Scope>;
+  /** The items that each `$[name]` stands for. */
+  readonly #named = new Map<string, Scope>();
 
-  constructor({ trees }: Scope, named: ReadonlyMap<string, Scope>) {
-    super(trees, []);
-    this.#named = named;
+  constructor(root: Scope, changes: Operand) {
+    super(root.trees, []);
+    const paths = changes.isDocument ? changes.fields().flatMap(([, fields]) => fields.fields()) : [];
+    for (const [path, { names }] of paths) {
+      for (const { 1: identifier, 0: place, index } of path.matchAll(/\.\$\[(\w+)\]/g))
+        this.#named.set(identifier, root.resolve(path.slice(0, index + place.length), names).scope);
+    }
   }
 
-  override resolve(path: string, names: Operand['names']): Target {
-    const [identifier, ...rest] = path.split('.');
+  override resolve(path: string, names: Names): Target {
+    const [identifier, ...rest] = this.segmentsOf(path);
     const scope = this.#named.get(identifier);
     if (scope === undefined)
       throw invalidQuery(`an array filter names ${identifier}, but the update has no $[${identifier}]`);
-    const below =
-      rest.length === 0 ? { segments: [], scope, fields: [] } : scope.resolve(rest.join('.'), names);
+    const below = scope.follow(rest, names);
     const segments = [identifier, ...below.segments];
     return { ...below, segments, path: segments.join('.') };
   }

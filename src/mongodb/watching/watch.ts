@@ -1,6 +1,7 @@
 import type { Collection, Db, Document } from 'mongodb';
+import { lookUp } from '../../query/grammar/roles.js';
+import { STAGES, type Stage } from '../../query/grammar/stages.js';
 import { RawDocument } from '../../raw/raw-document.js';
-import { hasDollar } from '../../values/document.js';
 import { isPlainObject } from '../../values/recognise.js';
 import { KEEPING_SUBTYPES, promoted } from '../driver/bson-options.js';
 import { AS_OBJECTS } from '../driver/raw.js';
@@ -8,12 +9,9 @@ import { type Decode, Mapping, translating } from '../mapping.js';
 import { type Reading, readingOf } from '../reading/reading.js';
 import type { Options } from '../translate/options.js';
 import { pipeline } from '../translate/pipeline.js';
-import type { Names } from '../translate/places.js';
-import { Scope, type Target, operandOf } from '../translate/scope.js';
 import type { Subclass } from '../translate/subclass.js';
 import { MappedChangeStream } from './change-stream.js';
-
-const IMAGES = ['fullDocument', 'fullDocumentBeforeChange'];
+import { IMAGES, eventScope } from './events.js';
 
 /**
  * A change stream cannot be `raw`, and the driver leaves only an array's documents as bytes. So the
@@ -31,33 +29,6 @@ const WRAPPING_STAGES = [
   { $project: Object.fromEntries(IMAGES.map((image) => [image, 0])) },
 ];
 
-const PATH_INTO_DOCUMENT =
-  /^(fullDocument|fullDocumentBeforeChange|documentKey|updateDescription\.updatedFields)\.(.*)$/s;
-
-/** In an event, only the paths that lead into a document are the class's. */
-class EventScope extends Scope {
-  readonly #document: Scope;
-
-  constructor(document: Scope) {
-    super(document.trees, document.untyped.codecs);
-    this.#document = document;
-  }
-
-  override resolve(path: string, names: Names): Target {
-    const [, prefix, rest] = PATH_INTO_DOCUMENT.exec(path) ?? [];
-    if (prefix === undefined) return super.resolve(path, names);
-    const target = this.#document.resolve(
-      rest,
-      prefix === 'documentKey' && rest === '_id' ? 'stored' : names,
-    );
-    return {
-      ...target,
-      segments: [...prefix.split('.'), ...target.segments],
-      path: `${prefix}.${target.path}`,
-    };
-  }
-}
-
 /** Opens a change stream whose events hold the documents of `mapping`. The pipeline may be left out. */
 export function watch<T>(
   native: Collection | Db,
@@ -70,7 +41,10 @@ export function watch<T>(
   // The driver puts every option that it does not know into the `$changeStream` stage.
   const { onError: _, ...sent } = options;
   const { subclass } = mapping;
-  const { stages } = translating('pipeline', () => pipeline(new EventScope(mapping.scope), operandOf(given)));
+  const events = eventScope(mapping.scope);
+  const { stages } = translating('pipeline', () =>
+    pipeline(events, mapping.under(options).operand(given), {}),
+  );
   const narrowing = subclass === undefined ? [] : [ownEvents(subclass)];
   const leading = stages.filter((stage) => !mustBeLast(stage));
   const stream = native.watch([...narrowing, ...leading, ...WRAPPING_STAGES, ...stages.filter(mustBeLast)], {
@@ -94,12 +68,16 @@ function ownEvents(subclass: Subclass): Document {
   return { $match: { $or: [...withOwnImage, withoutImage] } };
 }
 
+function rowOf(stage: Document): Stage | undefined {
+  return lookUp(STAGES, Object.keys(stage)[0]);
+}
+
 function mustBeLast(stage: Document): boolean {
-  return '$changeStreamSplitLargeEvent' in stage;
+  return rowOf(stage)?.place === 'last';
 }
 
 function mayReshape(stage: Document): boolean {
-  return Object.keys(stage).some((name) => hasDollar(name) && name !== '$match');
+  return rowOf(stage)?.effect !== 'keeps';
 }
 
 function unwrap(event: Document, mapping: Mapping, decode: Decode, { bsonOptions }: Reading): Document {

@@ -4,7 +4,7 @@ import { isPlainObject } from '../../values/recognise.js';
 import { KEEPING_SUBTYPES } from '../driver/bson-options.js';
 import { type Mapping, sentOptions, translating } from '../mapping.js';
 import type { Options } from '../translate/options.js';
-import { invalidQuery } from '../translate/scope.js';
+import { invalidQuery } from '../translate/operand.js';
 import { type Insertion, insertion, insertionAsIs, replacement, update } from './statements.js';
 
 interface IdsByIndex {
@@ -23,7 +23,7 @@ export class Batch {
   #upserts = false;
 
   constructor(mapping: Mapping, native: Collection, options: object | undefined) {
-    this.#mapping = mapping;
+    this.#mapping = mapping.under(options);
     this.#native = native;
     this.#options = sentOptions(mapping, options);
   }

@@ -4,7 +4,7 @@ import { isPlainObject } from '../../values/recognise.js';
 import { type Mapping, sentOptions, translating } from '../mapping.js';
 import { orderedKeys } from '../translate/keys.js';
 import { type Options, options } from '../translate/options.js';
-import { invalidQuery } from '../translate/scope.js';
+import { invalidQuery } from '../translate/operand.js';
 
 export function createIndex(
   native: Collection,

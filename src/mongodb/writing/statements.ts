@@ -8,7 +8,7 @@ import { Fault } from '../../wire/fault.js';
 import { sizedDocumentOf } from '../driver/sized-document.js';
 import type { Mapping } from '../mapping.js';
 import type { Options } from '../translate/options.js';
-import { invalidQuery, operandOf } from '../translate/scope.js';
+import { invalidQuery } from '../translate/operand.js';
 import { type Changes, update as translateUpdate } from '../translate/update.js';
 import { type IdHolder, checkServerId, idHolderOf, isAbsent, newId, newKey } from './ids.js';
 import { checkUpsertId, withUpsertId } from './upsert.js';
@@ -73,13 +73,18 @@ export function replacement(
 }
 
 export function update(
-  { scope, subclass }: Mapping,
+  mapping: Mapping,
   given: unknown,
   selector: Document,
   { arrayFilters, upsert }: Options,
   native: Collection,
 ): Changes {
-  const changes = translateUpdate(scope, operandOf(given), operandOf(arrayFilters ?? undefined));
+  const { scope, subclass } = mapping;
+  const changes = translateUpdate(
+    scope,
+    mapping.operand(given),
+    isAbsent(arrayFilters) ? undefined : mapping.operand(arrayFilters),
+  );
   if (!upsert) return changes;
   const tagged = subclass?.tagged(changes.update) ?? changes.update;
   return { ...changes, update: withUpsertId(scope, selector, tagged, native) };

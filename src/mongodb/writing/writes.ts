@@ -40,7 +40,9 @@ export class Writes {
   }
 
   replaceOne(filter: unknown, value: unknown, options: object | undefined): Promise<object> {
-    return this.#change(options, (sent) => this.#native.replaceOne(...this.#replacing(filter, value, sent)));
+    return this.#change(options, (sent) =>
+      this.#native.replaceOne(...this.#replacing(filter, value, options, sent)),
+    );
   }
 
   update(
@@ -49,37 +51,51 @@ export class Writes {
     changes: unknown,
     options: object | undefined,
   ): Promise<object> {
-    return this.#change(options, (sent) => this.#native[method](...this.#updating(filter, changes, sent)));
+    return this.#change(options, (sent) =>
+      this.#native[method](...this.#updating(filter, changes, options, sent)),
+    );
   }
 
   findOneAndUpdate(filter: unknown, changes: unknown, options: object | undefined): Promise<unknown> {
     return this.#modify(options, (sent) =>
-      this.#native.findOneAndUpdate(...this.#updating(filter, changes, sent)),
+      this.#native.findOneAndUpdate(...this.#updating(filter, changes, options, sent)),
     );
   }
 
   findOneAndReplace(filter: unknown, value: unknown, options: object | undefined): Promise<unknown> {
     return this.#modify(options, (sent) =>
-      this.#native.findOneAndReplace(...this.#replacing(filter, value, sent)),
+      this.#native.findOneAndReplace(...this.#replacing(filter, value, options, sent)),
     );
   }
 
   findOneAndDelete(filter: unknown, options: object | undefined): Promise<unknown> {
     return this.#modify(options, (sent) =>
-      this.#native.findOneAndDelete(sentFilter(this.#mapping, filter), sent),
+      this.#native.findOneAndDelete(sentFilter(this.#mapping.under(options), filter), sent),
     );
   }
 
   /** The driver's arguments for a replacement. */
-  #replacing(filter: unknown, value: unknown, sent: Options): [Document, Document, Options] {
-    const selector = sentFilter(this.#mapping, filter);
-    return [selector, translating(undefined, () => replacement(this.#mapping, value, selector, sent)), sent];
+  #replacing(
+    filter: unknown,
+    value: unknown,
+    options: object | undefined,
+    sent: Options,
+  ): [Document, Document, Options] {
+    const mapping = this.#mapping.under(options);
+    const selector = sentFilter(mapping, filter);
+    return [selector, translating(undefined, () => replacement(mapping, value, selector, sent)), sent];
   }
 
   /** The driver's arguments for an update. */
-  #updating(filter: unknown, given: unknown, sent: Options): [Document, driver.Document, Options] {
-    const selector = sentFilter(this.#mapping, filter);
-    const changes = translating('update', () => update(this.#mapping, given, selector, sent, this.#native));
+  #updating(
+    filter: unknown,
+    given: unknown,
+    options: object | undefined,
+    sent: Options,
+  ): [Document, driver.Document, Options] {
+    const mapping = this.#mapping.under(options);
+    const selector = sentFilter(mapping, filter);
+    const changes = translating('update', () => update(mapping, given, selector, sent, this.#native));
     return [selector, changes.update, { ...sent, arrayFilters: changes.arrayFilters }];
   }
 
@@ -94,7 +110,7 @@ export class Writes {
   }
 
   async #modify(given: object | undefined, run: (sent: Options) => Promise<unknown>): Promise<unknown> {
-    const mapping = this.#mapping;
+    const mapping = this.#mapping.under(given);
     const options = (given ?? {}) as Options;
     const { sent, form } = returning(mapping, options);
     const reply = (await run({ ...sent, includeResultMetadata: true })) as driver.Document;

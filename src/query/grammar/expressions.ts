@@ -2,6 +2,7 @@ import {
   CODE,
   type Call,
   EXPRESSION,
+  type Expression,
   LITERAL,
   NAME,
   ORDER,
@@ -22,6 +23,8 @@ export type Result =
   | 'values'
   /** It compares its tied operands, and a constant that a field cannot hold is a mistake. */
   | 'verdict'
+  /** The last `total`. */
+  | 'total'
   /** Some of its `items`. */
   | 'selection'
   /** The documents among its operands, laid over each other. */
@@ -33,7 +36,7 @@ export type Result =
   /** Its input, with another value under its `key`. */
   | 'edit';
 
-const VALUE: Role = { kind: 'expression', tie: 'value' };
+const VALUE: Expression = { kind: 'expression', tie: 'value' };
 const VALUES: Role = { kind: 'expression', tie: 'values' };
 const ITEMS: Role = { kind: 'expression', tie: 'items' };
 const KEY: Role = { kind: 'key' };
@@ -52,8 +55,8 @@ const overItems = (operands: Table<Role>): Role =>
 
 /** Its operands are expressions, and its result is of no field's type. */
 const COMPUTES: Operator = { operand: EXPRESSION };
-const RANKED = options({ input: ITEMS, sortBy: ORDER, output: VALUE }, EXPRESSION);
-const ACCESS = options({ input: VALUE, field: KEY, value: EXPRESSION }, NAME, 'field');
+const RANKED = options({ input: ITEMS, sortBy: ORDER, output: { ...VALUE, sees: 'itemAsRoot' } }, EXPRESSION);
+const ACCESS = options({ input: VALUE, field: KEY, value: { ...EXPRESSION, sees: 'field' } }, NAME, 'field');
 
 export const EXPRESSIONS: Table<Operator> = {
   ...each('$abs $add $ceil $divide $exp $floor $ln $log $log10 $mod $multiply $pow $rand $round', COMPUTES),
@@ -87,14 +90,15 @@ export const EXPRESSIONS: Table<Operator> = {
   ...each('$setEquals $setIsSubset', { operand: all(VALUES) }),
 
   $cond: {
-    // oxlint-disable-next-line unicorn/no-thenable
     operand: call({ positions: [EXPRESSION, VALUE, VALUE], named: { then: VALUE, else: VALUE } }),
     gives: 'value',
   },
-  // oxlint-disable-next-line unicorn/no-thenable
   $switch: { operand: named({ branches: all(named({ then: VALUE })), default: VALUE }), gives: 'value' },
   $ifNull: { operand: all(VALUE), gives: 'value' },
-  $let: { operand: options({ vars: { kind: 'variables' }, in: VALUE }, EXPRESSION), gives: 'value' },
+  $let: {
+    operand: options({ vars: { kind: 'variables' }, in: { ...VALUE, sees: 'variables' } }, EXPRESSION),
+    gives: 'value',
+  },
 
   ...each<Operator>('$min $max', { operand: call({ alone: VALUES, others: VALUE }), gives: 'value' }),
   ...each<Operator>('$arrayElemAt $first $last', { operand: first(VALUES), gives: 'value' }),
@@ -104,9 +108,9 @@ export const EXPRESSIONS: Table<Operator> = {
     operand: all(VALUES),
     gives: 'values',
   }),
-  $map: { operand: overItems({ in: VALUE }), gives: 'values' },
-  $reduce: { operand: overItems({ initialValue: VALUE, in: VALUE }), gives: 'value' },
-  $filter: { operand: overItems({ cond: EXPRESSION }), gives: 'selection' },
+  $map: { operand: overItems({ in: { ...VALUE, sees: 'item' } }), gives: 'values' },
+  $reduce: { operand: overItems({ initialValue: VALUE, in: { ...VALUE, sees: 'total' } }), gives: 'total' },
+  $filter: { operand: overItems({ cond: { ...EXPRESSION, sees: 'item' } }), gives: 'selection' },
   $sortArray: { operand: RANKED, gives: 'selection' },
   ...each<Operator>('$top $bottom', { operand: RANKED, gives: 'value' }),
   ...each<Operator>('$topN $bottomN', { operand: RANKED, gives: 'values' }),

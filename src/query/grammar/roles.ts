@@ -6,6 +6,20 @@ export type Table<Row> = Readonly<Record<string, Row>>;
 export type Role =
   Leaf | Expression | Call | Options | Each | Path | Filter | Stages | Output | Computed | OrStored;
 
+/** What an update's operator does with the value under each of its paths. */
+export type Change =
+  | 'assigned'
+  | 'amount'
+  | 'bits'
+  | 'removed'
+  | 'newPath'
+  | 'clock'
+  | 'pushed'
+  | 'added'
+  | 'popped'
+  | 'pulled'
+  | 'pulledAll';
+
 /** A role that needs no more than its name. */
 export interface Leaf {
   readonly kind:
@@ -23,18 +37,7 @@ export interface Leaf {
     | 'condition'
     | 'element'
     | 'schema'
-    // In an update.
-    | 'assigned'
-    | 'amount'
-    | 'bits'
-    | 'removed'
-    | 'newPath'
-    | 'clock'
-    | 'pushed'
-    | 'added'
-    | 'popped'
-    | 'pulled'
-    | 'pulledAll'
+    | Change
     // In an expression.
     | 'key'
     | 'variable'
@@ -69,6 +72,11 @@ export type Tie = 'value' | 'values' | 'items';
 export interface Expression {
   readonly kind: 'expression';
   readonly tie?: Tie;
+  /**
+   * What is in sight in it: the operator's `variables`, each `item`, that and the `total` so far, or each item as
+   * the document. With `field` it is the new value of the field that the operator names.
+   */
+  readonly sees?: 'variables' | 'item' | 'total' | 'itemAsRoot' | 'field';
   /** In a stage: what its value becomes. The subject is what `subjectValues` are values of. */
   readonly becomes?: 'subject' | 'document' | 'documents';
   /** In a stage: it is compared with the subject. */
@@ -92,9 +100,9 @@ export interface Options {
   readonly shorthand?: string;
 }
 
-/** An array, or a document whose keys are paths of the input or else labels. */
+/** An array, or a document whose keys are the program's own labels. */
 export interface Each {
-  readonly kind: 'list' | 'paths' | 'labels';
+  readonly kind: 'list' | 'labels';
   readonly of: Role;
 }
 

@@ -179,7 +179,7 @@ export const STAGES: Table<Stage> = {
   },
   ...each<Stage>('$rankFusion $scoreFusion', { operand: FUSION, effect: 'edits', place: 'first' }),
   $rerank: { operand: orStored(options({ path: PATH }, SCALAR)), effect: 'edits' },
-  $score: { operand: orStored(options({ score: EXPRESSION }, SCALAR)), effect: 'edits' },
+  $score: { operand: orStored(options(each('score weight', EXPRESSION), SCALAR)), effect: 'edits' },
 
   ...each<Stage>(
     `$changeStream $collStats $currentOp $indexStats $listLocalSessions $listSampledQueries $listSearchIndexes

@@ -1,4 +1,8 @@
-import { type Leaf, type Table, each } from './roles.js';
+import { type Change, type Table, each } from './roles.js';
+
+interface Leaf {
+  readonly kind: Change;
+}
 
 /** The operand of each of these is a document of paths. This is the role of what stands under a path. */
 export const UPDATES: Table<Leaf> = {

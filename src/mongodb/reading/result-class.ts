@@ -1,0 +1,161 @@
+import type { Codec, Shape } from '../../codecs/codec.js';
+import { NUMERIC_TYPES } from '../../codecs/numbers.js';
+import { inspect } from '../../engine/decode.js';
+import { encodeValue } from '../../engine/encode.js';
+import { ElementType } from '../../wire/element-type.js';
+import { ElementCursor } from '../../wire/elements.js';
+import { Fault } from '../../wire/fault.js';
+import { decodeUtf8 } from '../../wire/utf8-decode.js';
+import type { Writer } from '../../wire/writer.js';
+import type { Decode, Mapping } from '../mapping.js';
+import { type Step, alternativesOf, stepsFrom } from '../translate/places.js';
+import type { Scope } from '../translate/scope.js';
+
+// A pipeline's results hold computed fields under the names that were written, and other fields under the keys of
+// the classes that they came from. Before a result class reads them, each is put under the key of its property there.
+
+/** Reads the documents of `scope` as the class of `results`. */
+export function resultDecoder(scope: Scope, results: Mapping): Decode {
+  const fitting = Fitting.of(scope, results.scope);
+  if (fitting === undefined) return results.decode;
+  return (bytes) => {
+    let fitted = bytes;
+    try {
+      const write = (writer: Writer): ElementType => fitting.write(writer, ElementType.Document, bytes);
+      fitted = encodeValue(results.plan, { write }, undefined).bytes;
+    } catch (error) {
+      // The class then meets the same bytes, and reports what is wrong with them.
+      if (!(error instanceof Fault)) throw error;
+    }
+    return results.decode(fitted);
+  };
+}
+
+/** What becomes of the element under one key. */
+interface Move {
+  /** How its value is fitted where it stays. */
+  readonly staying: Fitting | undefined;
+  /** The field whose property it is named after, if that has another key. */
+  readonly to?: { readonly key: string; readonly codec: Codec; readonly fitting: Fitting | undefined };
+  readonly isComputed: boolean;
+}
+
+interface Element {
+  readonly key: string;
+  readonly type: ElementType;
+  readonly value: Uint8Array;
+}
+
+/** The kinds whose stored form depends on the options, which a joined collection has of its own. */
+const BY_OPTIONS: readonly Shape['kind'][] = ['uuid', 'uuidString', 'plainDate', 'plainDateTime'];
+
+/** Bounds what the keys of a map can make it remember. */
+const MAX_MOVES = 1000;
+
+/** How the values of one scope are rewritten, so that the codecs of another read them. */
+class Fitting {
+  readonly #moves = new Map<string, Move>();
+  #items: [Fitting | undefined] | undefined;
+
+  private constructor(
+    private readonly from: Scope,
+    private readonly to: Scope,
+  ) {}
+
+  /** Undefined where the bytes will do as they are. */
+  static of(from: Scope, to: Scope): Fitting | undefined {
+    const wanted = to.codecs.flatMap(alternativesOf);
+    const isSame =
+      from.codecs.length === from.places.length &&
+      from.codecs.flatMap(alternativesOf).every((codec) => wanted.includes(codec));
+    return isSame || !from.isTyped || !to.isTyped ? undefined : new Fitting(from, to);
+  }
+
+  write(writer: Writer, type: ElementType, bytes: Uint8Array): ElementType {
+    if (type !== ElementType.Document && type !== ElementType.Array) return this.#leaf(writer, type, bytes);
+    const elements = elementsOf(bytes);
+    const [items] = (this.#items ??= [Fitting.of(this.from.items, this.to.items)]);
+    const start = writer.open();
+    if (type === ElementType.Array) for (const item of elements) put(writer, item.key, item, items);
+    else this.#fields(writer, elements);
+    writer.close(start);
+    return type;
+  }
+
+  #fields(writer: Writer, elements: readonly Element[]): void {
+    const stored = new Set(elements.map(({ key }) => key));
+    const movers = new Map<string, Element>();
+    for (const element of elements) {
+      const { to, isComputed } = this.#moveOf(element.key);
+      if (to === undefined || movers.has(to.key)) continue;
+      // What was computed is newer than what is stored. One that cannot be read is an error only if nothing else can.
+      const isReadable = reads(to.codec, element.type);
+      if (stored.has(to.key) ? isComputed && isReadable : isComputed || isReadable)
+        movers.set(to.key, element);
+    }
+    for (const element of elements) {
+      const { to, staying } = this.#moveOf(element.key);
+      if (to !== undefined && movers.get(to.key) === element) put(writer, to.key, element, to.fitting);
+      else if (!movers.has(element.key)) put(writer, element.key, element, staying);
+    }
+  }
+
+  #moveOf(key: string): Move {
+    let move = this.#moves.get(key);
+    if (move === undefined) {
+      move = this.#findMove(key);
+      if (this.#moves.size < MAX_MOVES) this.#moves.set(key, move);
+    }
+    return move;
+  }
+
+  #findMove(key: string): Move {
+    const given = stepsFrom(this.from.places, key, 'stored');
+    const isComputed = given.some((step) => step.isComputed);
+    const fittingTo = (steps: readonly Step[]): Fitting | undefined =>
+      Fitting.of(this.from.of(given.map(({ place }) => place)), this.to.of(steps.map(({ place }) => place)));
+    const byKey = stepsFrom(this.to.places, key, 'stored');
+    const source = given.find((step) => step.field ?? step.isComputed);
+    if (source === undefined || byKey.some(({ field }) => field))
+      return { staying: fittingTo(byKey), isComputed };
+    let byProperty: Step[] = [];
+    let { places } = this.to;
+    for (const property of source.properties) {
+      byProperty = stepsFrom(places, property, 'property');
+      places = byProperty.map(({ place }) => place);
+    }
+    const field = byProperty[0]?.field;
+    const to = field && { key: field.key, codec: field.codec, fitting: fittingTo(byProperty) };
+    return { staying: fittingTo(byKey), to, isComputed };
+  }
+
+  #leaf(writer: Writer, type: ElementType, bytes: Uint8Array): ElementType {
+    const [from, to] = [this.from, this.to].map(({ codecs }) =>
+      codecs.flatMap(alternativesOf).find(({ shape }) => BY_OPTIONS.includes(shape.kind)),
+    );
+    if (from !== undefined && from.shape.kind === to?.shape.kind && from.storedTypes.includes(type))
+      return to.write(writer, inspect({ type, bytes }, this.from.trees.plan.options, from.read));
+    writer.raw(bytes);
+    return type;
+  }
+}
+
+function elementsOf(bytes: Uint8Array): Element[] {
+  const elements: Element[] = [];
+  for (const cursor = new ElementCursor(bytes, 0, bytes.length); cursor.next();) {
+    const key = decodeUtf8(bytes, cursor.start + 1, cursor.valueStart - 1, 'strict');
+    elements.push({ key, type: cursor.type, value: bytes.subarray(cursor.valueStart, cursor.valueEnd) });
+  }
+  return elements;
+}
+
+function put(writer: Writer, key: string, { type, value }: Element, fitting: Fitting | undefined): void {
+  const element = writer.key(key);
+  if (fitting === undefined) writer.raw(value);
+  writer.setType(element, fitting?.write(writer, type, value) ?? type);
+}
+
+function reads({ storedTypes }: Codec, type: ElementType): boolean {
+  const isNumber = (each: ElementType): boolean => NUMERIC_TYPES.includes(each);
+  return storedTypes.includes(type) || (isNumber(type) && storedTypes.some(isNumber));
+}

@@ -1,0 +1,53 @@
+import { Built, type Entry, Listed, type Place, isCodec, stepsFrom } from './places.js';
+import type { Scope } from './scope.js';
+
+/** What a query does to the field at one stored path. */
+export interface Edit {
+  readonly segments: readonly string[];
+  /** What the field holds afterwards. Undefined if that is what it held. */
+  readonly holds?: Scope;
+  /** The value is a new one, and not what is left of the field's own. */
+  readonly isComputed: boolean;
+}
+
+export function computes(segments: readonly string[], holds: Scope): Edit {
+  return { segments, holds, isComputed: true };
+}
+
+/** The documents of `scope` after `edits`. If they are `closed`, they have no other fields. */
+export function edited(scope: Scope, edits: readonly Edit[], isClosed = false): Scope {
+  if (edits.length === 0 && !isClosed) return scope;
+  const byKey = new Map<string, Edit[]>();
+  for (const { segments, ...rest } of edits) {
+    if (!byKey.has(segments[0])) byKey.set(segments[0], []);
+    byKey.get(segments[0])!.push({ ...rest, segments: segments.slice(1) });
+  }
+  // Laid into one table rather than over each other, the edits of a thousand stages nest no deeper than one's.
+  const [first] = scope.places;
+  const earlier = scope.places.length === 1 && first instanceof Built ? first : undefined;
+  const own = new Map(isClosed ? [] : earlier?.own);
+  for (const [key, below] of byKey) own.set(key, entryAfter(scope, key, below, isClosed));
+  return scope.of([new Built(earlier?.base ?? scope.places, own, isClosed || (earlier?.isClosed ?? false))]);
+}
+
+function entryAfter(scope: Scope, key: string, edits: readonly Edit[], isClosed: boolean): Entry {
+  const steps = stepsFrom(scope.places, key, 'stored');
+  const before = scope.of([...new Set(steps.map(({ place }) => place))]);
+  const whole = edits.findLast(({ segments }) => segments.length === 0);
+  const after = whole === undefined ? editedWithin(before, edits, isClosed) : (whole.holds ?? before);
+  const isNew = whole?.isComputed ?? steps.length === 0;
+  return {
+    places: (after.isEmpty ? after.untyped : after).places,
+    isComputed: isNew || steps.some(({ isComputed }) => isComputed),
+  };
+}
+
+/** A path that meets an array changes each of its items. */
+function editedWithin(scope: Scope, edits: readonly Edit[], isClosed: boolean): Scope {
+  const isArray = (place: Place): boolean =>
+    place instanceof Listed || (isCodec(place) && scope.of([place]).items.isTyped);
+  const [arrays, others] = [scope.places.filter(isArray), scope.places.filter((place) => !isArray(place))];
+  if (arrays.length === 0) return edited(scope, edits, isClosed);
+  const items = editedWithin(scope.of(arrays).items, edits, isClosed).listed;
+  return others.length === 0 ? items : items.or([edited(scope.of(others), edits, isClosed)]);
+}

@@ -1,0 +1,62 @@
+import type { Operand } from '../operand.js';
+import type { Scope, Target } from '../scope.js';
+
+// An expression is walked twice. On the way up each part tells what it gives; on the way down each is told what
+// it meets. So a constant finds its field's type wherever the two stand.
+
+export interface Expression {
+  /** What it gives, as far as that is known. */
+  readonly scope: Scope;
+  /** Set if it is a path: the field at its end, whatever arrays lie on the way. */
+  readonly field?: Scope;
+  /** Set if it is a document that is written out. */
+  readonly fields?: readonly (readonly [key: string, value: Expression])[];
+  /** Whatever documents it gives are written out in it, so that their keys are still open to translation. */
+  readonly isWrittenOut?: boolean;
+  /** It stands for a constant that is declared elsewhere. */
+  readonly isVariable?: boolean;
+  /** It holds no path and no operator but `$literal`. */
+  readonly isConstant?: boolean;
+  /** It names a field by a stored key that is not also its property. */
+  readonly hasStoredKey?: boolean;
+  /** What to send. */
+  emit(meeting?: Meeting): unknown;
+}
+
+/** A field that the value of an expression meets. */
+export interface Meeting {
+  readonly scope: Scope;
+  /**
+   * The value is `compared` with the field's, or `mixed` with them as in the branches of a condition. Or it takes the
+   * field's place: in a pipeline's results, computed and `shown` or a constant and `assigned`, and in an update, `stored`.
+   */
+  readonly use: 'compared' | 'mixed' | 'shown' | 'assigned' | 'stored';
+  /** It is an array of such values. */
+  readonly isList?: boolean;
+}
+
+/** Makes an expression of an operand, over the documents of `scope`. */
+export type Analyse = (scope: Scope, operand: Operand) => Expression;
+
+/** Below an operator, a constant that the field cannot hold is no mistake. */
+export function loosened(meeting: Meeting | undefined): Meeting | undefined {
+  return meeting && { ...meeting, scope: meeting.scope.lenient };
+}
+
+/**
+ * Whether a new value for `target` is meant to stand beside that field, under the name that was written. That is how
+ * a query in stored keys gives its results their property names: `{ netWeight: '$net_weight', id: '$_id' }`.
+ */
+export function standsBeside(target: Target, value: Expression): boolean {
+  return Boolean(value.hasStoredKey) || target.path === '_id';
+}
+
+/** What a field holds once it is given `value`. A constant has then taken the field's type. */
+export function heldBy(target: Target, value: Expression): Scope {
+  const isFields = target.places.length > 0 && (value.isConstant || value.scope.isEmpty);
+  return isFields ? target.scope : value.scope;
+}
+
+export function hasStoredKey(parts: readonly Expression[]): boolean {
+  return parts.some((part) => part.hasStoredKey);
+}

@@ -1,0 +1,26 @@
+import { type Document, documentOf } from '../../../values/document.js';
+import type { Operand, Variable } from '../operand.js';
+import type { Scope } from '../scope.js';
+import type { Analyse, Expression } from './expression.js';
+
+/** The variables that a document declares. It is an expression too, since it is sent as one is. */
+export interface Declaration extends Expression {
+  readonly variables: ReadonlyMap<string, Variable>;
+  emit(): Document;
+}
+
+export function declaration(scope: Scope, operand: Operand, analyse: Analyse): Declaration {
+  const declared = operand
+    .entries('variables')
+    .map(([name, part]) => ({ name, value: analyse(scope, part) }));
+  return {
+    scope: scope.of([]),
+    variables: new Map(declared.map(({ name, value }) => [name, variableOf(value)])),
+    hasStoredKey: declared.some(({ value }) => value.hasStoredKey),
+    emit: () => documentOf(declared.map(({ name, value }) => [name, value.emit()])),
+  };
+}
+
+function variableOf(value: Expression): Variable {
+  return { scope: value.scope, constant: value.isConstant ? value : undefined };
+}

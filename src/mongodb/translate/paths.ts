@@ -1,0 +1,116 @@
+import type { Field } from '../../codecs/class/layout.js';
+import { quote } from '../../errors.js';
+import { MAX_QUERY_DEPTH } from '../../query/node.js';
+import { Fault } from '../../wire/fault.js';
+import { invalidQuery } from './operand.js';
+import { type Names, type Place, type Step, stepsFrom } from './places.js';
+
+/** In a path, what follows this segment is stored keys, whether or not the class maps them. */
+export const STORED = '$stored';
+
+/** Where a path leads. */
+export interface Route {
+  /** In stored keys. */
+  readonly segments: readonly string[];
+  /** Empty if it leads where nothing is known. */
+  readonly places: readonly Place[];
+  readonly fields: readonly Field[];
+  /** Its last name is a field that a query has computed. */
+  readonly isComputed: boolean;
+  /** It passes through an array, so that as an expression it gives one. */
+  readonly isInItems: boolean;
+  /** It names a field by a stored key that is not also its property. */
+  readonly hasStoredKey: boolean;
+}
+
+/** A path nests as a document does. A small `maxDepth` does not bar it, as it may lead where nothing is read. */
+export function segmentsOf(path: string, maxDepth: number): string[] {
+  const limit = Math.max(maxDepth, MAX_QUERY_DEPTH);
+  const segments = path.split('.', limit + 1);
+  if (segments.length > limit)
+    throw new Fault('MAX_DEPTH', `the path ${quote(path)} has more than ${limit} parts`);
+  return segments;
+}
+
+/** From a name that is not known on, the path goes as it is. Among properties that is a mistake, unless it `mayBeNew`. */
+export function follow(
+  start: readonly Place[],
+  given: readonly string[],
+  names: Names,
+  mayBeNew: boolean,
+): Route {
+  const segments: string[] = [];
+  let places = start;
+  let steps: Step[] = [];
+  let isInItems = false;
+  let hasStoredKey = false;
+  for (const [index, segment] of given.entries()) {
+    const isEscape = segment === STORED && index + 1 < given.length;
+    steps = isEscape ? [] : stepsFrom(places, segment, names);
+    if (steps.length === 0 && segment === '_id') steps = stepsFrom(places, segment, 'stored');
+    if (steps.length === 0) {
+      // Every stored document has an `_id`, whether or not its class maps it.
+      const isKnown = isEscape || (index === 0 && segment === '_id');
+      if (!isKnown && !mayBeNew && names === 'property')
+        throw unknownProperty(places, given, index, segments);
+      segments.push(...given.slice(isEscape ? index + 1 : index));
+      return { segments, places: [], fields: [], isComputed: false, isInItems, hasStoredKey };
+    }
+    const [{ key, properties }] = steps;
+    if (steps.some((step) => step.key !== key)) {
+      const reason = 'has different stored keys in different classes; use the collection of one of them';
+      throw invalidQuery(`${quote(given.join('.'))} ${reason}`);
+    }
+    if (key !== undefined) segments.push(key);
+    isInItems ||= steps.some((step) => step.isInItems);
+    hasStoredKey ||= key === segment && key !== '_id' && properties.join() !== key;
+    places = [...new Set(steps.map((step) => step.place))];
+  }
+  const isInline = steps.length > 0 && steps[0].key === undefined;
+  if (isInline && names === 'either') return follow([], given, names, mayBeNew);
+  if (isInline)
+    throw invalidQuery(`${quote(given.join('.'))} is inline and has no key of its own; name what it holds`);
+  const fields = steps.flatMap((step) => step.field ?? []);
+  return {
+    segments,
+    places,
+    fields,
+    isComputed: steps.some((step) => step.isComputed),
+    isInItems,
+    hasStoredKey,
+  };
+}
+
+/** The path in property names that leads to a stored one. */
+export function propertyPath(start: readonly Place[], path: string): string {
+  const given = path.split('.');
+  const properties: string[] = [];
+  let places = start;
+  for (const [index, segment] of given.entries()) {
+    const steps = stepsFrom(places, segment, 'stored');
+    if (steps.length === 0) {
+      const escape = index === 0 && segment === '_id' ? [] : [STORED];
+      return [...properties, ...escape, ...given.slice(index)].join('.');
+    }
+    properties.push(...steps[0].properties);
+    places = steps.map((step) => step.place);
+  }
+  return properties.join('.');
+}
+
+function unknownProperty(
+  places: readonly Place[],
+  given: readonly string[],
+  index: number,
+  stored: readonly string[],
+): Fault {
+  const [meant] = stepsFrom(places, given[index], 'stored');
+  const escaped = [...given.slice(0, index), STORED, ...given.slice(index)].join('.');
+  const mend =
+    meant === undefined
+      ? `for a stored key that the class does not map, write ${quote(escaped)}`
+      : `did you mean ${meant.properties.join('.')}?`;
+  const fault = new Fault('UNKNOWN_FIELD', `there is no such property; ${mend}`);
+  fault.path.push(...stored, given[index]);
+  return fault;
+}

@@ -1,0 +1,103 @@
+import { type Document, type Entries } from '../../../values/document.js';
+import { targetOf, verbatim } from '../constants.js';
+import { type Edit, computes } from '../edits.js';
+import { expression } from '../expression/analyse.js';
+import { type Expression, type Meeting, heldBy, standsBeside } from '../expression/expression.js';
+import { type Operand, at, distinctly } from '../operand.js';
+import { STORED } from '../paths.js';
+import { stepsFrom } from '../places.js';
+import { aliasPaths, checkRemovable } from '../removal.js';
+import type { Scope, Target } from '../scope.js';
+import { assembled, leavesOf } from './leaves.js';
+
+// The stages that give fields new values, or take them away. In an update, the document must still fit its class.
+
+export interface Changed<Operand = unknown> {
+  readonly operand: Operand;
+  readonly edits: readonly Edit[];
+}
+
+const REMOVE = '$$REMOVE';
+
+/** How `value` meets the field that it is given to. */
+export function meetingOf(scope: Scope, value: Expression, isUpdate: boolean): Meeting {
+  return { scope, use: isUpdate ? 'stored' : value.isConstant ? 'assigned' : 'shown' };
+}
+
+/** The stored path of a new field: its own name stays as it was written, in whatever document the rest leads to. */
+export function newField(scope: Scope, path: string): readonly string[] {
+  const given = scope.segmentsOf(path);
+  if (given.includes(STORED)) return scope.lenient.follow(given, 'either').segments;
+  const parent = given.length > 1 ? scope.lenient.follow(given.slice(0, -1), 'either').segments : [];
+  return [...parent, given.at(-1)!];
+}
+
+export function assignments(scope: Scope, operand: Operand, isUpdate: boolean): Changed<Document> {
+  const leaves = leavesOf(operand);
+  const edits: Edit[] = [];
+  const aliases: string[] = [];
+  const entries: Entries = leaves.map(([path, part]) => {
+    const target = assignedField(scope, path, part, isUpdate);
+    return at(target, () => {
+      const value = expression(scope, part);
+      if (scope.isLenient && path !== target.path && !path.includes(STORED) && standsBeside(target, value)) {
+        edits.push(computes(path.split('.'), value.scope));
+        return [path, value.emit()];
+      }
+      if (isUpdate && part.value === REMOVE && !part.isBound) {
+        checkRemovable(scope, target);
+        aliases.push(...aliasPaths(scope, target));
+      }
+      // An update cannot change what a declared field is.
+      if (!isUpdate || target.places.length === 0 || target.isComputed)
+        edits.push(computes(target.segments, heldBy(target, value)));
+      return [target.path, value.emit(meetingOf(target.scope, value, isUpdate && !target.isComputed))];
+    });
+  });
+  const left = [...new Set(aliases)].filter((alias) => !entries.some(([path]) => path === alias));
+  return {
+    operand: assembled(operand, leaves, [...entries, ...left.map((alias) => [alias, REMOVE] as const)]),
+    edits,
+  };
+}
+
+/** An update may use a new field of its own, but inside a declared one an unknown name is a mistake. */
+function assignedField(scope: Scope, path: string, { names }: Operand, isUpdate: boolean): Target {
+  const [first] = stepsFrom(scope.places, scope.segmentsOf(path)[0], names);
+  return isUpdate && first !== undefined && !first.isComputed
+    ? scope.resolve(path, names)
+    : scope.resolveNew(path, names);
+}
+
+export function removals(scope: Scope, operand: Operand, isUpdate: boolean): Changed {
+  const isList = Array.isArray(operand.value);
+  const targets = (isList ? operand.items('paths') : [operand]).map((item) => targetOf(scope, item));
+  if (!isUpdate) {
+    const paths = targets.map(({ path }) => path);
+    return { operand: isList ? paths : paths[0], edits: targets.map((target) => removes(scope, target)) };
+  }
+  const paths = targets.flatMap((target) => {
+    at(target, () => checkRemovable(scope, target));
+    return [target.path, ...aliasPaths(scope, target)];
+  });
+  return { operand: isList || paths.length > 1 ? [...new Set(paths)] : paths[0], edits: [] };
+}
+
+export function removes({ untyped }: Scope, { segments }: Pick<Target, 'segments'>): Edit {
+  return { segments, holds: untyped, isComputed: false };
+}
+
+/** The `output` of `$fill`: for each field a `value` or a method. */
+export function fillings(scope: Scope, operand: Operand): Document {
+  return distinctly(
+    operand.entries('fields').map(([path, way]) => {
+      const target = scope.lenient.resolve(path, 'either');
+      const translate = (part: Operand, name: string): unknown => {
+        if (name !== 'value') return verbatim(scope, part);
+        const value = expression(scope, part);
+        return value.emit(meetingOf(target.scope, value, false));
+      };
+      return [target.path, at(target, () => way.map('a value or a method', translate))];
+    }),
+  );
+}

@@ -1,0 +1,109 @@
+import { everyItem } from '../../../values/array.js';
+import type { Document, Entries } from '../../../values/document.js';
+import { numericOf } from '../../../values/numbers.js';
+import { verbatim } from '../constants.js';
+import { type Edit, computes, edited } from '../edits.js';
+import { expression } from '../expression/analyse.js';
+import { heldBy } from '../expression/expression.js';
+import { elementMatch, itemsOf } from '../filter.js';
+import { type Operand, at } from '../operand.js';
+import { STORED } from '../paths.js';
+import { aliasesOf } from '../removal.js';
+import type { Scope } from '../scope.js';
+import { meetingOf, newField, removes } from './assignments.js';
+import { assembled, leavesOf } from './leaves.js';
+
+/** One path of a projection, in stored form. */
+export interface Projected {
+  readonly segments: readonly string[];
+  readonly value: unknown;
+  readonly isExcluded: boolean;
+  /** Set if the value is computed. */
+  readonly holds?: Scope;
+  /** The value is not the field's own: it is computed, or its key is not mapped. */
+  readonly isUntyped: boolean;
+}
+
+/** Whose projection it is: a read's, a pipeline's or an update's. */
+type Use = 'read' | 'stage' | 'update';
+
+export function projection(
+  scope: Scope,
+  operand: Operand,
+  use: Use,
+): { projection: Document; paths: Projected[] } {
+  const leaves = leavesOf(operand);
+  const paths = leaves.flatMap(([path, part]) =>
+    selects(part) ? selected(scope, path, part) : computed(scope, path, part, use),
+  );
+  const entries: Entries = paths.map(({ segments, value }) => [segments.join('.'), value]);
+  return { projection: assembled(operand, leaves, entries), paths };
+}
+
+/** The documents that a `$project` stage of these `paths` gives. */
+export function projectedScope(scope: Scope, paths: readonly Projected[]): Scope {
+  if (paths.every(({ isExcluded }) => isExcluded))
+    return edited(
+      scope,
+      paths.map((path) => removes(scope, path)),
+    );
+  const included = paths.filter(({ isExcluded }) => !isExcluded);
+  const edits = included.map(({ segments, holds }): Edit =>
+    holds ? computes(segments, holds) : { segments, isComputed: false },
+  );
+  const namesId = paths.some(({ segments }) => segments[0] === '_id');
+  if (included.length < paths.length && included.every(({ segments }) => segments[0] === '_id'))
+    return projectedScope(
+      scope,
+      paths.filter(({ isExcluded }) => isExcluded),
+    );
+  return edited(scope, namesId ? edits : [{ segments: ['_id'], isComputed: false }, ...edits], true);
+}
+
+function isFlag(value: unknown): boolean {
+  return typeof value === 'boolean' || numericOf(value) !== undefined;
+}
+
+/** Whether it asks for the field's own value, or for some of its items. */
+function selects(operand: Operand): boolean {
+  if (!operand.holdsOperators) return !operand.isBound && isFlag(operand.value);
+  const [[operator, { value }]] = operand.fields();
+  const areNumbers = (): boolean =>
+    everyItem(Array.isArray(value) ? value : [value], (end) => numericOf(end) !== undefined);
+  return operator === '$elemMatch' || (operator === '$slice' && areNumbers());
+}
+
+function selected(scope: Scope, path: string, operand: Operand): Projected[] {
+  // The positional operator ends the path, wherever in that the array stands.
+  const isPositional = path.endsWith('.$');
+  const target = scope.resolve(isPositional ? path.slice(0, -2) : path, operand.names);
+  const [[operator, conditions] = []] = operand.holdsOperators ? operand.fields() : [];
+  const value = at(target, () =>
+    operator === '$elemMatch'
+      ? { $elemMatch: elementMatch(itemsOf(target.scope, operator), conditions!) }
+      : verbatim(scope, operand),
+  );
+  const isExcluded =
+    isFlag(value) && Number(typeof value === 'boolean' ? value : String(numericOf(value))) === 0;
+  const isUntyped = target.fields.length === 0 && (path.includes(STORED) || !target.scope.isTyped);
+  if (isPositional) return [{ segments: [...target.segments, '$'], value, isExcluded, isUntyped }];
+  return [target.segments, ...aliasesOf(target)].map((segments) => ({
+    segments,
+    value,
+    isExcluded,
+    isUntyped,
+  }));
+}
+
+function computed(scope: Scope, path: string, operand: Operand, use: Use): Projected[] {
+  const target = scope.resolveNew(path, operand.names);
+  const given = expression(scope, operand);
+  const tree = given.emit(
+    use === 'read' ? undefined : meetingOf(target.scope.lenient, given, use === 'update'),
+  );
+  const isNew = scope.isLenient && use !== 'update';
+  const written = given.hasStoredKey && !path.includes(STORED) ? path.split('.') : newField(scope, path);
+  const segments = isNew ? written : target.segments;
+  const value = isFlag(tree) ? { $literal: tree } : tree;
+  return [{ segments, value, isExcluded: false, holds: heldBy(target, given), isUntyped: true }];
+}

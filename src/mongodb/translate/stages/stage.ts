@@ -1,0 +1,258 @@
+import {
+  type Expression as ExpressionRole,
+  type Options,
+  type Role,
+  type Side,
+  lookUp,
+} from '../../../query/grammar/roles.js';
+import type { Stage } from '../../../query/grammar/stages.js';
+import { type Document, documentOf, hasDollar } from '../../../values/document.js';
+import { targetOf, verbatim } from '../constants.js';
+import { type Foreign, foreignOf } from '../documents.js';
+import { type Edit, computes, edited } from '../edits.js';
+import { accumulator, expression } from '../expression/analyse.js';
+import type { Meeting } from '../expression/expression.js';
+import { met } from '../expression/literals.js';
+import { declaration } from '../expression/variables.js';
+import { filter } from '../filter.js';
+import { sortKeys } from '../keys.js';
+import type { Operand, Variable } from '../operand.js';
+import type { Scope } from '../scope.js';
+import { type Changed, assignments, fillings, newField, removals } from './assignments.js';
+import { projectedScope, projection } from './projection.js';
+import { search, searchResults } from './search.js';
+
+/** Where a pipeline runs. */
+export interface Setting {
+  /** The name of the database, where that is known. */
+  readonly database?: string;
+  /** Its stages change a stored document, which must still fit its class. */
+  readonly isUpdate?: boolean;
+}
+
+export interface Translated {
+  readonly stages: Document[];
+  /** What comes out of the last stage. */
+  readonly scope: Scope;
+}
+
+type Pipeline = (input: Scope, operand: Operand, setting: Setting) => Translated;
+
+/** The operands of one stage, walked by their roles, and what they were found to do to the documents. */
+export class StageWalk {
+  #input: Scope;
+  readonly #setting: Setting;
+  readonly #pipeline: Pipeline;
+  readonly #edits: Edit[] = [];
+  readonly #variables = new Map<string, Variable>();
+  #foreign: Foreign;
+  /** The foreign documents, after the stage's own pipeline. */
+  #joined: Scope;
+  #subject: Scope;
+  /** What the documents are replaced by. */
+  #replacement: Scope;
+  /** What the operand that was walked last gives. */
+  #given: Scope;
+
+  constructor(input: Scope, setting: Setting, pipeline: Pipeline) {
+    this.#input = input;
+    this.#setting = setting;
+    this.#pipeline = pipeline;
+    this.#joined = this.#subject = this.#replacement = this.#given = input.untyped;
+    this.#foreign = { scope: input.untyped };
+  }
+
+  /** What comes out of the stage, once its operand is translated. */
+  output({ effect, adds = [] }: Stage): Scope {
+    const input = this.#input;
+    const edits = [...adds.map((name) => computes([name], input.untyped)), ...this.#edits];
+    switch (effect) {
+      case 'keeps':
+        return input;
+      case 'edits':
+        return edited(input, edits);
+      case 'builds':
+        return edited(input.of([]), edits, true);
+      case 'replaces':
+        return this.#replacement.isEmpty ? input.untyped : this.#replacement;
+      case 'unites':
+        return input.or([this.#joined]);
+      case 'reports':
+        return input.untyped;
+    }
+  }
+
+  /** `key` is the one that the operand stands under. */
+  translate(role: Role, operand: Operand, key: string): unknown {
+    const input = this.#input;
+    const isUpdate = this.#setting.isUpdate ?? false;
+    switch (role.kind) {
+      case 'options':
+        return this.#options(role, operand);
+      case 'call':
+        return operand.isDocument
+          ? operand.map('options', (part, name) =>
+              this.translate(lookUp(role.named, name) ?? role.others, part, name),
+            )
+          : verbatim(input, operand);
+      case 'labels':
+        return operand.map('fields', (part, label) => this.translate(role.of, part, label));
+      case 'orStored':
+        this.#input = input.lenient;
+        try {
+          return this.translate(role.of, operand, key);
+        } finally {
+          this.#input = input;
+        }
+      case 'computed':
+        return this.#computed(role.of, operand, role.names ?? [key]);
+      case 'expression':
+        return this.#expression(role, operand);
+      case 'accumulator': {
+        const value = accumulator(input, operand);
+        this.#given = value.scope;
+        return value.emit();
+      }
+      case 'filter':
+        return filter(this.#scopeOf(role.side), operand);
+      case 'pipeline':
+        return this.#stages(role.side, operand);
+      case 'path':
+        return this.#paths(this.#scopeOf(role.side), operand, role.becomes === 'subject');
+      case 'sort':
+      case 'order':
+        return sortKeys(input, operand);
+      case 'output':
+        return this.#output(role.side, operand, input.untyped);
+      case 'joined':
+        return this.#output('input', operand, this.#joined.listed);
+      case 'collection':
+        this.#foreign = foreignOf(input, operand.value, this.#setting.database);
+        this.#joined = this.#foreign.scope;
+        return this.#foreign.name ?? verbatim(input, operand);
+      case 'variables':
+        return this.#declare(operand);
+      case 'assignments':
+        return this.#changed(assignments(input, operand, isUpdate));
+      case 'removals':
+        return this.#changed(removals(input, operand, isUpdate));
+      case 'filled':
+        return fillings(input, operand);
+      case 'projection': {
+        const projected = projection(input, operand, isUpdate ? 'update' : 'stage');
+        this.#replacement = projectedScope(input, projected.paths);
+        return projected.projection;
+      }
+      case 'unwound':
+        return this.#unwound(operand);
+      case 'subjectValues':
+        return met(operand, { scope: this.#subject.lenient, use: 'mixed', isList: true });
+      case 'point':
+        return hasDollar(operand.value)
+          ? expression(input.lenient, operand).emit()
+          : verbatim(input, operand);
+      case 'search':
+        this.#replacement = searchResults(input, operand);
+        return search(input, operand);
+      default:
+        return verbatim(input, operand);
+    }
+  }
+
+  #scopeOf(side: Side): Scope {
+    return side === 'input' ? this.#input : this.#foreign.scope;
+  }
+
+  #options({ named, others, shorthand }: Options, operand: Operand): unknown {
+    const isShort = !operand.isDocument;
+    if (isShort && shorthand === undefined) return verbatim(this.#input, operand);
+    const given = new Map(isShort ? [[shorthand!, operand]] : operand.fields());
+    // The keys keep their order, but the grammar lists first what the other operands depend on.
+    const trees = new Map<string, unknown>(given);
+    for (const name of new Set([...Object.keys(named), ...given.keys()])) {
+      const role = lookUp(named, name) ?? others;
+      const part = given.get(name);
+      const tree = this.#narrowed(role, part && this.translate(role, part, name));
+      if (tree !== undefined) trees.set(name, tree);
+    }
+    return isShort && trees.size === 1 ? trees.get(shorthand!) : documentOf([...trees]);
+  }
+
+  /** Keeps a foreign subclass to its tag, by an operand that may not have been given. */
+  #narrowed(role: Role, tree: unknown): unknown {
+    const { subclass } = this.#foreign;
+    if (subclass === undefined || !('side' in role) || role.side !== 'foreign') return tree;
+    if (role.kind === 'filter') return subclass.narrow((tree ?? {}) as Document);
+    return role.kind === 'pipeline' ? subclass.narrowStages((tree ?? []) as Document[]) : tree;
+  }
+
+  #computed(role: Role, operand: Operand, names: readonly string[]): unknown {
+    const tree = this.translate(role, operand, names[0]);
+    for (const name of names) this.#edits.push(computes(name.split('.'), this.#given));
+    return tree;
+  }
+
+  #expression({ becomes, meetsSubject }: ExpressionRole, operand: Operand): unknown {
+    const value = expression(this.#input, operand);
+    this.#given = value.scope;
+    if (becomes === 'subject') this.#subject = value.scope;
+    else if (becomes !== undefined)
+      this.#replacement = becomes === 'document' ? value.scope : value.scope.unwound;
+    const isStored = becomes === 'document' && this.#setting.isUpdate;
+    const meeting: Meeting = isStored
+      ? { scope: this.#input.lenient, use: 'stored' }
+      : { scope: this.#subject.lenient, use: 'compared' };
+    return value.emit(isStored || meetsSubject ? meeting : undefined);
+  }
+
+  #stages(side: Side | 'merged', operand: Operand): unknown {
+    if (!Array.isArray(operand.value) && side === 'merged') return verbatim(this.#input, operand);
+    // What is not matched is inserted as it is, so the documents that are merged into are like these.
+    const input = side === 'merged' ? this.#input.lenient : this.#scopeOf(side);
+    const variables = new Map([
+      ...(side === 'merged' ? [['new', { scope: input }] as const] : []),
+      ...this.#variables,
+    ]);
+    const { stages, scope } = this.#pipeline(input, operand.seeing(variables), {
+      database: this.#setting.database,
+    });
+    this.#given = scope.listed;
+    if (side === 'foreign') this.#joined = scope;
+    return stages;
+  }
+
+  #paths(scope: Scope, operand: Operand, isSubject: boolean): unknown {
+    return operand.oneOrEach('paths', (path) => {
+      const target = targetOf(scope, path);
+      if (isSubject) this.#subject = target.scope;
+      return target.path;
+    });
+  }
+
+  #output(side: Side, operand: Operand, holds: Scope): unknown {
+    if (typeof operand.value !== 'string') return verbatim(this.#input, operand);
+    const segments = newField(this.#scopeOf(side), operand.value);
+    if (side === 'input') this.#edits.push(computes(segments, holds));
+    else this.#joined = edited(this.#joined, [computes(segments, holds)]);
+    return segments.join('.');
+  }
+
+  #declare(operand: Operand): Document {
+    const declared = declaration(this.#input, operand, expression);
+    for (const [name, variable] of declared.variables)
+      this.#variables.set(name, { ...variable, scope: variable.scope.lenient });
+    return declared.emit();
+  }
+
+  #changed({ operand, edits }: Changed): unknown {
+    for (const edit of edits) this.#edits.push(edit);
+    return operand;
+  }
+
+  #unwound(operand: Operand): unknown {
+    if (!hasDollar(operand.value)) return verbatim(this.#input, operand);
+    const { segments, path, scope } = this.#input.resolve(operand.value.slice(1), operand.names);
+    this.#edits.push({ segments, holds: scope.unwound, isComputed: false });
+    return `$${path}`;
+  }
+}
