@@ -73,7 +73,8 @@ export class MappedCursor<T> implements AsyncIterable<T> {
     try {
       for (let next; (next = await this.#take(() => this.#nextIfAny()));) yield this.#give(next[0]);
     } finally {
-      await this.close();
+      // After an abort the driver is closing it. Closing again would end the session before `killCursors` is sent.
+      if (!this.native.killed) await this.close();
     }
   }
 
