@@ -14,6 +14,8 @@ const CLIENT: MongoClientOptions = {
   minHeartbeatFrequencyMS: 1,
   heartbeatFrequencyMS: 500,
   serverMonitoringMode: 'poll',
+  // Driver 6 leaves this timer running when a signal is already aborted, which would keep the process alive.
+  serverSelectionTimeoutMS: 0,
 };
 
 /** Runs each of `rows` under `fault`, on a client and a primary of their own. */
