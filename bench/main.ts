@@ -14,6 +14,7 @@ const SUITES: readonly { name: string; load(flags: Flags): Suite }[] = [
   { name: 'conversions', load: () => require('./suites/conversions').conversionsSuite() },
   { name: 'untyped', load: (flags) => require('./suites/untyped').untypedSuite(flags) },
   { name: 'text', load: () => require('./suites/text').textSuite() },
+  { name: 'queries', load: () => require('./suites/queries').queriesSuite() },
   { name: 'driver', load: () => require('./suites/driver').driverSuite() },
   { name: 'footprint', load: () => require('./suites/footprint').footprintSuite() },
 ];

@@ -48,7 +48,7 @@ function startsWithDigit(key: string): boolean {
 }
 
 export function isDocument(value: unknown): value is Document {
-  return isPlainObject(value) || isMap(value);
+  return typeof value === 'object' && (isPlainObject(value) || isMap(value));
 }
 
 export function entriesOf(document: Document): Entries {

@@ -96,7 +96,8 @@ export class Writes {
     const mapping = this.#mapping.under(options);
     const selector = sentFilter(mapping, filter);
     const changes = translating('update', () => update(mapping, given, selector, sent, this.#native));
-    return [selector, changes.update, { ...sent, arrayFilters: changes.arrayFilters }];
+    const { arrayFilters } = changes;
+    return [selector, changes.update, arrayFilters ? { ...sent, arrayFilters } : sent];
   }
 
   async #change(
