@@ -4,8 +4,8 @@ import { planFor } from '../engine/plans.js';
 import type { CodecOptions, CodecOptionsInit } from '../options/codec-options.js';
 import { toShell } from '../query/shell/print.js';
 import type { Filter } from '../query/types/filter.js';
-import type { ReadEntry } from '../query/types/paths.js';
-import type { KeepingStage, Pipeline } from '../query/types/pipeline.js';
+import type { ReadPath } from '../query/types/paths.js';
+import type { KeepingStage, Pipeline, ReshapingPipeline } from '../query/types/pipeline.js';
 import { typeAndOptions } from '../raw/binding.js';
 import type { Class } from '../values/class.js';
 import { describe } from '../values/describe.js';
@@ -147,14 +147,14 @@ export class MappedCollection<T> {
 
   /** With `explain`, the server's plan in stored names. */
   distinct(
-    path: ReadEntry<T>[0],
+    path: ReadPath<T>,
     filter: Filter<T>,
     options: Typed<driver.DistinctOptions, T> & {
       explain: driver.ExplainVerbosityLike | driver.ExplainCommandOptions;
     },
   ): Promise<driver.Document>;
   /** The values at `path`, or the items of its arrays, in their declared type. */
-  distinct<Path extends ReadEntry<T>[0]>(
+  distinct<Path extends ReadPath<T>>(
     path: Path,
     filter?: Filter<T>,
     options?: Typed<driver.DistinctOptions, T>,
@@ -169,9 +169,14 @@ export class MappedCollection<T> {
     type: Class<Result>,
     options?: AggregateOptions<T>,
   ): MappedAggregationCursor<unknown, Result>;
+  /** After a stage that reshapes the documents, the results are untyped. */
+  aggregate<Result = UntypedDocument>(
+    pipeline: ReshapingPipeline<T>,
+    options?: AggregateOptions<T>,
+  ): MappedAggregationCursor<unknown, Result>;
   /** Where no stage reshapes the documents, the results are instances. */
   aggregate(pipeline?: KeepingStage<T>[], options?: AggregateOptions<T>): MappedAggregationCursor<T>;
-  /** After a stage that reshapes the documents, the results are untyped. */
+  /** Where the compiler cannot tell, the results count as untyped. */
   aggregate<Result = UntypedDocument>(
     pipeline: Pipeline<T>,
     options?: AggregateOptions<T>,

@@ -1,17 +1,17 @@
 import type * as driver from 'mongodb';
 import type { DecodeError } from '../errors.js';
 import type { Filter, Projection, Sort } from '../query/types/filter.js';
-import type { DataKey, Leaf, ReadEntry } from '../query/types/paths.js';
+import type { ByPath, ComputedKeys, DataKey, Leaf, ReadPath, ValueAt } from '../query/types/paths.js';
 import type { Pipeline } from '../query/types/pipeline.js';
 import type { Update } from '../query/types/update.js';
 
 export type SortDirection = driver.SortDirection;
 
-type IndexPath<T> = ReadEntry<T>[0] | `${string}$**`;
+type IndexPath<T> = ReadPath<T> | `${string}$**`;
 
 /** An index's keys, by property names. */
 export type IndexKeys<T> =
-  | { [Path in IndexPath<T>]?: driver.IndexDirection }
+  | ByPath<T, driver.IndexDirection, `${string}$**`>
   | IndexPath<T>
   | readonly (IndexPath<T> | readonly [IndexPath<T>, driver.IndexDirection])[]
   | ReadonlyMap<IndexPath<T>, driver.IndexDirection>;
@@ -25,7 +25,7 @@ export type IndexCommandOptions = Omit<driver.CommandOperationOptions, 'collatio
 };
 
 /** An index by its name or its keys. */
-export type Hint<T> = string | { [Path in IndexPath<T> | '$natural']?: driver.IndexDirection };
+export type Hint<T> = string | ByPath<T, driver.IndexDirection, `${string}$**` | '$natural'>;
 
 /** What a projected read gives: a plain object with whichever properties were stored and asked for. */
 export type Projected<T> = unknown extends T
@@ -37,14 +37,16 @@ export type Projected<T> = unknown extends T
       : { [Key in DataKey<T>]?: Projected<T[Key]> };
 
 /** The declared type of the `_id`, where the property is called `_id` or `id`. */
-type IdOf<T> = '_id' extends keyof T
-  ? NonNullable<T['_id']>
-  : 'id' extends keyof T
-    ? NonNullable<T['id']>
-    : unknown;
+type IdOf<T> = T extends unknown
+  ? '_id' extends keyof T
+    ? NonNullable<T['_id']>
+    : 'id' extends keyof T
+      ? NonNullable<T['id']>
+      : unknown
+  : never;
 
 export interface TypedOptions<T> {
-  sort?: Sort<T>;
+  sort?: Sort<T> | ComputedKeys;
   hint?: Hint<T>;
   min?: Filter<T> | number;
   max?: Filter<T> | number;
@@ -66,7 +68,14 @@ export interface Projecting<T> {
 }
 
 export type FindOptions<T> = Typed<driver.FindOptions & driver.Abortable, T> & ScanOptions;
-export type AggregateOptions<T> = Typed<driver.AggregateOptions & driver.Abortable, T> & ScanOptions;
+export type AggregateOptions<T> = Typed<driver.AggregateOptions & driver.Abortable, T> &
+  ScanOptions & {
+    /**
+     * In a subclass's collection, puts the tag into the `filter` of a leading `$vectorSearch`, whose index must then
+     * list the tag's key as a filter field.
+     */
+    tagInFilter?: boolean;
+  };
 export type WatchOptions = Omit<driver.ChangeStreamOptions, 'raw'> & ScanOptions;
 export type UpdateOptions<T> = Typed<driver.UpdateOptions & { sort?: unknown }, T>;
 
@@ -103,13 +112,10 @@ export type BulkOperation<T> =
   | { deleteMany: Selecting<driver.DeleteManyModel, T> };
 
 /** What `distinct` gives for `Path`: its values, or the items of its arrays. */
-export type DistinctValue<T, Path> =
-  ReadEntry<T> extends infer Entry
-    ? Entry extends [infer Known, infer Value]
-      ? Path extends Known
-        ? Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
-          ? Item
-          : Exclude<Value, undefined>
-        : never
-      : never
-    : never;
+export type DistinctValue<T, Path> = Path extends `$stored.${string}` | Exclude<'_id', keyof T>
+  ? unknown
+  : ItemOrValue<ValueAt<T, Path>>;
+
+type ItemOrValue<Value> = Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
+  ? Item
+  : Exclude<Value, undefined>;

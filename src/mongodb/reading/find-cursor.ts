@@ -1,6 +1,7 @@
 import type { CollationOptions, Document, FindCursor } from 'mongodb';
 import type { UntypedDocument } from '../../api/marshal.js';
 import type { Filter, Projection, Sort } from '../../query/types/filter.js';
+import type { ComputedKeys } from '../../query/types/paths.js';
 import { type Mapping, sentFilter, translating } from '../mapping.js';
 import { orderedKeys } from '../translate/keys.js';
 import type { Hint, Projected, SortDirection } from '../types.js';
@@ -29,7 +30,7 @@ export class MappedFindCursor<Stored, T = Stored> extends MappedCursor<T> {
   }
 
   /** Orders by property names, in any of the driver's spellings. */
-  sort(sort: Sort<Stored>, direction?: SortDirection): this {
+  sort(sort: Sort<Stored> | ComputedKeys, direction?: SortDirection): this {
     const keys = translating('sort', () =>
       orderedKeys(this.#mapping.scope, direction === undefined ? (sort ?? {}) : [sort, direction], 'sort'),
     );

@@ -1,3 +1,5 @@
+import type { Code } from 'bson';
+import type { ByConstraint } from './generic.js';
 import type { FieldPath, Leaf } from './paths.js';
 import type { BoundQuery } from './unchecked.js';
 
@@ -12,41 +14,50 @@ type CharsOf<Text extends string, Found = never> = Text extends `${infer First}$
 type PlainText =
   `${CharsOf<'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789 !"#%&\'()*+,-./:;<=>?@[\\]^_`{|}~\n\t'>}${string}`;
 
+/** A path with its `$`. */
+export type FieldReference<T> =
+  References<T> | ByConstraint<T, T extends unknown ? { of: References<T> } : never>;
+type References<T> = `$${FieldPath<T>}`;
+
 /** Any expression but an array, which as an operand would be taken for the list of them. */
-type Term<T> =
+export type Term<T> =
   | Exclude<Leaf, string>
   | null
   | ''
   | PlainText
-  | `$${FieldPath<T>}`
   | `$$${string}`
+  | FieldReference<T>
   | ExpressionObject<T>
   | BoundQuery;
 
 /** An aggregation expression over documents of `T`, with its operators, their arity and its `$field` paths checked. */
 export type Expression<T = unknown> = Term<T> | readonly Expression<T>[];
 
-type One<T> = Term<T> | readonly [Expression<T>];
-type Two<T> = readonly [Expression<T>, Expression<T>];
-type Three<T> = readonly [Expression<T>, Expression<T>, Expression<T>];
-type Four<T> = readonly [...Three<T>, Expression<T>];
-type Many<T> = readonly Expression<T>[];
-type Named<T, Required extends string, Optional extends string = never> = {
-  [Name in Required]: Expression<T>;
-} & { [Name in Optional]?: Expression<T> };
-type All<Names extends string, Operand> = { [Name in Names]?: Operand };
+type One<E, Alone> = Alone | readonly [E];
+export type Two<E> = readonly [E, E];
+type Three<E> = readonly [E, E, E];
+type Four<E> = readonly [...Three<E>, E];
+type Many<E> = readonly E[];
+export type Named<E, Required extends string, Optional extends string = never> = {
+  [Name in Required]: E;
+} & { [Name in Optional]?: E };
+export type All<Names extends string, Operand> = { [Name in Names]?: Operand };
 export type SortKeys = Readonly<Record<string, 1 | -1>>;
-type Empty = Record<string, never>;
+export type Empty = Record<string, never>;
+
+/** A function in JavaScript, as text or as `Code`. */
+export type Script = string | Code;
 
 // prettier-ignore
 type Unary =
-  | '$abs' | '$ceil' | '$floor' | '$exp' | '$ln' | '$log10' | '$sqrt'
+  | '$abs' | '$ceil' | '$floor' | '$exp' | '$ln' | '$log10' | '$sqrt' | '$sigmoid'
   | '$sin' | '$cos' | '$tan' | '$asin' | '$acos' | '$atan' | '$sinh' | '$cosh' | '$tanh' | '$asinh' | '$acosh' | '$atanh'
   | '$degreesToRadians' | '$radiansToDegrees' | '$bitNot' | '$not' | '$allElementsTrue' | '$anyElementTrue'
   | '$toLower' | '$toUpper' | '$strLenBytes' | '$strLenCP'
   | '$size' | '$isArray' | '$reverseArray' | '$first' | '$last' | '$arrayToObject' | '$objectToArray'
   | '$type' | '$isNumber' | '$toBool' | '$toDate' | '$toDecimal' | '$toDouble' | '$toInt' | '$toLong' | '$toObjectId'
-  | '$toString' | '$toUUID' | '$binarySize' | '$bsonSize' | '$tsIncrement' | '$tsSecond';
+  | '$toString' | '$toUUID' | '$binarySize' | '$bsonSize' | '$tsIncrement' | '$tsSecond'
+  | '$toArray' | '$toObject' | '$subtype' | '$toHashedIndexKey';
 
 // prettier-ignore
 type Binary =
@@ -60,7 +71,7 @@ type Variadic =
   | '$concat' | '$concatArrays' | '$setEquals' | '$setIntersection' | '$setUnion';
 
 /** Over one array, or over several operands. */
-type Summary = '$sum' | '$avg' | '$min' | '$max' | '$stdDevPop' | '$stdDevSamp' | '$mergeObjects';
+export type Summary = '$sum' | '$avg' | '$min' | '$max' | '$stdDevPop' | '$stdDevSamp' | '$mergeObjects';
 
 // prettier-ignore
 type DatePart =
@@ -71,60 +82,74 @@ type DatePart =
 type DateField =
   | 'year' | 'month' | 'day' | 'isoWeekYear' | 'isoWeek' | 'isoDayOfWeek' | 'hour' | 'minute' | 'second' | 'millisecond';
 
-interface Selections<T> extends All<'$firstN' | '$lastN' | '$minN' | '$maxN', Named<T, 'input' | 'n'>> {
-  $median?: Named<T, 'input' | 'method'>;
-  $percentile?: Named<T, 'input' | 'p' | 'method'>;
+export interface Selections<E> extends All<
+  '$firstN' | '$lastN' | '$minN' | '$maxN',
+  Named<E, 'input' | 'n'>
+> {
+  $median?: Named<E, 'input' | 'method'>;
+  $percentile?: Named<E, 'input' | 'p' | 'method'>;
 }
+
+type ItemNames = { as?: string; arrayIndexAs?: string };
+type Similarity = '$similarityCosine' | '$similarityDotProduct' | '$similarityEuclidean';
+
+/** What `$top` and its kin take. Given an `input`, the paths in `output` are those of its items. */
+export type Ranked<E, Required extends string, Output = E> = Named<E, Required> & {
+  sortBy: SortKeys;
+  output: Output;
+};
 
 /** An operator with its operands, or a document of expressions. */
-interface ExpressionObject<T>
-  extends
-    All<Unary, One<T>>,
-    All<Binary, Two<T>>,
-    All<Variadic, Many<T>>,
-    All<Summary, Expression<T>>,
-    All<DatePart, One<T> | Named<T, 'date', 'timezone'>>,
-    All<'$round' | '$trunc', One<T> | Two<T>>,
-    All<'$substr' | '$substrBytes' | '$substrCP', Three<T>>,
-    All<'$range' | '$slice', Two<T> | Three<T>>,
-    All<'$indexOfArray' | '$indexOfBytes' | '$indexOfCP', Two<T> | Three<T> | Four<T>>,
-    All<'$trim' | '$ltrim' | '$rtrim', Named<T, 'input', 'chars'>>,
-    All<'$regexMatch' | '$regexFind' | '$regexFindAll', Named<T, 'input' | 'regex', 'options'>>,
-    All<'$replaceOne' | '$replaceAll', Named<T, 'input' | 'find' | 'replacement'>>,
-    All<'$dateAdd' | '$dateSubtract', Named<T, 'startDate' | 'unit' | 'amount', 'timezone'>>,
-    Selections<T> {
-  [field: PlainText]: Expression<T>;
-  $literal?: unknown;
-  $cond?: Three<T> | Named<T, 'if' | 'then' | 'else'>;
-  $ifNull?: readonly [Expression<T>, Expression<T>, ...Expression<T>[]];
-  $switch?: { branches: readonly Named<T, 'case' | 'then'>[]; default?: Expression<T> };
-  $let?: { vars: Readonly<Record<string, Expression<T>>>; in: Expression<T> };
-  $map?: Named<T, 'input' | 'in'> & { as?: string };
-  $filter?: Named<T, 'input' | 'cond', 'limit'> & { as?: string };
-  $reduce?: Named<T, 'input' | 'initialValue' | 'in'>;
-  $sortArray?: { input: Expression<T>; sortBy: 1 | -1 | SortKeys };
-  $zip?: { inputs: Many<T>; useLongestLength?: boolean; defaults?: Many<T> };
-  $dateDiff?: Named<T, 'startDate' | 'endDate' | 'unit', 'timezone' | 'startOfWeek'>;
-  $dateTrunc?: Named<T, 'date' | 'unit', 'binSize' | 'timezone' | 'startOfWeek'>;
-  $dateToString?: Named<T, 'date', 'format' | 'timezone' | 'onNull'>;
-  $dateFromString?: Named<T, 'dateString', 'format' | 'timezone' | 'onError' | 'onNull'>;
-  $dateToParts?: Named<T, 'date', 'timezone' | 'iso8601'>;
-  $dateFromParts?: Named<T, never, DateField | 'timezone'>;
-  $convert?: Named<T, 'input' | 'to', 'format' | 'onError' | 'onNull'>;
-  $getField?: Term<T>;
-  $setField?: Named<T, 'field' | 'input' | 'value'>;
-  $unsetField?: Named<T, 'field' | 'input'>;
-  $meta?: string;
-  $rand?: Empty;
-}
+export interface ExpressionObject<T>
+  extends ExpressionOperators<Expression<T>, Term<T>>, Record<PlainText, Expression<T>> {}
 
-/** What `$group` and `$bucket` compute for each group. */
-export interface Accumulator<T>
+/**
+ * `E` is any expression, and `Alone` one that can stand without brackets. They are parameters so that the compiler
+ * forms those large unions once for a class, and not once for each operand.
+ */
+export interface ExpressionOperators<E, Alone>
   extends
-    All<Summary | '$first' | '$last', Term<T>>,
-    All<'$push' | '$addToSet', Term<T>>,
-    All<'$top' | '$bottom', { sortBy: SortKeys; output: Expression<T> }>,
-    All<'$topN' | '$bottomN', { n: Expression<T>; sortBy: SortKeys; output: Expression<T> }>,
-    Selections<T> {
-  $count?: Empty;
+    All<Unary, One<E, Alone>>,
+    All<Binary, Two<E>>,
+    All<Variadic, E>,
+    All<Summary, E>,
+    All<DatePart, One<E, Alone> | Named<E, 'date', 'timezone'>>,
+    All<'$round' | '$trunc', One<E, Alone> | Two<E>>,
+    All<'$substr' | '$substrBytes' | '$substrCP', Three<E>>,
+    All<'$range' | '$slice', Two<E> | Three<E>>,
+    All<'$indexOfArray' | '$indexOfBytes' | '$indexOfCP', Two<E> | Three<E> | Four<E>>,
+    All<'$trim' | '$ltrim' | '$rtrim', Named<E, 'input', 'chars'>>,
+    All<'$regexMatch' | '$regexFind' | '$regexFindAll', Named<E, 'input' | 'regex', 'options'>>,
+    All<'$replaceOne' | '$replaceAll', Named<E, 'input' | 'find' | 'replacement'>>,
+    All<'$dateAdd' | '$dateSubtract', Named<E, 'startDate' | 'unit' | 'amount', 'timezone'>>,
+    All<Similarity, Two<E> | Named<E, 'vectors', 'score'>>,
+    All<'$hash' | '$hexHash', Named<E, 'input' | 'algorithm'>>,
+    All<'$top' | '$bottom', Ranked<E, 'input', Expression>>,
+    All<'$topN' | '$bottomN', Ranked<E, 'input' | 'n', Expression>>,
+    All<'$rand' | '$createObjectId', Empty>,
+    Selections<E> {
+  $literal?: unknown;
+  $cond?: Three<E> | Named<E, 'if' | 'then' | 'else'>;
+  $ifNull?: readonly [E, E, ...E[]];
+  $switch?: { branches: readonly Named<E, 'case' | 'then'>[]; default?: E };
+  $let?: { vars: Readonly<Record<string, E>>; in: E };
+  $map?: Named<E, 'input' | 'in'> & ItemNames;
+  $filter?: Named<E, 'input' | 'cond', 'limit'> & ItemNames;
+  $reduce?: Named<E, 'input' | 'initialValue' | 'in'> & ItemNames & { valueAs?: string };
+  $sortArray?: { input: E; sortBy: 1 | -1 | SortKeys };
+  $zip?: { inputs: Many<E>; useLongestLength?: boolean; defaults?: Many<E> };
+  $dateDiff?: Named<E, 'startDate' | 'endDate' | 'unit', 'timezone' | 'startOfWeek'>;
+  $dateTrunc?: Named<E, 'date' | 'unit', 'binSize' | 'timezone' | 'startOfWeek'>;
+  $dateToString?: Named<E, 'date', 'format' | 'timezone' | 'onNull'>;
+  $dateFromString?: Named<E, 'dateString', 'format' | 'timezone' | 'onError' | 'onNull'>;
+  $dateToParts?: Named<E, 'date', 'timezone' | 'iso8601'>;
+  $dateFromParts?: Named<E, never, DateField | 'timezone'>;
+  $convert?: Named<E, 'input' | 'to', 'format' | 'base' | 'byteOrder' | 'onError' | 'onNull'>;
+  $serializeEJSON?: Named<E, 'input', 'relaxed' | 'onError'>;
+  $deserializeEJSON?: Named<E, 'input', 'onError'>;
+  $getField?: Alone;
+  $setField?: Named<E, 'field' | 'input' | 'value'>;
+  $unsetField?: Named<E, 'field' | 'input'>;
+  $meta?: string;
+  $function?: { body: Script; args: E; lang: 'js' };
 }

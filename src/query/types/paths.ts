@@ -1,6 +1,7 @@
 import type { RawDocument } from '../../raw/raw-document.js';
 import type { RawValue } from '../../raw/raw-value.js';
 import type { DatetimeMS } from '../../values/datetime.js';
+import type { ByConstraint, KeysByConstraint } from './generic.js';
 
 /** The values that a path does not lead into. */
 export type Leaf =
@@ -31,15 +32,42 @@ export type ElementOf<Value> = unknown extends Value
     ? Item
     : never;
 
-/** Below the fourth name any path is accepted, so that recursive classes compile quickly. */
+/** The documents that `Value` is, or holds in arrays. */
+type Documents<Value, Left = Depth> = unknown extends Value
+  ? never
+  : Value extends Leaf | null | undefined | ReadonlyMap<unknown, unknown>
+    ? never
+    : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
+      ? Left extends [1, ...infer Rest]
+        ? Documents<Item, Rest>
+        : never
+      : Value;
+
+type Children<Parent> = Parent extends unknown
+  ? { [Key in DataKey<Parent>]: Documents<Parent[Key]> }[DataKey<Parent>]
+  : never;
+
+/** Below the fourth name any path is accepted. */
 type Depth = [1, 1, 1, 1];
+
+/**
+ * Classes that refer to one another have exponentially many paths. So a path is followed into one class that nests
+ * without end, but not from there into a second.
+ */
+type LeftFor<Value, Left> = Left extends [1, 1, 1]
+  ? Left
+  : [Children<Children<Children<Children<Documents<Value>>>>>] extends [never]
+    ? Left
+    : [];
+
+type Entry = [path: string, value: unknown];
 
 /**
  * Each dotted path of `T` with the type of its value, as a union of pairs. `Index` spells a place in an
  * array, with its dot; the empty string is the path that goes through every element.
  */
 type PathEntry<T, Index extends string> =
-  | Below<T, '', Index, Depth>
+  | (Below<T, '', Index, Depth> extends infer Found extends Entry ? Found : never)
   | ['_id' extends keyof T ? never : '_id', unknown]
   | [`$stored.${string}`, unknown];
 
@@ -56,7 +84,8 @@ type Below<Value, Prefix extends string, Index extends string, Left> = unknown e
             ? InDictionary<Value[keyof Value], Prefix>
             : {
                 [Key in DataKey<Value>]:
-                  [`${Prefix}${Key}`, Value[Key]] | Below<Value[Key], `${Prefix}${Key}.`, Index, Rest>;
+                  | [`${Prefix}${Key}`, Value[Key]]
+                  | Below<Value[Key], `${Prefix}${Key}.`, Index, LeftFor<Value[Key], Rest>>;
               }[DataKey<Value>]
       : [`${Prefix}${string}`, unknown];
 
@@ -70,11 +99,53 @@ type InDictionary<Item, Prefix extends string> = [
   [NonNullable<Item>] extends [Leaf] ? Item : unknown,
 ];
 
-/** The paths of a filter, a sort or an index. */
+/** The paths of a filter, a sort or an index, with their values. */
 export type ReadEntry<T> = PathEntry<T, '' | `${bigint}.`>;
+
+/** A path of a filter, a sort or an index. */
+export type ReadPath<T> =
+  ReadEntry<T>[0] | ByConstraint<T, T extends unknown ? { of: ReadEntry<T>[0] } : never>;
 
 /** The paths of an update, positional ones included. */
 export type WriteEntry<T> = PathEntry<T, `${bigint}.` | '$.' | `$[${string}].`>;
 
 /** The paths that go through arrays without naming a place. */
-export type FieldPath<T> = PathEntry<T, ''>[0];
+export type FieldPath<T> =
+  PathEntry<T, ''>[0] | ByConstraint<T, T extends unknown ? { of: PathEntry<T, ''>[0] } : never>;
+
+/** The type of the value at `Path`, however deep it is. */
+export type ValueAt<Value, Path> = unknown extends Value
+  ? unknown
+  : Value extends Leaf | null | undefined
+    ? never
+    : Value extends ReadonlyMap<string, infer Item>
+      ? InDictionary<Item, ''>[1]
+      : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
+        ? Path extends `${bigint}`
+          ? Item
+          : ValueAt<Item, Path extends `${bigint}.${infer Rest}` ? Rest : Path>
+        : string extends keyof Value
+          ? InDictionary<Value[keyof Value], ''>[1]
+          : Path extends keyof Value
+            ? Value[Path]
+            : Path extends `${infer Key extends keyof Value & string}.${infer Rest}`
+              ? ValueAt<Value[Key], Rest>
+              : never;
+
+type Keyed<Path extends string, Value> = { [Key in Path]?: Value };
+
+/** A document that gives `Value` for some of the paths of a filter, or for `Others`. */
+export type ByPath<T, Value, Others extends string = never> =
+  | Keyed<ReadEntry<T>[0] | Others, Value>
+  | KeysByConstraint<T, T extends unknown ? { of: Keyed<ReadEntry<T>[0] | Others, Value> } : never>;
+
+/** As `ByPath`, for the paths that name no place in an array. */
+export type ByFieldPath<T, Value> =
+  | Keyed<FieldPath<T>, Value>
+  | KeysByConstraint<T, T extends unknown ? { of: Keyed<FieldPath<T>, Value> } : never>;
+
+/**
+ * Admits `{ [key]: -1 }`, of which the compiler keeps only that it holds numbers. It names no property, so it admits no
+ * literal key that the rest of a union refuses.
+ */
+export type ComputedKeys = { readonly [key: `$stored.${string}`]: number | string };

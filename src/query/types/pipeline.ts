@@ -1,6 +1,10 @@
-import type { Accumulator, Expression, SortKeys } from './expression.js';
+import type { Timestamp } from 'bson';
+import type { Class } from '../../values/class.js';
+import type { Accumulator, WindowOutput } from './accumulator.js';
+import type { Empty, Expression, FieldReference, SortKeys } from './expression.js';
 import type { Filter } from './filter.js';
-import type { FieldPath, ReadEntry } from './paths.js';
+import type { ByFieldPath, ByPath, ComputedKeys, FieldPath } from './paths.js';
+import type { Search, VectorSearch } from './search.js';
 import type { BoundQuery } from './unchecked.js';
 
 /** Exactly one of the stages in `Stages`. */
@@ -9,17 +13,31 @@ type OneOf<Stages> = { [Name in keyof Stages]: Pick<Stages, Name> }[keyof Stages
 type Computed<T> = Readonly<Record<string, Expression<T>>>;
 /** A flag needs a field that exists. TypeScript checks each key of a literal against both members of a union. */
 type FlagsOrComputed<T> =
-  | { readonly [Path in FieldPath<T>]?: Expression<T> }
-  | Readonly<Record<string, Exclude<Expression<T>, number | bigint | boolean>>>;
+  ByFieldPath<T, Expression<T>> | Readonly<Record<string, ComputedAsNoSuchField<Expression<T>>>>;
+/** Its name stands in the compiler's message about a misspelt flag. */
+type ComputedAsNoSuchField<Value> = Value extends number | bigint | boolean ? never : Value;
+/** The server ignores the name under which a score is sorted by. To take any would hide a misspelt field. */
+type ByScore = { readonly [name: `${string}${'s' | 'S'}core${string}`]: { $meta: string } };
 type Accumulated<T> = Readonly<Record<string, Accumulator<T> | BoundQuery>>;
 type Namespace = string | { db: string; coll: string };
+
+/** Another collection: its name, or a mapped class or collection, with which its paths are property names too. */
+export type ForeignCollection = string | Class | { readonly collectionName: string; readonly native: object };
+
+type Fusion<Stages, Input, Combination> = {
+  input: { pipelines: Readonly<Record<string, Stages>> } & Input;
+  combination?: { weights?: Readonly<Record<string, number>> } & Combination;
+  scoreDetails?: boolean;
+};
+type Normalization = 'none' | 'sigmoid' | 'minMaxScaler';
+type Sessions = { users?: readonly { user: string; db: string }[]; allUsers?: boolean };
 
 /** A stage that passes documents on as they are. */
 export type KeepingStage<T> = OneOf<KeepingOperands<T>>;
 
 export interface KeepingOperands<T> {
   $match: Filter<T>;
-  $sort: { [Path in ReadEntry<T>[0]]?: 1 | -1 | { $meta: string } };
+  $sort: ByPath<T, 1 | -1 | { $meta: string }> | ComputedKeys | ByScore;
   $limit: number;
   $skip: number;
   $sample: { size: number };
@@ -28,17 +46,17 @@ export interface KeepingOperands<T> {
 /** After one of these the compiler no longer knows the documents' fields. */
 export type ReshapingStage<T> = OneOf<ReshapingOperands<T>>;
 
-export interface ReshapingOperands<T> {
+export interface ReshapingOperands<T> extends ReportingOperands {
   $project: FlagsOrComputed<T>;
   $addFields: Computed<T>;
   $set: Computed<T>;
   $unset: FieldPath<T> | readonly FieldPath<T>[];
   $group: { _id: Expression<T>; readonly [field: string]: Accumulator<T> | Expression<T> };
   $unwind:
-    | `$${FieldPath<T>}`
-    | { path: `$${FieldPath<T>}`; includeArrayIndex?: string; preserveNullAndEmptyArrays?: boolean };
+    | FieldReference<T>
+    | { path: FieldReference<T>; includeArrayIndex?: string; preserveNullAndEmptyArrays?: boolean };
   $lookup: {
-    from?: Namespace;
+    from?: ForeignCollection | Namespace;
     localField?: FieldPath<T>;
     foreignField?: string;
     let?: Computed<T>;
@@ -46,7 +64,7 @@ export interface ReshapingOperands<T> {
     as: string;
   };
   $graphLookup: {
-    from: string;
+    from: ForeignCollection;
     startWith: Expression<T>;
     connectFromField: string;
     connectToField: string;
@@ -55,7 +73,7 @@ export interface ReshapingOperands<T> {
     depthField?: string;
     restrictSearchWithMatch?: Filter<unknown>;
   };
-  $unionWith: string | { coll?: string; pipeline?: Pipeline };
+  $unionWith: ForeignCollection | { coll?: ForeignCollection; pipeline?: Pipeline };
   $replaceRoot: { newRoot: Expression<T> };
   $replaceWith: Expression<T>;
   $redact: Expression<T>;
@@ -72,16 +90,53 @@ export interface ReshapingOperands<T> {
   $setWindowFields: {
     partitionBy?: Expression<T>;
     sortBy?: SortKeys;
-    output: Readonly<Record<string, object>>;
+    output: Readonly<Record<string, WindowOutput<T> | object>>;
+  };
+  $densify: {
+    field: FieldPath<T>;
+    partitionByFields?: readonly FieldPath<T>[];
+    range: {
+      step: number | bigint;
+      unit?: string;
+      bounds: 'full' | 'partition' | readonly [unknown, unknown];
+    };
+  };
+  $fill: {
+    partitionBy?: Expression<T>;
+    partitionByFields?: readonly FieldPath<T>[];
+    sortBy?: KeepingOperands<T>['$sort'];
+    output: ByFieldPath<T, { value: Expression<T> } | { method: 'linear' | 'locf' }>;
+  };
+  $documents: Expression;
+  $search: Search<FieldPath<T>>;
+  $searchMeta: Search<FieldPath<T>>;
+  $vectorSearch: VectorSearch<FieldPath<T>, Filter<T>>;
+  $rankFusion: Fusion<Pipeline<T>, unknown, unknown>;
+  $scoreFusion: Fusion<
+    Pipeline<T>,
+    { normalization: Normalization },
+    { method?: 'avg' | 'expression'; expression?: Expression<T> }
+  >;
+  $score: {
+    score: Expression<T>;
+    normalization?: Normalization;
+    weight?: Expression<T>;
+    scoreDetails?: boolean;
+  };
+  $rerank: {
+    model: string;
+    query: { text: string };
+    path: FieldPath<T> | readonly FieldPath<T>[];
+    numDocsToRerank: number;
   };
   $geoNear: {
-    near: object;
+    near: object | `$$${string}`;
     distanceField?: string;
     key?: FieldPath<T>;
     query?: Filter<T>;
     [option: string]: unknown;
   };
-  $out: Namespace;
+  $out: string | { db?: string; coll: string; timeseries?: { timeField: string; [option: string]: unknown } };
   $merge:
     | Namespace
     | {
@@ -93,12 +148,54 @@ export interface ReshapingOperands<T> {
       };
 }
 
-type AnyStage = KeepingStage<unknown> | ReshapingStage<unknown> | BoundQuery;
+/** The stages that tell of the server, not of documents. */
+export interface ReportingOperands {
+  $changeStream: {
+    allChangesForCluster?: boolean;
+    fullDocument?: string;
+    fullDocumentBeforeChange?: string;
+    resumeAfter?: unknown;
+    startAfter?: unknown;
+    startAtOperationTime?: Timestamp;
+    showExpandedEvents?: boolean;
+  };
+  $changeStreamSplitLargeEvent: Empty;
+  $collStats: {
+    latencyStats?: { histograms?: boolean };
+    storageStats?: { scale?: number };
+    count?: Empty;
+    queryExecStats?: Empty;
+  };
+  $currentOp: {
+    [
+      Flag in 'allUsers' | 'idleConnections' | 'idleCursors' | 'idleSessions' | 'localOps' | 'targetAllNodes'
+    ]?: boolean;
+  };
+  $indexStats: Empty;
+  $listLocalSessions: Sessions;
+  $listSessions: Sessions;
+  $listSampledQueries: { namespace?: string };
+  $listSearchIndexes: { id?: string; name?: string };
+  $planCacheStats: { allHosts?: boolean };
+  $shardedDataDistribution: Empty;
+}
+
+export type Stage<T = unknown> = KeepingStage<T> | ReshapingStage<T> | BoundQuery;
 
 /** A tuple can have only one part of any length, so the stages before the first reshaping one are counted out. */
 type Reshaped<T, Kept extends unknown[] = []> = Kept['length'] extends 9
   ? never
-  : [...Kept, ReshapingStage<T> | BoundQuery, ...AnyStage[]] | Reshaped<T, [...Kept, KeepingStage<T>]>;
+  : [...Kept, ReshapingStage<T> | BoundQuery, ...Stage[]] | Reshaped<T, [...Kept, KeepingStage<T>]>;
+
+/**
+ * This accepts nothing new, and is there for the compiler's message. That explains a refusal by the last member of a
+ * union with the most keys of the value, and so by the first stage that does not fit `T`, not by a tuple's length.
+ */
+type Explaining<T> = Stage<T>[] & NoStages;
+type NoStages = { [Index in `${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8}`]: never } & { [index: number]: never };
+
+/** A pipeline that is known to reshape documents of `T`. */
+export type ReshapingPipeline<T> = Reshaped<T> | Explaining<T>;
 
 /** An aggregation pipeline over documents of `T`. Paths are checked up to and in the first stage that reshapes them. */
-export type Pipeline<T = unknown> = unknown extends T ? AnyStage[] : KeepingStage<T>[] | Reshaped<T>;
+export type Pipeline<T = unknown> = unknown extends T ? Stage[] : KeepingStage<T>[] | ReshapingPipeline<T>;

@@ -1,4 +1,5 @@
 import type { Condition, ElementMatch, Encrypted } from './filter.js';
+import type { KeysByConstraint } from './generic.js';
 import type { DataKey, ElementOf, WriteEntry } from './paths.js';
 
 type List = readonly unknown[] | ReadonlySet<unknown>;
@@ -24,47 +25,65 @@ type Each<Entries extends [string, unknown], Operand> = { [Entry in Entries as E
 type Lists<T> = Holding<WriteEntry<T>, List>;
 type Amounts<T> = { [Entry in Countable<WriteEntry<T>> as Entry[0]]?: NonNullable<Entry[1]> | number };
 
-interface PushModifiers<Item> {
+type PushModifiers<Item> = {
   $each: readonly Item[];
   $slice?: number;
   $position?: number;
   $sort?: 1 | -1 | { [Path in DataKey<Item> | `${DataKey<Item>}.${string}`]?: 1 | -1 };
+};
+
+interface Operands<T> {
+  values: Values<WriteEntry<T>>;
+  removals: Each<WriteEntry<T>, '' | true | 1>;
+  newPaths: Each<WriteEntry<T>, WriteEntry<T>[0]>;
+  amounts: Amounts<T>;
+  bits: Each<Countable<WriteEntry<T>>, { [Operation in 'and' | 'or' | 'xor']?: number | bigint }>;
+  clocks: Each<Holding<WriteEntry<T>, object>, true | { $type: 'date' | 'timestamp' }>;
+  pushed: { [Entry in Lists<T> as Entry[0]]?: ElementOf<Entry[1]> | PushModifiers<ElementOf<Entry[1]>> };
+  added: {
+    [Entry in Lists<T> as Entry[0]]?: ElementOf<Entry[1]> | { $each: readonly ElementOf<Entry[1]>[] };
+  };
+  pulled: {
+    [Entry in Lists<T> as Entry[0]]?: Condition<ElementOf<Entry[1]>> | ElementMatch<ElementOf<Entry[1]>>;
+  };
+  pulledAll: { [Entry in Lists<T> as Entry[0]]?: readonly ElementOf<Entry[1]>[] };
+  popped: Each<Lists<T>, 1 | -1>;
 }
+
+/** What an operator of `Update` takes. */
+export type UpdateOperand<T, Name extends keyof Operands<T>> =
+  Operands<T>[Name] | KeysByConstraint<T, T extends unknown ? { of: Operands<T>[Name] } : never>;
 
 /** Changes to documents of `T`, by property names and in domain values. */
 export interface Update<T> {
   /** Stores values. One that is `undefined` is left out. */
-  $set?: Values<WriteEntry<T>>;
+  $set?: UpdateOperand<T, 'values'>;
   /** As `$set`, where an upsert inserts. */
-  $setOnInsert?: Values<WriteEntry<T>>;
+  $setOnInsert?: UpdateOperand<T, 'values'>;
   /** Stores a value that is less than the stored one. */
-  $min?: Values<WriteEntry<T>>;
+  $min?: UpdateOperand<T, 'values'>;
   /** Stores a value that is greater than the stored one. */
-  $max?: Values<WriteEntry<T>>;
+  $max?: UpdateOperand<T, 'values'>;
   /** Removes properties, and their aliases too. A required one is refused. */
-  $unset?: Each<WriteEntry<T>, '' | true | 1>;
+  $unset?: UpdateOperand<T, 'removals'>;
   /** Moves a value as it is stored, without converting it. */
-  $rename?: Each<WriteEntry<T>, WriteEntry<T>[0]>;
+  $rename?: UpdateOperand<T, 'newPaths'>;
   /** Adds an amount, which is sent in the field's stored type. */
-  $inc?: Amounts<T>;
+  $inc?: UpdateOperand<T, 'amounts'>;
   /** Multiplies by an amount, which is sent in the field's stored type. */
-  $mul?: Amounts<T>;
+  $mul?: UpdateOperand<T, 'amounts'>;
   /** Combines a stored integer with another, bit by bit. */
-  $bit?: Each<Countable<WriteEntry<T>>, { [Operation in 'and' | 'or' | 'xor']?: number | bigint }>;
+  $bit?: UpdateOperand<T, 'bits'>;
   /** Stores the server's time, in a field that is stored as that type. */
-  $currentDate?: Each<Holding<WriteEntry<T>, object>, true | { $type: 'date' | 'timestamp' }>;
+  $currentDate?: UpdateOperand<T, 'clocks'>;
   /** Appends items. A `t.set` needs `$addToSet` instead. */
-  $push?: { [Entry in Lists<T> as Entry[0]]?: ElementOf<Entry[1]> | PushModifiers<ElementOf<Entry[1]>> };
+  $push?: UpdateOperand<T, 'pushed'>;
   /** Appends the items that the array does not hold yet. */
-  $addToSet?: {
-    [Entry in Lists<T> as Entry[0]]?: ElementOf<Entry[1]> | { $each: readonly ElementOf<Entry[1]>[] };
-  };
+  $addToSet?: UpdateOperand<T, 'added'>;
   /** Removes the items that match a condition. */
-  $pull?: {
-    [Entry in Lists<T> as Entry[0]]?: Condition<ElementOf<Entry[1]>> | ElementMatch<ElementOf<Entry[1]>>;
-  };
+  $pull?: UpdateOperand<T, 'pulled'>;
   /** Removes the items that equal any of these. */
-  $pullAll?: { [Entry in Lists<T> as Entry[0]]?: readonly ElementOf<Entry[1]>[] };
+  $pullAll?: UpdateOperand<T, 'pulledAll'>;
   /** Removes the last item for 1, and the first for -1. */
-  $pop?: Each<Lists<T>, 1 | -1>;
+  $pop?: UpdateOperand<T, 'popped'>;
 }
