@@ -28,7 +28,7 @@ function publicNames(): string[] {
     const types = [
       ...readFileSync(join(ROOT, 'src', entry, 'index.ts'), 'utf8').matchAll(/export (?:type )?\{([^}]*)\}/g),
     ]
-      .flatMap(([, list]) => list.split(',').map((name) => name.replace('type ', '').trim()))
+      .flatMap(([, list]) => list.split(',').map((name) => name.trim().split(' ').at(-1)!))
       .filter((name) => name !== '' && !(name in values));
     const isOurs = (name: string) => values[name] !== require('bson')[name];
     return [

@@ -25,7 +25,7 @@ export type ErrorCode =
   | 'INVALID_QUERY'
   | 'SYNTAX';
 
-interface ErrorDetails {
+export interface ErrorDetails {
   readonly code: ErrorCode;
   readonly path?: Path;
   readonly cause?: unknown;

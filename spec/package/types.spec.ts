@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { run, writeFiles } from '../support/consumer.js';
+import { MANIFEST, run, writeFiles } from '../support/consumer.js';
 import { TSC } from './compilers.js';
+import { unnameableTypes } from './nameable.js';
 import { ENTRY_POINTS, bareProject, bson6Project, fullProject, tools, withFixture } from './projects.js';
 
 const COMPILERS = {
@@ -19,9 +20,18 @@ const SETUPS = {
   bundler: { type: 'module', options: { module: 'esnext', moduleResolution: 'bundler' } },
 };
 
+/** The driver's declarations need Node's types and Symbol.asyncDispose. */
+const DRIVER_NEEDS = { types: ['node'], lib: ['es2022', 'esnext.disposable'] };
+
 /** Every declaration file is checked, except the compiler's own. */
-async function expectAccepted(tsc: string, project: string, { type, options }, files = {}) {
-  const folder = withFixture(project, 'types.ts');
+async function expectAccepted(
+  tsc: string,
+  project: string,
+  { type, options },
+  files = {},
+  fixture = 'types.ts',
+) {
+  const folder = withFixture(project, fixture);
   const compilerOptions = {
     target: 'es2022',
     lib: ['es2022'],
@@ -50,6 +60,33 @@ describe('the declarations, under tsc --strict without skipLibCheck', () => {
     expect(await run(fixtures, process.execPath, [await COMPILERS['5.9']()])).to.equal('');
   });
 
+  it('name only types that an entry point exports', async () => {
+    const installed = join(await fullProject(), 'node_modules', MANIFEST.name);
+    const entries = Object.values<any>(MANIFEST.exports).flatMap(({ types }) =>
+      types ? [join(installed, types)] : [],
+    );
+    expect(unnameableTypes(require(join(await tools(), 'typescript')), entries, installed)).to.deep.equal([]);
+  });
+
+  for (const version of ['7', '5.9']) {
+    it(`can be inferred and injected by a library that emits its own, in TypeScript ${version}`, async () => {
+      const options = {
+        module: 'nodenext',
+        experimentalDecorators: true,
+        emitDecoratorMetadata: true,
+        isolatedModules: true,
+        ...DRIVER_NEEDS,
+      };
+      await expectAccepted(
+        await COMPILERS[version](),
+        await fullProject(),
+        { type: 'commonjs', options },
+        {},
+        'library.ts',
+      );
+    });
+  }
+
   it('agree with those of bson 6', async () => expectAccepted(TSC, await bson6Project(), SETUPS.bundler));
 
   for (const [name, { type, options }] of Object.entries(SETUPS)) {
@@ -57,8 +94,7 @@ describe('the declarations, under tsc --strict without skipLibCheck', () => {
       const source = ENTRY_POINTS.map((path, index) => `export * as entry${index} from '${path}';`).join(
         '\n',
       );
-      // The driver's declarations need Node's types and Symbol.asyncDispose.
-      const setup = { type, options: { ...options, types: ['node'], lib: ['es2022', 'esnext.disposable'] } };
+      const setup = { type, options: { ...options, ...DRIVER_NEEDS } };
       await expectAccepted(TSC, await fullProject(), setup, { 'entry-points.ts': source });
     });
   }

@@ -1,11 +1,38 @@
 import '../engine/raw-engine.js';
 
+// Naming the other entry points brings them into a program, whose declarations can then name their types too.
+export type { UntypedDocument } from '../index.js';
+export type { Pipeline } from '../query/index.js';
 export type { Filter, Projection, Sort } from '../query/types/filter.js';
-export type { Update } from '../query/types/update.js';
+export type { Update, UpdateOperand } from '../query/types/update.js';
 export { MappedCollection, mapCollection } from './collection.js';
-export { MappedDatabase, mapDatabase } from './database.js';
+export { type CollectionOptions, MappedDatabase, mapDatabase } from './database.js';
 export type { MappedAggregationCursor } from './reading/aggregation-cursor.js';
 export type { MappedCursor } from './reading/cursor.js';
 export type { MappedFindCursor } from './reading/find-cursor.js';
-export type { BulkOperation, Projected } from './types.js';
-export type { Change, MappedChangeStream } from './watching/change-stream.js';
+export type {
+  AggregateOptions,
+  BulkOperation,
+  Changes as UpdateOrPipeline,
+  DistinctValue,
+  FindOptions,
+  Hint,
+  IndexCommandOptions,
+  IndexDescription,
+  IndexKeys,
+  InsertManyResult,
+  InsertOneResult,
+  Modified,
+  ModifyOptions,
+  Projected,
+  Projecting as ProjectingOptions,
+  Returning as ReturningOptions,
+  ScanOptions,
+  SortDirection,
+  Typed as TypedDriverOptions,
+  TypedOptions as PathOptions,
+  UpdateOptions,
+  UpdateResult,
+  WatchOptions,
+} from './types.js';
+export type { Change, ChangeEvents, MappedChangeStream } from './watching/change-stream.js';
