@@ -16,6 +16,7 @@ const SUITES: readonly { name: string; load(flags: Flags): Suite }[] = [
   { name: 'text', load: () => require('./suites/text').textSuite() },
   { name: 'queries', load: () => require('./suites/queries').queriesSuite() },
   { name: 'driver', load: () => require('./suites/driver').driverSuite() },
+  { name: 'types', load: () => require('./suites/types').typesSuite() },
   { name: 'footprint', load: () => require('./suites/footprint').footprintSuite() },
 ];
 
