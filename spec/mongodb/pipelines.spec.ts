@@ -160,6 +160,44 @@ describe('translation follows the documents', () => {
         ],
       ],
       [
+        'through pairs and back',
+        [{ $replaceWith: { $arrayToObject: { $objectToArray: '$mainPart' } } }, { $match: { makerId: H } }],
+        [{ $replaceWith: { $arrayToObject: { $objectToArray: '$main_part' } } }, { $match: { m: ID } }],
+      ],
+      [
+        'through $zip, to names but not to values',
+        [
+          { $set: { z: { $zip: { inputs: ['$usedParts', '$readerIds'] } } } },
+          { $match: { 'z.0.0.quantity': 1, 'z.0.1': H } },
+        ],
+        [
+          { $set: { z: { $zip: { inputs: ['$used_parts', '$reader_ids'] } } } },
+          { $match: { 'z.0.0.q': 1, 'z.0.1': H } },
+        ],
+      ],
+      [
+        'to a field that is given one of several constants',
+        [
+          { $set: { readerIds: { $cond: [1, [H], []] }, mainPart: { $cond: [1, { makerId: H }, null] } } },
+          { $match: { readerIds: H, 'mainPart.makerId': H } },
+        ],
+        [
+          { $set: { reader_ids: { $cond: [1, [ID], []] }, main_part: { $cond: [1, { m: ID }, null] } } },
+          { $match: { reader_ids: ID, 'main_part.m': ID } },
+        ],
+      ],
+      [
+        'to a computed field that a constant is merged over',
+        [
+          { $replaceWith: { part: '$mainPart' } },
+          { $replaceWith: { $mergeObjects: ['$$ROOT', { part: { makerId: H } }] } },
+        ],
+        [
+          { $replaceWith: { part: '$main_part' } },
+          { $replaceWith: { $mergeObjects: ['$$ROOT', { part: { m: ID } }] } },
+        ],
+      ],
+      [
         'in a template',
         mql`[{ $unwind: '$tags' }, { $match: { author_id: ${H}, view_count: 1 } }]`,
         [unwind, { $match: { author_id: ID, view_count: 1 } }],
@@ -290,6 +328,31 @@ describe('translation follows the documents', () => {
         'under a key',
         { $eq: [{ $getField: { field: 'makerId', input: { $getField: 'mainPart' } } }, H] },
         { $eq: [{ $getField: { field: 'm', input: { $getField: 'main_part' } } }, ID] },
+      ],
+      [
+        'that is set under a key',
+        { $setField: { field: 'mainPart', input: '$$ROOT', value: { makerId: H } } },
+        { $setField: { field: 'main_part', input: '$$ROOT', value: { m: ID } } },
+      ],
+      [
+        'in a document that is compared with one of fields',
+        { $eq: [{ a: { makerId: H } }, { a: '$mainPart' }] },
+        { $eq: [{ a: { m: ID } }, { a: '$main_part' }] },
+      ],
+      [
+        'beside a field in an array',
+        { $concatArrays: [['$mainPart', { makerId: H }]] },
+        { $concatArrays: [['$main_part', { m: ID }]] },
+      ],
+      [
+        'that is the id of a default',
+        { $ifNull: ['$$ROOT', { id: H }] },
+        { $ifNull: ['$$ROOT', { _id: ID }] },
+      ],
+      [
+        'that is quoted, and compared with a path through an array',
+        { $eq: ['$usedParts.makerId', { $literal: [H] }] },
+        { $eq: ['$used_parts.m', { $literal: [ID] }] },
       ],
       [
         'that names a key',

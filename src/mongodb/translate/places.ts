@@ -26,6 +26,16 @@ export class Built {
   ) {}
 }
 
+/** The `{ k, v }` of one of the fields of `document`. */
+export class Pair extends Built {
+  constructor(
+    readonly document: readonly Place[],
+    own: ReadonlyMap<string, Entry>,
+  ) {
+    super([], own, true);
+  }
+}
+
 export interface Entry {
   readonly places: readonly Place[];
   /** The query gave it its value. Otherwise it is the base's field, or what is left of that. */

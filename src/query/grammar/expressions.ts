@@ -27,10 +27,14 @@ export type Result =
   | 'total'
   /** Some of its `items`. */
   | 'selection'
+  /** Arrays of one item from each of its operands. */
+  | 'tuples'
   /** The documents among its operands, laid over each other. */
   | 'merger'
   /** The keys and values of its operand, as `{ k, v }`. */
   | 'pairs'
+  /** The document that its operand's pairs were taken from. */
+  | 'paired'
   /** What its input holds under its `key`. */
   | 'field'
   /** Its input, with another value under its `key`. */
@@ -79,7 +83,7 @@ export const EXPRESSIONS: Table<Operator> = {
   ...each('$convert $toArray $toBool $toDate $toDecimal $toDouble $toInt $toLong $toObject', COMPUTES),
   ...each('$toObjectId $toString $toUUID $serializeEJSON $deserializeEJSON $createObjectId', COMPUTES),
   ...each('$type $subtype $binarySize $bsonSize $hash $hexHash $toHashedIndexKey', COMPUTES),
-  ...each('$arrayToObject $range $size $zip', COMPUTES),
+  ...each('$range $size', COMPUTES),
   $literal: { operand: LITERAL },
   $meta: { operand: NAME },
   $function: { operand: options({ args: EXPRESSION }, CODE) },
@@ -108,6 +112,7 @@ export const EXPRESSIONS: Table<Operator> = {
     operand: all(VALUES),
     gives: 'values',
   }),
+  $zip: { operand: named({ inputs: all(VALUES) }), gives: 'tuples' },
   $map: { operand: overItems({ in: { ...VALUE, sees: 'item' } }), gives: 'values' },
   $reduce: { operand: overItems({ initialValue: VALUE, in: { ...VALUE, sees: 'total' } }), gives: 'total' },
   $filter: { operand: overItems({ cond: { ...EXPRESSION, sees: 'item' } }), gives: 'selection' },
@@ -117,6 +122,7 @@ export const EXPRESSIONS: Table<Operator> = {
 
   $mergeObjects: { operand: call({ alone: VALUES, others: VALUE }), gives: 'merger' },
   $objectToArray: { operand: first(VALUE), gives: 'pairs' },
+  $arrayToObject: { operand: first(VALUES), gives: 'paired' },
   $getField: { operand: ACCESS, gives: 'field' },
   ...each<Operator>('$setField $unsetField', { operand: ACCESS, gives: 'edit' }),
 };

@@ -5,7 +5,7 @@ import { verbatim } from '../constants.js';
 import type { Operand } from '../operand.js';
 import type { Scope } from '../scope.js';
 import { Call } from './call.js';
-import { type Expression, hasStoredKey } from './expression.js';
+import { type Expression, hasStoredKey, isOfConstants } from './expression.js';
 import { array, constant, document } from './literals.js';
 import { reference } from './references.js';
 import { commonScope, meetingOfTied, resultOf } from './results.js';
@@ -36,6 +36,7 @@ function operators(scope: Scope, operand: Operand, table: Table<Operator>): Expr
     scope: main.scope,
     hasStoredKey: main.hasStoredKey,
     isWrittenOut: main.isWrittenOut,
+    givesConstants: main.givesConstants,
     emit: (meeting) => documentOf(parts.map(([name, part]) => [name, part.emit(meeting)])),
   };
 }
@@ -50,10 +51,12 @@ let rewalks = 0;
 function applied(scope: Scope, { operand: role, gives }: Operator, operand: Operand): Expression {
   const walked = (total?: Scope): Call => new Call(scope, role, operand, expression, total);
   const call = gives === 'total' ? reduced(scope, walked) : walked();
+  const passesOn = gives === 'value' || gives === 'values';
   return {
     scope: resultOf(scope, call, gives),
-    isWrittenOut:
-      (gives === 'value' || gives === 'values') && call.tied.every((tied) => tied.expression.isWrittenOut),
+    isWrittenOut: passesOn && call.tied.every((tied) => tied.expression.isWrittenOut),
+    givesConstants:
+      passesOn && call.tied.length > 0 && call.tied.every((tied) => isOfConstants(tied.expression)),
     hasStoredKey: hasStoredKey(call.parts) || call.key?.hasStoredKey,
     emit: (meeting) => call.emit(meetingOfTied(scope, call, gives, meeting)),
   };

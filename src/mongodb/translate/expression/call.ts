@@ -10,7 +10,7 @@ import { verbatim } from '../constants.js';
 import { sortKeys } from '../keys.js';
 import type { Operand, Variable } from '../operand.js';
 import type { Scope, Target } from '../scope.js';
-import type { Analyse, Expression, Meeting } from './expression.js';
+import { type Analyse, type Expression, type Meeting, meetingOf } from './expression.js';
 import { declaration } from './variables.js';
 
 /** Gives what to send for an operand, once it is known what the tied ones meet. */
@@ -107,10 +107,7 @@ export class Call {
     if (sees === 'field') {
       const assigned = (this.assigned = this.#analyse(this.#scope, operand));
       this.parts.push(assigned);
-      return (tied) =>
-        assigned.emit(
-          this.key && { scope: this.key.scope, use: tied?.use === 'stored' ? 'stored' : 'shown' },
-        );
+      return (tied) => assigned.emit(this.key && meetingOf(this.key.scope, assigned, tied?.use === 'stored'));
     }
     const declare = (option: string, name: string, variable: Variable): void =>
       void this.#variables.set(String(given.get(option)?.value ?? name), variable);

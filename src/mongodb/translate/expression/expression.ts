@@ -11,12 +11,16 @@ export interface Expression {
   readonly field?: Scope;
   /** Set if it is a document that is written out. */
   readonly fields?: readonly (readonly [key: string, value: Expression])[];
+  /** Set if it is an array that is written out. */
+  readonly items?: readonly Expression[];
   /** Whatever documents it gives are written out in it, so that their keys are still open to translation. */
   readonly isWrittenOut?: boolean;
   /** It stands for a constant that is declared elsewhere. */
   readonly isVariable?: boolean;
   /** It holds no path and no operator but `$literal`. */
   readonly isConstant?: boolean;
+  /** It only chooses among constants, or gathers them. */
+  readonly givesConstants?: boolean;
   /** It names a field by a stored key that is not also its property. */
   readonly hasStoredKey?: boolean;
   /** What to send. */
@@ -51,9 +55,24 @@ export function standsBeside(target: Target, value: Expression): boolean {
   return Boolean(value.hasStoredKey) || target.path === '_id';
 }
 
+/** As `standsBeside`, in a document that is mixed with a class's. A constant there is a default, and takes the field's place. */
+export function isMixedBeside(target: Target, value: Expression): boolean {
+  return !value.isConstant && standsBeside(target, value);
+}
+
+/** Whether no field's value is part of what it gives, so that it can take any field's type. */
+export function isOfConstants({ isConstant, givesConstants, scope }: Expression): boolean {
+  return Boolean(isConstant || givesConstants) || scope.isEmpty;
+}
+
+/** How `value` meets the field that it is given to. */
+export function meetingOf(scope: Scope, value: Expression, isUpdate: boolean): Meeting {
+  return { scope, use: isUpdate ? 'stored' : isOfConstants(value) ? 'assigned' : 'shown' };
+}
+
 /** What a field holds once it is given `value`. A constant has then taken the field's type. */
 export function heldBy(target: Target, value: Expression): Scope {
-  const isFields = target.places.length > 0 && (value.isConstant || value.scope.isEmpty);
+  const isFields = target.places.length > 0 && isOfConstants(value);
   return isFields ? target.scope : value.scope;
 }
 

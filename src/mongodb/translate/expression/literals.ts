@@ -12,7 +12,7 @@ import {
   type Meeting,
   hasStoredKey,
   loosened,
-  standsBeside,
+  isMixedBeside,
 } from './expression.js';
 
 // The expressions that are written as their values: constants, arrays and documents.
@@ -36,7 +36,11 @@ export function constant(scope: Scope, operand: Operand, isQuoted = false): Expr
 export function met(operand: Operand, { scope, use, isList }: Meeting): unknown {
   if (isList && Array.isArray(operand.value))
     return operand.items('values').map((item) => met(item, { scope, use }));
-  if (use === 'compared') return bound(scope, operand);
+  if (use === 'compared') {
+    // A path through an array gives an array of its field's values.
+    const isMany = Array.isArray(operand.value) && scope.items.isEmpty;
+    return bound(isMany ? scope.lenient : scope, operand);
+  }
   // The server mixes numbers of any type, and a result without a class would show the change.
   const isNumber =
     typeof operand.value === 'number' &&
@@ -63,6 +67,7 @@ export function array(scope: Scope, operand: Operand, analyse: Analyse): Express
   return {
     scope: scope.of([]).or(items.map((item) => item.scope)).listed.lenient,
     ...traitsOf(items),
+    items,
     isWrittenOut: items.every((item) => item.isWrittenOut),
     emit(meeting) {
       if (meeting === undefined) return items.map((item) => item.emit());
@@ -100,7 +105,7 @@ export function document(scope: Scope, operand: Operand, analyse: Analyse): Expr
       return distinctly(
         fields.map(([key, part]) => {
           const target = meeting.scope.resolveKey(key);
-          if (meeting.use === 'mixed' && standsBeside(target, part)) return [key, part.emit()];
+          if (meeting.use === 'mixed' && isMixedBeside(target, part)) return [key, part.emit()];
           return [
             target.path,
             at(target, () => part.emit(loosened({ use: meeting.use, scope: target.scope }))),

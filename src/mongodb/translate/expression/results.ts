@@ -1,10 +1,10 @@
 import type { Result } from '../../../query/grammar/expressions.js';
 import { computes, edited } from '../edits.js';
 import { namesOfFields } from '../path-values.js';
-import { Built, Listed, type Place, alternativesOf, isCodec } from '../places.js';
+import { Built, Listed, Pair, type Place, alternativesOf, isCodec } from '../places.js';
 import type { Scope } from '../scope.js';
 import type { Call, Tied } from './call.js';
-import { type Meeting, heldBy, standsBeside } from './expression.js';
+import { type Meeting, heldBy, isMixedBeside, isOfConstants } from './expression.js';
 
 // What an operator gives, and what its tied operands meet, by the grammar's word for its result.
 
@@ -20,12 +20,19 @@ export function resultOf(scope: Scope, call: Call, gives: Result | undefined): S
     case 'selection':
       // Not lenient: a path below some of a field's items is checked as one below the field is.
       return items.listed;
+    case 'tuples': {
+      // Which item is whose is not followed, so a constant could meet the wrong one's type. Names are safe.
+      const documents = unionOf(scope, call.tied).places.filter(holdsClass);
+      return tied.untyped.or([tied.of(documents)]).listed.listed;
+    }
     case 'merger':
       return merger(scope, call).lenient;
-    case 'pairs': {
-      const keys = namesOfFields(tied, (name) => tied.resolveKey(name).path);
-      return edited(tied.of([]), [computes(['k'], keys), computes(['v'], tied.entries)], true).listed;
-    }
+    case 'pairs':
+      return pairsOf(tied).listed;
+    case 'paired':
+      return tied.of(
+        tied.places.flatMap((place) => (place instanceof Pair ? place.document : tied.untyped.places)),
+      );
     case 'field':
       return key?.scope ?? tied.untyped;
     case 'edit':
@@ -37,6 +44,19 @@ export function resultOf(scope: Scope, call: Call, gives: Result | undefined): S
   }
 }
 
+function pairsOf(document: Scope): Scope {
+  const keys = namesOfFields(document, (name) => document.resolveKey(name).path);
+  const values = document.entries.isEmpty ? document.untyped : document.entries;
+  const own = new Map([
+    ['k', { places: keys.places, isComputed: true }],
+    ['v', { places: values.places, isComputed: true }],
+  ]);
+  return document.of([new Pair(document.places, own)]);
+}
+
+/** These only take their operands apart, or put them together. */
+const UNMET: ReadonlySet<Result | undefined> = new Set(['field', 'pairs', 'paired', 'tuples'] as const);
+
 /** What the tied operands meet: each other, or the `outer` field that the result meets. */
 export function meetingOfTied(
   scope: Scope,
@@ -44,7 +64,7 @@ export function meetingOfTied(
   gives: Result | undefined,
   outer: Meeting | undefined,
 ): Meeting | undefined {
-  if (gives === 'field' || gives === 'pairs') return undefined;
+  if (UNMET.has(gives)) return undefined;
   const common = commonScope(scope, call).lenient;
   if (gives === undefined) return meetingIn(common, 'compared');
   if (gives === 'verdict') {
@@ -62,13 +82,28 @@ function meetingIn(scope: Scope, use: Meeting['use']): Meeting | undefined {
   return scope.isTyped ? { scope, use } : undefined;
 }
 
-/** The type that the tied operands share. A document that is written out beside a class's is sent in that class's keys. */
+/**
+ * The type that the tied operands share. A document that is written out beside a class's is sent in that class's keys,
+ * and a constant in the form of whatever stands beside it, so neither adds to that.
+ */
 export function commonScope(scope: Scope, { tied }: Call): Scope {
+  const parts = tied.flatMap(itemByItem);
   const given = unionOf(
     scope,
-    tied.filter(({ expression }) => !expression.isWrittenOut),
+    parts.filter(({ expression }) => !expression.isWrittenOut),
   );
-  return given.places.some(holdsClass) ? given : unionOf(scope, tied);
+  if (given.places.some(holdsClass)) return given;
+  const computed = unionOf(
+    scope,
+    parts.filter(({ expression }) => !isOfConstants(expression)),
+  );
+  return computed.isTyped ? computed : unionOf(scope, tied);
+}
+
+/** An array that is written out may hold both fields and documents that are written out. */
+function itemByItem(tied: Tied): Tied[] {
+  const items = tied.tie === 'values' ? tied.expression.items : undefined;
+  return items?.map((expression) => ({ tie: 'value', expression })) ?? [tied];
 }
 
 function unionOf(scope: Scope, tied: readonly Tied[]): Scope {
@@ -85,14 +120,16 @@ function holdsClass(place: Place): boolean {
 }
 
 /** The documents that are written out change the others, unless one of those comes later and changes them back. */
-function merger(scope: Scope, { tied }: Call): Scope {
+function merger(scope: Scope, call: Call): Scope {
+  const { tied } = call;
   const isGiven = ({ expression }: Tied): boolean => expression.fields === undefined;
   const below = unionOf(scope, tied.filter(isGiven).toReversed());
+  const met = below.isEmpty ? commonScope(scope, call) : below;
   const lastGiven = tied.findLastIndex(isGiven);
   const edits = tied.flatMap(({ expression: { fields = [] } }, index) =>
     fields.map(([key, value]) => {
-      const target = below.resolveKey(key);
-      if (standsBeside(target, value)) return computes([key], value.scope);
+      const target = met.resolveKey(key);
+      if (isMixedBeside(target, value)) return computes([key], value.scope);
       const held = heldBy(target, value);
       return computes(target.segments, index < lastGiven ? target.scope.or([held]) : held);
     }),

@@ -2,7 +2,7 @@ import { type Document, type Entries } from '../../../values/document.js';
 import { targetOf, verbatim } from '../constants.js';
 import { type Edit, computes } from '../edits.js';
 import { expression } from '../expression/analyse.js';
-import { type Expression, type Meeting, heldBy, standsBeside } from '../expression/expression.js';
+import { heldBy, meetingOf, standsBeside } from '../expression/expression.js';
 import { type Operand, at, distinctly } from '../operand.js';
 import { STORED } from '../paths.js';
 import { stepsFrom } from '../places.js';
@@ -18,11 +18,6 @@ export interface Changed<Operand = unknown> {
 }
 
 const REMOVE = '$$REMOVE';
-
-/** How `value` meets the field that it is given to. */
-export function meetingOf(scope: Scope, value: Expression, isUpdate: boolean): Meeting {
-  return { scope, use: isUpdate ? 'stored' : value.isConstant ? 'assigned' : 'shown' };
-}
 
 /** The stored path of a new field: its own name stays as it was written, in whatever document the rest leads to. */
 export function newField(scope: Scope, path: string): readonly string[] {

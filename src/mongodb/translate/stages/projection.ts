@@ -4,13 +4,13 @@ import { numericOf } from '../../../values/numbers.js';
 import { verbatim } from '../constants.js';
 import { type Edit, computes, edited } from '../edits.js';
 import { expression } from '../expression/analyse.js';
-import { heldBy } from '../expression/expression.js';
+import { heldBy, meetingOf } from '../expression/expression.js';
 import { elementMatch, itemsOf } from '../filter.js';
 import { type Operand, at } from '../operand.js';
 import { STORED } from '../paths.js';
 import { aliasesOf } from '../removal.js';
 import type { Scope } from '../scope.js';
-import { meetingOf, newField, removes } from './assignments.js';
+import { newField, removes } from './assignments.js';
 import { assembled, leavesOf } from './leaves.js';
 
 /** One path of a projection, in stored form. */
