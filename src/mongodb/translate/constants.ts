@@ -89,9 +89,10 @@ function fitted(scope: Scope, operand: Operand, convert: typeof stored): unknown
   const fields = isDocument(value) ? operand.fields() : [];
   if (fields.length === 0 || fields.some(([, part]) => typeof part.value === 'function'))
     return verbatim(scope, operand);
+  const own = scope.tagged(operand);
   return distinctly(
     fields.flatMap(([key, part]) => {
-      const target = scope.resolveKey(key);
+      const target = own.resolveKey(key, operand);
       return part.value === undefined ? [] : [[target.path, at(target, () => convert(target.scope, part))]];
     }),
   );

@@ -16,7 +16,7 @@ function isOperator(key: string): boolean {
 export function filter(scope: Scope, operand: Operand): Document {
   const entries = operand.entries('a filter').map(([key, part]): [string, unknown] => {
     if (isOperator(key)) return [key, clause(scope, key, lookUp(CLAUSES, key), part)];
-    const target = scope.resolve(key, part.names);
+    const target = scope.resolveAmong(operand, key, part.names);
     return [target.path, at(target, () => condition(target.scope, part))];
   });
   return distinctly(entries);

@@ -30,7 +30,7 @@ function byKey(scope: Scope, operand: Operand, translate: (part: Operand, field:
   if (!operand.isDocument) return verbatim(scope, operand);
   return distinctly(
     operand.fields().map(([key, part]) => {
-      const target = scope.resolveKey(key);
+      const target = scope.resolveKey(key, operand);
       return [target.path, translate(part, target.scope)];
     }),
   );

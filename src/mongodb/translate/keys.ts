@@ -37,7 +37,7 @@ export function sortKeys(scope: Scope, operand: Operand): unknown {
     operand
       .fields()
       .map(([path, part]) => [
-        isFree(path, part.value) ? path : scope.resolve(path, part.names).path,
+        isFree(path, part.value) ? path : scope.resolveAmong(operand, path, part.names).path,
         verbatim(scope, part),
       ]),
   );

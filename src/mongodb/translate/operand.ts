@@ -1,6 +1,13 @@
 import { boundIn } from '../../query/marks.js';
 import { describe } from '../../values/describe.js';
-import { type Document, type Entries, documentOf, hasOperators, isDocument } from '../../values/document.js';
+import {
+  type Document,
+  type Entries,
+  documentOf,
+  hasOperators,
+  isDocument,
+  valueUnder,
+} from '../../values/document.js';
 import { PARTS_BEFORE_CHECK, checkExpansion } from '../../values/expansion.js';
 import { isMap } from '../../values/recognise.js';
 import { Fault, asFault } from '../../wire/fault.js';
@@ -64,6 +71,11 @@ export class Operand {
 
   get holdsOperators(): boolean {
     return !this.isBound && hasOperators(this.value);
+  }
+
+  /** What a document holds under `key`. */
+  get(key: string): unknown {
+    return valueUnder(this.value as Document, key);
   }
 
   /** The same, with more variables in sight. */

@@ -44,6 +44,10 @@ export function follow(
   let steps: Step[] = [];
   let isInItems = false;
   let hasStoredKey = false;
+  const unknownFrom = (index: number): Route => {
+    segments.push(...given.slice(index));
+    return { segments, places: [], fields: [], isComputed: false, isInItems, hasStoredKey };
+  };
   for (const [index, segment] of given.entries()) {
     const isEscape = segment === STORED && index + 1 < given.length;
     steps = isEscape ? [] : stepsFrom(places, segment, names);
@@ -53,11 +57,11 @@ export function follow(
       const isKnown = isEscape || (index === 0 && segment === '_id');
       if (!isKnown && !mayBeNew && names === 'property')
         throw unknownProperty(places, given, index, segments);
-      segments.push(...given.slice(isEscape ? index + 1 : index));
-      return { segments, places: [], fields: [], isComputed: false, isInItems, hasStoredKey };
+      return unknownFrom(isEscape ? index + 1 : index);
     }
     const [{ key, properties }] = steps;
     if (steps.some((step) => step.key !== key)) {
+      if (names === 'either') return unknownFrom(index);
       const reason = 'has different stored keys in different classes; use the collection of one of them';
       throw invalidQuery(`${quote(given.join('.'))} ${reason}`);
     }

@@ -2,6 +2,7 @@ import type { Codec } from '../../codecs/codec.js';
 import type { Trees } from '../../engine/trees.js';
 import { type Route, follow, segmentsOf } from './paths.js';
 import { Listed, type Names, type Place, alternativesOf, elementsOf, isCodec } from './places.js';
+import { preferringStored } from './stored-form.js';
 
 /** What a path of a query leads to. */
 export interface Target extends Route {
@@ -10,6 +11,11 @@ export interface Target extends Route {
   readonly scope: Scope;
   /** The path was read as properties, so that it means their aliases too. */
   readonly isByProperty: boolean;
+}
+
+/** A document of a query, or the paths in one. */
+interface Keyed {
+  get(key: string): unknown;
 }
 
 /** What is known about the values that one part of a query speaks of. Of a constant, nothing is: it has no places. */
@@ -99,9 +105,26 @@ export class Scope {
     return this.follow(this.segmentsOf(path), names, true);
   }
 
+  /** As `resolve`, for one of several paths in a document. */
+  resolveAmong(siblings: Keyed, path: string, names: Names): Target {
+    const target = this.resolve(path, names);
+    return this.isLenient && isTaken(siblings, path, target) ? this.of([]).resolve(path, names) : target;
+  }
+
+  /** Those of a hierarchy's classes that `document` may be of, by its tag. */
+  tagged(document: Keyed): Scope {
+    const classes = this.unwound.codecs.flatMap(alternativesOf).filter(({ shape }) => {
+      const tag = shape.kind === 'class' ? shape.layout().tag : undefined;
+      const value = tag && document.get(tag.key);
+      return value !== undefined && tag!.codec.accepts(value);
+    });
+    return classes.length > 0 ? this.of(classes) : this;
+  }
+
   /** As `resolve`, for one key, whatever dots it holds. */
-  resolveKey(key: string): Target {
-    return this.lenient.follow([key], 'either');
+  resolveKey(key: string, siblings?: Keyed): Target {
+    const target = this.lenient.follow([key], 'either');
+    return siblings && isTaken(siblings, key, target) ? this.of([]).resolveKey(key) : target;
   }
 
   segmentsOf(path: string): string[] {
@@ -111,10 +134,20 @@ export class Scope {
   follow(given: readonly string[], spelling: Names, mayBeNew = false): Target {
     const names = this.isLenient ? 'either' : spelling;
     const route = follow(this.places, given, names, mayBeNew);
-    const places = route.places.length > 0 ? route.places : [this.trees.plan.untyped];
+    const { plan } = this.trees;
+    const found =
+      names === 'either' && route.hasStoredKey
+        ? route.places.map((place) => preferringStored(place, plan))
+        : route.places;
+    const places = found.length > 0 ? found : [plan.untyped];
     const scope = new Scope(this.trees, places, this.isLenient || route.isComputed);
     return { ...route, path: route.segments.join('.'), scope, isByProperty: names === 'property' };
   }
+}
+
+/** A name cannot mean a field that another beside it names by its stored path. */
+function isTaken(siblings: Keyed, written: string, { path }: Target): boolean {
+  return path !== written && siblings.get(path) !== undefined;
 }
 
 /** Each place once, and all arrays as one, so that no chain of stages can multiply them. */

@@ -107,7 +107,8 @@ export class Call {
     if (sees === 'field') {
       const assigned = (this.assigned = this.#analyse(this.#scope, operand));
       this.parts.push(assigned);
-      return (tied) => assigned.emit(this.key && meetingOf(this.key.scope, assigned, tied?.use === 'stored'));
+      return (tied) =>
+        assigned.emit(this.key && meetingOf(this.key.scope, assigned, tied?.use === 'assigned'));
     }
     const declare = (option: string, name: string, variable: Variable): void =>
       void this.#variables.set(String(given.get(option)?.value ?? name), variable);
@@ -128,7 +129,9 @@ export class Call {
       this.tied.push({ tie, expression });
       return (tied) => expression.emit(tied && { ...tied, isList: tie === 'values' });
     }
-    this.items = expression.scope.unwound;
+    // Programs write stored keys for the items of an array that a path has gathered, as `'$lines.part'` does.
+    const { unwound } = expression.scope;
+    this.items = expression.field?.items.isEmpty ? unwound.lenient : unwound;
     return (tied) => {
       const met = this.#scope.of([]).or(this.#itemsMeet).lenient;
       if (!met.isEmpty) return expression.emit({ scope: met, use: 'compared', isList: true });

@@ -32,7 +32,7 @@ export interface Meeting {
   readonly scope: Scope;
   /**
    * The value is `compared` with the field's, or `mixed` with them as in the branches of a condition. Or it takes the
-   * field's place: in a pipeline's results, computed and `shown` or a constant and `assigned`, and in an update, `stored`.
+   * field's place: `shown` as it was computed, `assigned` in the field's form, or `stored`, which it must also be readable in.
    */
   readonly use: 'compared' | 'mixed' | 'shown' | 'assigned' | 'stored';
   /** It is an array of such values. */
@@ -67,7 +67,8 @@ export function isOfConstants({ isConstant, givesConstants, scope }: Expression)
 
 /** How `value` meets the field that it is given to. */
 export function meetingOf(scope: Scope, value: Expression, isUpdate: boolean): Meeting {
-  return { scope, use: isUpdate ? 'stored' : isOfConstants(value) ? 'assigned' : 'shown' };
+  if (isUpdate && !scope.isLenient) return { scope, use: 'stored' };
+  return { scope, use: isUpdate || isOfConstants(value) ? 'assigned' : 'shown' };
 }
 
 /** What a field holds once it is given `value`. A constant has then taken the field's type. */

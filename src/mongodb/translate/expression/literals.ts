@@ -55,11 +55,9 @@ export function met(operand: Operand, { scope, use, isList }: Meeting): unknown 
 function checkReadable({ trees: { plan }, codecs, places }: Scope, tree: unknown): void {
   if (codecs.length === 0 || codecs.length < places.length || isEncrypted(tree)) return;
   const value = encodeTree(plan, tree);
-  inspect(
-    value,
-    plan.options,
-    (codecs.find(({ storedTypes }) => storedTypes.includes(value.type)) ?? codecs[0]).read,
-  );
+  const fitting = codecs.filter(({ storedTypes }) => storedTypes.includes(value.type));
+  // The classes of a hierarchy may each take the value in another way.
+  if (fitting.length < 2) inspect(value, plan.options, (fitting[0] ?? codecs[0]).read);
 }
 
 export function array(scope: Scope, operand: Operand, analyse: Analyse): Expression {
@@ -102,9 +100,10 @@ export function document(scope: Scope, operand: Operand, analyse: Analyse): Expr
       // What a pipeline computes stands under the names that were written.
       if (meeting === undefined || meeting.use === 'shown')
         return documentOf(fields.map(([key, part]) => [key, part.emit()]));
+      const own = meeting.scope.tagged(operand);
       return distinctly(
         fields.map(([key, part]) => {
-          const target = meeting.scope.resolveKey(key);
+          const target = own.resolveKey(key, operand);
           if (meeting.use === 'mixed' && isMixedBeside(target, part)) return [key, part.emit()];
           return [
             target.path,

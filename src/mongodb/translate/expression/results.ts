@@ -75,7 +75,9 @@ export function meetingOfTied(
   const own = meetingIn(common, 'mixed');
   if (!outer?.scope.isTyped || (outer.use === 'shown' && own !== undefined)) return own;
   const isList = gives === 'values' || gives === 'selection';
-  return { use: outer.use, scope: (isList && !outer.isList ? outer.scope.unwound : outer.scope).lenient };
+  // The constant may never be chosen, so it is not checked.
+  const use = outer.use === 'stored' ? 'assigned' : outer.use;
+  return { use, scope: (isList && !outer.isList ? outer.scope.unwound : outer.scope).lenient };
 }
 
 function meetingIn(scope: Scope, use: Meeting['use']): Meeting | undefined {

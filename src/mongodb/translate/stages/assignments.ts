@@ -8,7 +8,7 @@ import { STORED } from '../paths.js';
 import { stepsFrom } from '../places.js';
 import { aliasPaths, checkRemovable } from '../removal.js';
 import type { Scope, Target } from '../scope.js';
-import { assembled, leavesOf } from './leaves.js';
+import { assembled, leavesOf, togetherWith } from './leaves.js';
 
 // The stages that give fields new values, or take them away. In an update, the document must still fit its class.
 
@@ -31,29 +31,41 @@ export function assignments(scope: Scope, operand: Operand, isUpdate: boolean): 
   const leaves = leavesOf(operand);
   const edits: Edit[] = [];
   const aliases: string[] = [];
-  const entries: Entries = leaves.map(([path, part]) => {
-    const target = assignedField(scope, path, part, isUpdate);
-    return at(target, () => {
-      const value = expression(scope, part);
-      if (scope.isLenient && path !== target.path && !path.includes(STORED) && standsBeside(target, value)) {
+  const siblings = new Map(leaves);
+  const analysed = leaves.map(([path, part]) => {
+    const target = scope.isLenient
+      ? scope.resolveAmong(siblings, path, part.names)
+      : assignedField(scope, path, part, isUpdate);
+    return { path, part, target, value: at(target, () => expression(scope, part)) };
+  });
+  const isBeside = togetherWith(analysed.filter(({ target, value }) => standsBeside(target, value)));
+  const entries: Entries = analysed.map(({ path, part, target, value }) =>
+    at(target, () => {
+      if (scope.isLenient && path !== target.path && isBeside(path)) {
         edits.push(computes(path.split('.'), value.scope));
         return [path, value.emit()];
       }
       if (isUpdate && part.value === REMOVE && !part.isBound) {
-        checkRemovable(scope, target);
+        if (!scope.isLenient) checkRemovable(scope, target);
         aliases.push(...aliasPaths(scope, target));
       }
       // An update cannot change what a declared field is.
-      if (!isUpdate || target.places.length === 0 || target.isComputed)
+      if (!isUpdate || !isDeclared(scope, target))
         edits.push(computes(target.segments, heldBy(target, value)));
       return [target.path, value.emit(meetingOf(target.scope, value, isUpdate && !target.isComputed))];
-    });
-  });
+    }),
+  );
   const left = [...new Set(aliases)].filter((alias) => !entries.some(([path]) => path === alias));
   return {
     operand: assembled(operand, leaves, [...entries, ...left.map((alias) => [alias, REMOVE] as const)]),
     edits,
   };
+}
+
+/** Whether the target is a field of the class, however its path was spelled. */
+function isDeclared(scope: Scope, { segments }: Target): boolean {
+  const { places, isComputed } = scope.follow(segments, 'stored');
+  return places.length > 0 && !isComputed;
 }
 
 /** An update may use a new field of its own, but inside a declared one an unknown name is a mistake. */
@@ -72,7 +84,7 @@ export function removals(scope: Scope, operand: Operand, isUpdate: boolean): Cha
     return { operand: isList ? paths : paths[0], edits: targets.map((target) => removes(scope, target)) };
   }
   const paths = targets.flatMap((target) => {
-    at(target, () => checkRemovable(scope, target));
+    if (!scope.isLenient) at(target, () => checkRemovable(scope, target));
     return [target.path, ...aliasPaths(scope, target)];
   });
   return { operand: isList || paths.length > 1 ? [...new Set(paths)] : paths[0], edits: [] };

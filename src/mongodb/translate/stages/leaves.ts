@@ -1,5 +1,6 @@
 import { type Document, type Entries, entriesOf } from '../../../values/document.js';
 import { type Operand, distinctly } from '../operand.js';
+import { STORED } from '../paths.js';
 
 // In `$set` and `$project`, `{ a: { b: 1 } }` means `{ 'a.b': 1 }`.
 
@@ -15,6 +16,13 @@ export function leavesOf(operand: Operand, prefix = ''): Leaves {
     .flatMap(([key, part]): Leaves =>
       isNested(part) ? leavesOf(part, `${prefix}${key}.`) : [[prefix + key, part]],
     );
+}
+
+/** Tells which paths begin as one of `written` does. Those keep their names too, or one document would become two. */
+export function togetherWith(written: readonly { readonly path: string }[]): (path: string) => boolean {
+  const headOf = (path: string): string => path.split('.', 1)[0];
+  const heads = new Set(written.map(({ path }) => headOf(path)));
+  return (path) => heads.has(headOf(path)) && !path.includes(STORED);
 }
 
 /** The `translated` leaves of `operand`, nested as they were if no path has changed. */

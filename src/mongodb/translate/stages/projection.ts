@@ -4,14 +4,14 @@ import { numericOf } from '../../../values/numbers.js';
 import { verbatim } from '../constants.js';
 import { type Edit, computes, edited } from '../edits.js';
 import { expression } from '../expression/analyse.js';
-import { heldBy, meetingOf } from '../expression/expression.js';
+import { type Expression, heldBy, meetingOf } from '../expression/expression.js';
 import { elementMatch, itemsOf } from '../filter.js';
 import { type Operand, at } from '../operand.js';
 import { STORED } from '../paths.js';
 import { aliasesOf } from '../removal.js';
-import type { Scope } from '../scope.js';
+import type { Scope, Target } from '../scope.js';
 import { newField, removes } from './assignments.js';
-import { assembled, leavesOf } from './leaves.js';
+import { assembled, leavesOf, togetherWith } from './leaves.js';
 
 /** One path of a projection, in stored form. */
 export interface Projected {
@@ -33,9 +33,19 @@ export function projection(
   use: Use,
 ): { projection: Document; paths: Projected[] } {
   const leaves = leavesOf(operand);
-  const paths = leaves.flatMap(([path, part]) =>
-    selects(part) ? selected(scope, path, part) : computed(scope, path, part, use),
-  );
+  const siblings = new Map(leaves);
+  const analysed = leaves.map(([path, part]) => ({
+    path,
+    part,
+    value: selects(part) ? undefined : expression(scope, part),
+  }));
+  const isAsWritten = togetherWith(analysed.filter(({ value }) => value?.hasStoredKey));
+  const paths = analysed.flatMap(({ path, part, value }) => {
+    if (value === undefined) return selected(scope, path, part, siblings);
+    const target = scope.resolveNew(path, part.names);
+    if (!scope.isLenient || use === 'update') return computed(target.segments, target, value, use);
+    return computed(isAsWritten(path) ? path.split('.') : newField(scope, path), target, value, use);
+  });
   const entries: Entries = paths.map(({ segments, value }) => [segments.join('.'), value]);
   return { projection: assembled(operand, leaves, entries), paths };
 }
@@ -73,10 +83,15 @@ function selects(operand: Operand): boolean {
   return operator === '$elemMatch' || (operator === '$slice' && areNumbers());
 }
 
-function selected(scope: Scope, path: string, operand: Operand): Projected[] {
+function selected(
+  scope: Scope,
+  path: string,
+  operand: Operand,
+  siblings: ReadonlyMap<string, Operand>,
+): Projected[] {
   // The positional operator ends the path, wherever in that the array stands.
   const isPositional = path.endsWith('.$');
-  const target = scope.resolve(isPositional ? path.slice(0, -2) : path, operand.names);
+  const target = scope.resolveAmong(siblings, isPositional ? path.slice(0, -2) : path, operand.names);
   const [[operator, conditions] = []] = operand.holdsOperators ? operand.fields() : [];
   const value = at(target, () =>
     operator === '$elemMatch'
@@ -95,15 +110,10 @@ function selected(scope: Scope, path: string, operand: Operand): Projected[] {
   }));
 }
 
-function computed(scope: Scope, path: string, operand: Operand, use: Use): Projected[] {
-  const target = scope.resolveNew(path, operand.names);
-  const given = expression(scope, operand);
+function computed(segments: readonly string[], target: Target, given: Expression, use: Use): Projected[] {
   const tree = given.emit(
     use === 'read' ? undefined : meetingOf(target.scope.lenient, given, use === 'update'),
   );
-  const isNew = scope.isLenient && use !== 'update';
-  const written = given.hasStoredKey && !path.includes(STORED) ? path.split('.') : newField(scope, path);
-  const segments = isNew ? written : target.segments;
   const value = isFlag(tree) ? { $literal: tree } : tree;
   return [{ segments, value, isExcluded: false, holds: heldBy(target, given), isUntyped: true }];
 }

@@ -200,7 +200,7 @@ export class StageWalk {
       this.#replacement = becomes === 'document' ? value.scope : value.scope.unwound;
     const isStored = becomes === 'document' && this.#setting.isUpdate;
     const meeting: Meeting = isStored
-      ? { scope: this.#input.lenient, use: 'stored' }
+      ? { scope: this.#input.lenient, use: 'assigned' }
       : { scope: this.#subject.lenient, use: 'compared' };
     return value.emit(isStored || meetsSubject ? meeting : undefined);
   }

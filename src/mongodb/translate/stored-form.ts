@@ -1,0 +1,36 @@
+import { type Codec, nonNull } from '../../codecs/codec.js';
+import { NUMERIC_TYPES } from '../../codecs/numbers.js';
+import type { Plan } from '../../codecs/plan.js';
+import { encodeValue } from '../../engine/encode.js';
+import { Fault } from '../../wire/fault.js';
+import { type Place, isCodec } from './places.js';
+
+const derived = new WeakMap<Codec, Codec>();
+
+/**
+ * The place of a field that was named by its stored key. A user's codec may turn 1.5 into 150, and would take 150 just
+ * as well. Whoever writes the stored key means the stored value, so what could be one is not converted again.
+ */
+export function preferringStored(place: Place, plan: Plan): Place {
+  if (!isCodec(place)) return place;
+  const { shape } = nonNull(place);
+  if (shape.kind !== 'custom') return place;
+  let codec = derived.get(place);
+  if (codec === undefined) {
+    const write: Codec['write'] = (writer, value) =>
+      (couldBeStored(place, value, plan) ? plan.untyped : place).write(writer, value);
+    codec = { ...place, shape, write };
+    derived.set(place, codec).set(codec, codec);
+  }
+  return codec;
+}
+
+function couldBeStored({ storedTypes }: Codec, value: unknown, plan: Plan): boolean {
+  try {
+    const { type } = encodeValue(plan, plan.untyped, value);
+    return (NUMERIC_TYPES.includes(type) ? NUMERIC_TYPES : [type]).some((each) => storedTypes.includes(each));
+  } catch (error) {
+    if (error instanceof Fault) return false;
+    throw error;
+  }
+}
