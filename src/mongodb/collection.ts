@@ -5,7 +5,7 @@ import type { CodecOptions, CodecOptionsInit } from '../options/codec-options.js
 import { toShell } from '../query/shell/print.js';
 import type { Filter } from '../query/types/filter.js';
 import type { ReadPath } from '../query/types/paths.js';
-import type { KeepingStage, Pipeline, ReshapingPipeline } from '../query/types/pipeline.js';
+import type { KeepingStage, Pinpointing, Pipeline, ReshapingPipeline } from '../query/types/pipeline.js';
 import { typeAndOptions } from '../raw/binding.js';
 import type { Class } from '../values/class.js';
 import { describe } from '../values/describe.js';
@@ -165,20 +165,20 @@ export class MappedCollection<T> {
 
   /** Paths and values are translated in every stage. `type` is the class of what comes out. */
   aggregate<Result>(
-    pipeline: Pipeline<T>,
+    pipeline: Pipeline<T> | Pinpointing<Result>,
     type: Class<Result>,
     options?: AggregateOptions<T>,
   ): MappedAggregationCursor<unknown, Result>;
   /** After a stage that reshapes the documents, the results are untyped. */
   aggregate<Result = UntypedDocument>(
-    pipeline: ReshapingPipeline<T>,
+    pipeline: ReshapingPipeline<T> | Pinpointing<Result>,
     options?: AggregateOptions<T>,
   ): MappedAggregationCursor<unknown, Result>;
   /** Where no stage reshapes the documents, the results are instances. */
   aggregate(pipeline?: KeepingStage<T>[], options?: AggregateOptions<T>): MappedAggregationCursor<T>;
   /** Where the compiler cannot tell, the results count as untyped. */
   aggregate<Result = UntypedDocument>(
-    pipeline: Pipeline<T>,
+    pipeline: Pipeline<T> | Pinpointing<Result>,
     options?: AggregateOptions<T>,
   ): MappedAggregationCursor<unknown, Result>;
   aggregate(pipeline: unknown = [], first?: object, second?: object): unknown {

@@ -19,6 +19,7 @@ export type {
   ForeignCollection,
   KeepingOperands,
   KeepingStage,
+  Pinpointing,
   Pipeline,
   ReshapingOperands,
   ReshapingPipeline,

@@ -13,9 +13,10 @@ type OneOf<Stages> = { [Name in keyof Stages]: Pick<Stages, Name> }[keyof Stages
 type Computed<T> = Readonly<Record<string, Expression<T>>>;
 /** A flag needs a field that exists. TypeScript checks each key of a literal against both members of a union. */
 type FlagsOrComputed<T> =
-  ByFieldPath<T, Expression<T>> | Readonly<Record<string, ComputedAsNoSuchField<Expression<T>>>>;
+  ByFieldPath<T, Expression<T>> | Readonly<Record<string, ComputedSinceNoSuchField<T>>>;
 /** Its name stands in the compiler's message about a misspelt flag. */
-type ComputedAsNoSuchField<Value> = Value extends number | bigint | boolean ? never : Value;
+type ComputedSinceNoSuchField<T> =
+  Exclude<Expression<T>, number | bigint | boolean | readonly unknown[]> | readonly Expression<T>[];
 /** The server ignores the name under which a score is sorted by. To take any would hide a misspelt field. */
 type ByScore = { readonly [name: `${string}${'s' | 'S'}core${string}`]: { $meta: string } };
 type Accumulated<T> = Readonly<Record<string, Accumulator<T> | BoundQuery>>;
@@ -180,19 +181,32 @@ export interface ReportingOperands {
   $shardedDataDistribution: Empty;
 }
 
-export type Stage<T = unknown> = KeepingStage<T> | ReshapingStage<T> | BoundQuery;
+export type Stage<T = unknown> = KeepingStage<T> | ReshapingStage<T> | BoundStage;
+
+/** A `BoundQuery`. Beside a type that is like an array, the compiler would not look into a stage for its mistake. */
+type BoundStage = Pick<BoundQuery, 'length' | 'pop'>;
 
 /** A tuple can have only one part of any length, so the stages before the first reshaping one are counted out. */
 type Reshaped<T, Kept extends unknown[] = []> = Kept['length'] extends 9
   ? never
-  : [...Kept, ReshapingStage<T> | BoundQuery, ...Stage[]] | Reshaped<T, [...Kept, KeepingStage<T>]>;
+  : [...Kept, ReshapingStage<T> | BoundStage, ...Stage[]] | Reshaped<T, [...Kept, KeepingStage<T>]>;
 
 /**
  * This accepts nothing new, and is there for the compiler's message. That explains a refusal by the last member of a
  * union with the most keys of the value, and so by the first stage that does not fit `T`, not by a tuple's length.
  */
 type Explaining<T> = Stage<T>[] & NoStages;
-type NoStages = { [Index in `${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8}`]: never } & { [index: number]: never };
+type NoStages = Record<Place, never> & { [index: number]: never };
+type Place = `${0 | 1 | 2 | 3 | 4 | 5 | 6 | 7 | 8}`;
+
+/**
+ * No value has this type. In a union with a pipeline it makes the compiler report a mistake at its stage: the first
+ * member lets it rule out tuples place by place, and the second keeps it from judging a place by all tuples at once.
+ * `Parameters<>` reads a method's `Result` as `unknown`, and so gives a plain pipeline.
+ */
+export type Pinpointing<Result> = unknown extends Result
+  ? never
+  : { readonly impossible: never } & (Record<Place, null> | { length: null });
 
 /** A pipeline that is known to reshape documents of `T`. */
 export type ReshapingPipeline<T> = Reshaped<T> | Explaining<T>;
