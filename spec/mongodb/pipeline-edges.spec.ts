@@ -1,6 +1,7 @@
 import { Double } from 'bson';
-import { BsonField, BsonType, t } from 'bson-mapper';
+import { BsonField, BsonType, EncodeError, t } from 'bson-mapper';
 import { mapCollection } from 'bson-mapper/mongodb';
+import { expectRejection } from '../support/errors';
 import { useListener } from '../support/listener';
 import { H, ID } from '../support/shop';
 
@@ -149,6 +150,32 @@ describe('where stored forms and properties meet', () => {
     const over = (cond) => [{ $set: { found: { $filter: { input: '$lines.maker', cond } } } }];
     aggregates('take stored forms', over({ $eq: ['$$this.m', ID] }));
     aggregates('and properties', over({ $eq: ['$$this.makerId', H] }), over({ $eq: ['$$this.m', ID] }));
+  });
+
+  describe('a setting that is undefined', () => {
+    const text = { query: 'a', path: 'status' };
+    aggregates(
+      'is left out of a search',
+      [{ $search: { index: undefined, text: { ...text, fuzzy: undefined } } }],
+      [{ $search: { text } }],
+    );
+    aggregates(
+      'and of other stages',
+      [
+        { $densify: { field: 'unitPrice', range: { step: 1, bounds: 'full', unit: undefined } } },
+        { $out: { db: undefined, coll: 'copy' } },
+      ],
+      [{ $densify: { field: 'unit_price', range: { step: 1, bounds: 'full' } } }, { $out: { coll: 'copy' } }],
+    );
+    it('is refused where it would have been a filter', () =>
+      expectRejection(
+        async () =>
+          orders()
+            .aggregate([{ $geoNear: { near: [0, 0], query: undefined } }] as never)
+            .next(),
+        EncodeError,
+        { code: 'INVALID_QUERY' },
+      ));
   });
 
   describe('an update', () => {

@@ -26,7 +26,7 @@ export interface Variable {
 
 export type Variables = (name: string) => Variable | undefined;
 
-export const NO_VARIABLES: Variables = () => undefined;
+const NO_VARIABLES: Variables = () => undefined;
 
 /** One query while it is walked. */
 interface Walk {
@@ -120,6 +120,12 @@ export class Operand {
   /** A document with the same keys, and each part as `translate` gives it. */
   map(what: string, translate: (part: Operand, key: string) => unknown): Document {
     return documentOf(this.entries(what).map(([key, part]) => [key, translate(part, key)]));
+  }
+
+  /** As `map`, for settings, of which one that is undefined is left out. */
+  mapDefined(what: string, translate: (part: Operand, key: string) => unknown): Document {
+    const defined = this.entries(what).filter(([, part]) => part.value !== undefined);
+    return documentOf(defined.map(([key, part]) => [key, translate(part, key)]));
   }
 
   /** What `translate` gives for each item of an array, or else for the operand itself. */

@@ -24,18 +24,18 @@ function translate(root: Scope, role: Role, operand: Operand, field: Scope): unk
       return operand.oneOrEach('operators', (item) => {
         if (!item.isDocument) return verbatim(root, item);
         const own = fieldIn(root, item);
-        return item.map('operators', (part, key) =>
+        return item.mapDefined('operators', (part, key) =>
           translate(root, lookUp(SEARCH_KEYS, key) ?? SEARCH, part, own),
         );
       });
     case 'labels':
-      return operand.map('facets', (part) => translate(root, role.of, part, field));
+      return operand.mapDefined('facets', (part) => translate(root, role.of, part, field));
     case 'searchPath':
       return paths(root, operand);
     case 'searchValue':
       return met(operand, { scope: field, use: 'mixed', isList: true });
     case 'searchQuery':
-      return operand.map('options', (part, key) =>
+      return operand.mapDefined('options', (part, key) =>
         key === 'query'
           ? queryText(root, part)
           : translate(root, lookUp(SEARCH_KEYS, key) ?? SEARCH, part, field),
@@ -63,7 +63,7 @@ function paths(root: Scope, operand: Operand): unknown {
   return operand.oneOrEach('paths', (path) => {
     if (typeof path.value === 'string') return root.resolve(path.value, 'either').path;
     if (!path.isDocument) return verbatim(root, path);
-    return path.map('a path', (part, key) =>
+    return path.mapDefined('a path', (part, key) =>
       (key === 'value' || key === 'wildcard' ? paths : verbatim)(root, part),
     );
   });

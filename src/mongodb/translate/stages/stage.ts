@@ -38,6 +38,9 @@ export interface Translated {
 
 type Pipeline = (input: Scope, operand: Operand, setting: Setting) => Translated;
 
+/** An operand in one of these roles is left out if it is undefined. Without any other, the query would mean something else. */
+const SETTINGS: readonly Role['kind'][] = ['scalar', 'argument', 'name', 'search'];
+
 /** The operands of one stage, walked by their roles, and what they were found to do to the documents. */
 export class StageWalk {
   #input: Scope;
@@ -91,7 +94,7 @@ export class StageWalk {
         return this.#options(role, operand);
       case 'call':
         return operand.isDocument
-          ? operand.map('options', (part, name) =>
+          ? operand.mapDefined('options', (part, name) =>
               this.translate(lookUp(role.named, name) ?? role.others, part, name),
             )
           : verbatim(input, operand);
@@ -166,7 +169,9 @@ export class StageWalk {
   #options({ named, others, shorthand }: Options, operand: Operand): unknown {
     const isShort = !operand.isDocument;
     if (isShort && shorthand === undefined) return verbatim(this.#input, operand);
-    const given = new Map(isShort ? [[shorthand!, operand]] : operand.fields());
+    const isGiven = ([name, { value }]: [string, Operand]): boolean =>
+      value !== undefined || !SETTINGS.includes((lookUp(named, name) ?? others).kind);
+    const given = new Map(isShort ? [[shorthand!, operand]] : operand.fields().filter(isGiven));
     // The keys keep their order, but the grammar lists first what the other operands depend on.
     const trees = new Map<string, unknown>(given);
     for (const name of new Set([...Object.keys(named), ...given.keys()])) {
