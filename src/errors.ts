@@ -23,6 +23,7 @@ export type ErrorCode =
   | 'CONSTRUCTION_FAILED'
   | 'INVALID_STATE'
   | 'INVALID_QUERY'
+  | 'CONFLICT'
   | 'SYNTAX';
 
 export interface ErrorDetails {
@@ -89,6 +90,23 @@ export class DecodeError extends BsonMapperError {
     this.offset = details.offset;
     this.documentId = details.documentId;
     this.line = details.line;
+  }
+}
+
+/** `save` found that what it would overwrite is no longer what was read, and so wrote nothing. */
+export class ConflictError extends BsonMapperError {
+  /** The name of the class, even in a minified program. */
+  override readonly name: string = 'ConflictError';
+  /** The `_id` of the document, in its declared type. */
+  readonly documentId: unknown;
+  /** What was being saved, as dotted paths of properties. */
+  readonly paths: readonly string[];
+
+  /** Its code is always `'CONFLICT'`. */
+  constructor(message: string, details: { documentId: unknown; paths: readonly string[] }) {
+    super(message, { code: 'CONFLICT' });
+    this.documentId = details.documentId;
+    this.paths = details.paths;
   }
 }
 

@@ -27,6 +27,7 @@ export { fromPlain, toPlain } from './plain/plain.js';
 export { SET_ZERO } from './codecs/hooks.js';
 export {
   BsonMapperError,
+  ConflictError,
   DecodeError,
   EncodeError,
   type ErrorCode,

@@ -35,6 +35,8 @@ class Describer {
         return shape.inner.shape.kind === 'custom' && shape.inner.shape.isChecked
           ? own
           : this.describe(shape.inner);
+      case 'identity':
+        return this.describe(shape.inner);
       case 'enum':
         return { enum: [...shape.values] };
       case 'array':

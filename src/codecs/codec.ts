@@ -35,7 +35,7 @@ export type Shape =
   | { readonly kind: ScalarShape }
   | { readonly kind: 'enum'; readonly values: readonly EnumValue[] }
   | { readonly kind: 'array' | 'set' | 'map' | 'record'; readonly element: Codec }
-  | { readonly kind: 'nullable' | 'required'; readonly inner: Codec }
+  | { readonly kind: 'nullable' | 'required' | 'identity'; readonly inner: Codec }
   | { readonly kind: 'tuple' | 'union'; readonly members: readonly Codec[] }
   | { readonly kind: 'vector'; readonly format: VectorFormat }
   | CustomShape
@@ -115,6 +115,13 @@ export interface Planner {
 /** `codec` without its rule for null. */
 export function nonNull(codec: Codec): Codec {
   return 'inner' in codec.shape ? nonNull(codec.shape.inner) : codec;
+}
+
+/** `root`, and every codec at any depth below it. */
+export function reachedFrom(root: Codec): Set<Codec> {
+  const reached = new Set([root]);
+  for (const { shape } of reached) for (const child of childrenOf(shape)) reached.add(child);
+  return reached;
 }
 
 /** The codecs that `shape` hands values to. */

@@ -17,7 +17,7 @@ import {
   type Planner,
   type UntypedCodec,
   type Write,
-  childrenOf,
+  reachedFrom,
 } from './codec.js';
 import { compiled } from './compiled.js';
 import { decoderFor, fieldCodec } from './custom.js';
@@ -69,8 +69,7 @@ export class Plan implements Planner {
 
   #resolveRoot(spec: TypeSpec): Codec {
     const root = this.codecFor(resolveType(spec, 'The given type'));
-    const reached = new Set([root]);
-    for (const { shape } of reached) for (const child of childrenOf(shape)) reached.add(child);
+    reachedFrom(root);
     this.#roots.set(spec, root);
     return root;
   }

@@ -1,4 +1,5 @@
 import { assignmentFailed, constructionFailed, missing } from '../codecs/class/assemble.js';
+import { filled, noteMissing } from '../codecs/class/filled.js';
 import { FIRST, keep } from '../codecs/class/kept.js';
 import { NO_SLOT } from '../codecs/class/key-table.js';
 import type { Field, Layout } from '../codecs/class/layout.js';
@@ -27,6 +28,8 @@ export function compileClassReader<T>(layout: Layout, plain: Read<T>): Read<T> |
     settleStrays,
     finishInstance,
     keep,
+    filled,
+    noteMissing,
     missing,
     constructionFailed,
     assignmentFailed,
@@ -93,8 +96,17 @@ function finish(layout: Layout): Code {
     } catch (error) {
       throw instance === undefined ? constructionFailed(layout, error) : assignmentFailed(layout, fields[slot], error);
     }
+    if (filled.isWatched) {
+${fields.map(watch)}
+}
     if (kept !== undefined) keep(instance, kept);
     return instance;`;
+}
+
+function watch(field: Field): Code {
+  const { slot, access, schema } = field;
+  const mayHold = access.isData && code` && instance[${schema!.property}] !== undefined`;
+  return code`if (${variable(field)} === undefined${mayHold}) noteMissing(fields[${slot}], instance);`;
 }
 
 function assignment(field: Field): Code | undefined {

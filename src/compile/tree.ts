@@ -136,8 +136,8 @@ function leafBranches(codec: Codec, value: Code, target: Code, scope: Scope): Br
 
 function asDriverValue({ shape }: Codec, type: ElementType, value: Code): Code {
   if (type === ElementType.Double) return code`asDouble(classes, ${value})`;
-  // A subclass may have a `toBSON`, which the driver would call.
-  if (type === ElementType.Datetime) return code`${value}.toBSON === undefined ? ${value} : new Date(time)`;
+  // A copy, since the instance's own can be changed while the driver still holds it, or have a `toBSON`.
+  if (type === ElementType.Datetime) return code`new Date(time)`;
   return shape.kind === 'int64Number' ? code`BigInt(${value})` : value;
 }
 

@@ -9,13 +9,15 @@ import type { KeepingStage, Pinpointing, Pipeline, ReshapingPipeline } from '../
 import { typeAndOptions } from '../raw/binding.js';
 import type { Class } from '../values/class.js';
 import { describe } from '../values/describe.js';
+import { type Tracking, splitTracking } from './driver/collection-options.js';
 import { AS_OBJECTS } from './driver/raw.js';
-import { Mapping, sentFilter, sentOptions } from './mapping.js';
+import { Mapping, checkedTrack, sentFilter, sentOptions } from './mapping.js';
 import type { MappedAggregationCursor } from './reading/aggregation-cursor.js';
 import { Aggregation } from './reading/aggregation.js';
 import { distinct } from './reading/distinct.js';
 import type { MappedFindCursor } from './reading/find-cursor.js';
 import { aggregate, find, findOne } from './reading/reads.js';
+import { changesOf, save } from './saving/save.js';
 import { offerForJoins } from './translate/documents.js';
 import type { Options } from './translate/options.js';
 import { propertyPath } from './translate/paths.js';
@@ -35,6 +37,7 @@ import type {
   Projected,
   Projecting,
   Returning,
+  SaveOptions,
   Typed,
   UpdateOptions,
   UpdateResult,
@@ -42,9 +45,10 @@ import type {
 } from './types.js';
 import type { MappedChangeStream } from './watching/change-stream.js';
 import { watch } from './watching/watch.js';
+import { Batch } from './writing/batch.js';
 import { duplicatePaths } from './writing/duplicate-key.js';
 import { createIndex, createIndexes } from './writing/indexes.js';
-import { Writes } from './writing/writes.js';
+import { change, findAndModify } from './writing/writes.js';
 
 /**
  * A collection of `T`. Its methods have the driver's names, options and results, but take property names and
@@ -56,17 +60,23 @@ export class MappedCollection<T> {
   /** The codec options for all that it sends and receives. */
   readonly options: CodecOptions;
   readonly #mapping: Mapping;
-  readonly #writes: Writes;
 
   /** @internal */
-  constructor(native: driver.Collection, type: Class | undefined, options: CodecOptionsInit | undefined) {
+  constructor(
+    native: driver.Collection,
+    type: Class | undefined,
+    options: CodecOptionsInit | undefined,
+    track: unknown = true,
+  ) {
     if (typeof native?.findOneAndUpdate !== 'function') {
       throw new TypeError(`Expected a collection of the mongodb driver, found ${describe(native)}`);
     }
     this.native = native;
-    this.#mapping = new Mapping(planFor(options), type);
+    this.#mapping = new Mapping(planFor(options), type, {
+      namespace: native.namespace,
+      isTracking: checkedTrack(track),
+    });
     offerForJoins(this, native, this.#mapping);
-    this.#writes = new Writes(native, this.#mapping);
     this.options = this.#mapping.plan.options;
   }
 
@@ -75,9 +85,10 @@ export class MappedCollection<T> {
     return this.native.collectionName;
   }
 
-  /** The same collection and class, with some codec options changed. */
-  withOptions(changes: CodecOptionsInit): MappedCollection<T> {
-    return new MappedCollection(this.native, this.#mapping.type, this.options.withOptions(changes));
+  /** The same collection and class, with some options changed. */
+  withOptions(given: CodecOptionsInit & Tracking): MappedCollection<T> {
+    const [{ track = this.#mapping.isTracking }, changes] = splitTracking(given);
+    return new MappedCollection(this.native, this.#mapping.type, this.options.withOptions(changes!), track);
   }
 
   /** A filter or a pipeline as it would be sent, as text to paste into mongosh. */
@@ -90,25 +101,40 @@ export class MappedCollection<T> {
     );
   }
 
+  /**
+   * Inserts an instance that is new to this collection. Of one that was read from it or written to it, it writes just
+   * what has changed since, and throws a `ConflictError` if someone else has changed the same.
+   */
+  save(instance: T, options?: SaveOptions): Promise<'inserted' | 'updated' | 'unchanged'> {
+    return save(this.native, this.#mapping, instance, options);
+  }
+
+  /** What `save` would send, for `updateOne` or `bulkWrite`, or undefined if nothing has changed. A conflict matches nothing. */
+  changesOf(instance: T): { filter: Filter<T>; update: Changes<T> } | undefined {
+    return changesOf(this.#mapping, instance) as never;
+  }
+
   /** A missing `_id` is generated, in its declared type, and set on `document`. */
-  insertOne(document: T, options?: Typed<driver.InsertOneOptions, T>): Promise<InsertOneResult<T>> {
-    return this.#writes.insertOne(document, options) as Promise<InsertOneResult<T>>;
+  async insertOne(document: T, options?: Typed<driver.InsertOneOptions, T>): Promise<InsertOneResult<T>> {
+    return new Batch(this.#mapping, this.native, options).insertOne(document) as Promise<InsertOneResult<T>>;
   }
 
   /** If one document cannot be written, none is sent, and the error has its `index`. */
-  insertMany(
+  async insertMany(
     documents: readonly T[],
     options?: Typed<driver.BulkWriteOptions, T>,
   ): Promise<InsertManyResult<T>> {
-    return this.#writes.insertMany(documents, options) as Promise<InsertManyResult<T>>;
+    return new Batch(this.#mapping, this.native, options).insertMany(documents) as Promise<
+      InsertManyResult<T>
+    >;
   }
 
   /** If one operation cannot be written, none is sent, and the error has its `index`. */
-  bulkWrite(
+  async bulkWrite(
     operations: readonly BulkOperation<T>[],
     options?: Typed<driver.BulkWriteOptions, T>,
   ): Promise<driver.BulkWriteResult> {
-    return this.#writes.bulkWrite(operations, options);
+    return new Batch(this.#mapping, this.native, options).bulkWrite(operations);
   }
 
   /** With a projection, the results are partial plain objects, without defaults. */
@@ -126,7 +152,7 @@ export class MappedCollection<T> {
   ): Promise<Projected<T> | null>;
   findOne(filter?: Filter<T>, options?: Omit<FindOptions<T>, 'onError'>): Promise<T | null>;
   findOne(filter: unknown = {}, options: object = {}): Promise<unknown> {
-    return findOne(this.native, this.#mapping.under(options), filter, options as Options);
+    return findOne(this.native, this.#mapping, filter, options as Options);
   }
 
   /** In a subclass's collection, only that class's documents count. */
@@ -191,12 +217,16 @@ export class MappedCollection<T> {
     replacement: T,
     options?: Typed<driver.ReplaceOptions, T>,
   ): Promise<UpdateResult<T>> {
-    return this.#writes.replaceOne(filter, replacement, options) as Promise<UpdateResult<T>>;
+    return change(this.native, this.#mapping, 'updateOne', filter, { replacement }, options) as Promise<
+      UpdateResult<T>
+    >;
   }
 
   /** An upsert stores an `_id` of the declared type, or is an error before anything is sent. */
   updateOne(filter: Filter<T>, update: Changes<T>, options?: UpdateOptions<T>): Promise<UpdateResult<T>> {
-    return this.#writes.update('updateOne', filter, update, options) as Promise<UpdateResult<T>>;
+    return change(this.native, this.#mapping, 'updateOne', filter, { update }, options) as Promise<
+      UpdateResult<T>
+    >;
   }
 
   /** As `updateOne`, for every document that matches. */
@@ -205,7 +235,9 @@ export class MappedCollection<T> {
     update: Changes<T>,
     options?: Typed<driver.UpdateOptions, T>,
   ): Promise<UpdateResult<T>> {
-    return this.#writes.update('updateMany', filter, update, options) as Promise<UpdateResult<T>>;
+    return change(this.native, this.#mapping, 'updateMany', filter, { update }, options) as Promise<
+      UpdateResult<T>
+    >;
   }
 
   /** The filter cannot be left out; `{}` matches any document. */
@@ -233,7 +265,7 @@ export class MappedCollection<T> {
     update: Changes<T>,
     options?: ModifyOptions<driver.FindOneAndUpdateOptions, T> & Returning<T, Shown, WantsMetadata>,
   ): Promise<Modified<T, Shown, WantsMetadata>> {
-    return this.#writes.findOneAndUpdate(filter, update, options) as Promise<never>;
+    return findAndModify(this.native, this.#mapping, filter, { update }, options) as Promise<never>;
   }
 
   /** `replacement` must be an instance, as for `replaceOne`. */
@@ -242,7 +274,7 @@ export class MappedCollection<T> {
     replacement: T,
     options?: ModifyOptions<driver.FindOneAndReplaceOptions, T> & Returning<T, Shown, WantsMetadata>,
   ): Promise<Modified<T, Shown, WantsMetadata>> {
-    return this.#writes.findOneAndReplace(filter, replacement, options) as Promise<never>;
+    return findAndModify(this.native, this.#mapping, filter, { replacement }, options) as Promise<never>;
   }
 
   /** Gives the deleted document, as `findOne` would. */
@@ -250,7 +282,7 @@ export class MappedCollection<T> {
     filter: Filter<T>,
     options?: ModifyOptions<driver.FindOneAndDeleteOptions, T> & Returning<T, Shown, WantsMetadata>,
   ): Promise<Modified<T, Shown, WantsMetadata>> {
-    return this.#writes.findOneAndDelete(filter, options) as Promise<never>;
+    return findAndModify(this.native, this.#mapping, filter, undefined, options) as Promise<never>;
   }
 
   /** The index covers the whole collection, even if this is a subclass's. */
@@ -310,24 +342,25 @@ export class MappedCollection<T> {
 export function mapCollection<T>(
   collection: AnyCollection,
   type: Class<T>,
-  options?: CodecOptionsInit,
+  options?: CodecOptionsInit & Tracking,
 ): MappedCollection<T>;
 export function mapCollection<T = UntypedDocument>(
   collection: AnyCollection,
-  options?: CodecOptionsInit,
+  options?: CodecOptionsInit & Tracking,
 ): MappedCollection<T>;
 export function mapCollection<T = UntypedDocument>(
   collection: AnyCollection,
   type: undefined,
-  options?: CodecOptionsInit,
+  options?: CodecOptionsInit & Tracking,
 ): MappedCollection<T>;
 export function mapCollection(
   collection: AnyCollection,
   first?: Class | CodecOptionsInit,
   second?: CodecOptionsInit,
 ): unknown {
-  const [type, options] = typeAndOptions(first, second);
-  return new MappedCollection(collection as driver.Collection, type as Class | undefined, options);
+  const [type, given] = typeAndOptions(first, second);
+  const [{ track }, options] = splitTracking(given);
+  return new MappedCollection(collection as driver.Collection, type as Class | undefined, options, track);
 }
 
 /** A collection of the driver, whatever schema it was typed with. */

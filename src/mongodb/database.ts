@@ -6,7 +6,12 @@ import type { Pipeline } from '../query/types/pipeline.js';
 import type { Class } from '../values/class.js';
 import { describe } from '../values/describe.js';
 import { MappedCollection } from './collection.js';
-import { type DriverOptions, splitOptions } from './driver/collection-options.js';
+import {
+  type DriverOptions,
+  type Tracking,
+  splitDriverOptions,
+  splitTracking,
+} from './driver/collection-options.js';
 import { Mapping } from './mapping.js';
 import type { MappedAggregationCursor } from './reading/aggregation-cursor.js';
 import { aggregate } from './reading/reads.js';
@@ -17,7 +22,7 @@ import type { MappedChangeStream } from './watching/change-stream.js';
 import { watch } from './watching/watch.js';
 
 /** Codec options that change those of the database, and the driver's read preference and concerns. */
-export type CollectionOptions = CodecOptionsInit & DriverOptions;
+export type CollectionOptions = CodecOptionsInit & DriverOptions & Tracking;
 
 /** A database whose codec options flow down to its collections. */
 export class MappedDatabase {
@@ -37,13 +42,15 @@ export class MappedDatabase {
   /** A collection of untyped documents. */
   collection<T = UntypedDocument>(name: string, options?: CollectionOptions): MappedCollection<T>;
   collection(typeOrName: Class | string, given: CollectionOptions = {}): unknown {
-    const [driverOptions, changes] = splitOptions(given);
+    const [driverOptions, rest] = splitDriverOptions(given);
+    const [{ track }, changes = {}] = splitTracking(rest);
     const [name, type] =
       typeof typeOrName === 'string' ? [typeOrName] : [collectionOf(typeOrName), typeOrName];
     return new MappedCollection(
       this.native.collection(name, driverOptions),
       type,
       this.options.withOptions(changes),
+      track,
     );
   }
 
@@ -76,7 +83,10 @@ export class MappedDatabase {
   }
 
   get #untyped(): Mapping {
-    return new Mapping(planFor(this.options), undefined);
+    return new Mapping(planFor(this.options), undefined, {
+      namespace: this.native.databaseName,
+      isTracking: false,
+    });
   }
 }
 

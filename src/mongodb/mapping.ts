@@ -1,16 +1,21 @@
 import type { Codec } from '../codecs/codec.js';
 import type { Plan } from '../codecs/plan.js';
 import { decode, decodeRecord } from '../engine/decode.js';
+import { encodeValue, notADocument } from '../engine/encode.js';
 import { type Trees, storedAs } from '../engine/trees.js';
 import type { Stored } from '../raw/binding.js';
 import type { Class } from '../values/class.js';
+import { describe } from '../values/describe.js';
 import { type Document, isDocument } from '../values/document.js';
 import { ElementType } from '../wire/element-type.js';
 import { toEncodeError } from '../wire/report.js';
 import { AS_OBJECTS } from './driver/raw.js';
+import { bytesOf } from './tracking/images.js';
+import { marking, tracking } from './tracking/reads.js';
+import type { Snapshot } from './tracking/snapshots.js';
 import { type Documents, documentsOf } from './translate/documents.js';
 import { expression } from './translate/expression/analyse.js';
-import { declaration } from './translate/expression/variables.js';
+import { type Declaration, declaration } from './translate/expression/variables.js';
 import { filter } from './translate/filter.js';
 import { Operand, type Variables } from './translate/operand.js';
 import { type Options, options } from './translate/options.js';
@@ -29,6 +34,19 @@ export function translating<T>(what: string | undefined, translate: () => T, ind
   }
 }
 
+/** Where a mapping is used. */
+export interface Context {
+  readonly namespace: string;
+  readonly isTracking: boolean;
+  readonly variables?: Variables | undefined;
+}
+
+export function checkedTrack(track: unknown): boolean {
+  if (typeof track !== 'boolean')
+    throw new TypeError(`Invalid options: track must be true or false, found ${describe(track)}`);
+  return track;
+}
+
 /** One class under one set of options: what reading, writing and watching share. It throws faults. */
 export class Mapping implements Documents {
   readonly trees: Trees;
@@ -36,40 +54,87 @@ export class Mapping implements Documents {
   readonly scope: Scope;
   readonly subclass: Subclass | undefined;
 
+  readonly namespace: string;
+  readonly #context: Context;
+
   constructor(
     readonly plan: Plan,
     readonly type: Class | undefined,
-    private readonly variables?: Variables,
+    context: Context,
   ) {
     ({ scope: this.scope, subclass: this.subclass } = documentsOf(plan, type));
     this.trees = this.scope.trees;
     [this.root] = this.scope.codecs;
+    this.namespace = context.namespace;
+    this.#context = context;
   }
 
-  /** The same for one call, whose queries see the variables of its `let` option. */
+  /** The same collection, read as another class or as none. */
+  as(type: Class | undefined): Mapping {
+    return new Mapping(this.plan, type, this.#context);
+  }
+
+  /** The same for one call: with its `track` option, and with the variables of its `let` in sight of its queries. */
   under(given: object | undefined): Mapping {
-    const declared = (given as Options | undefined)?.let;
-    if (!isDocument(declared)) return this;
-    const { variables } = translating('options', () =>
-      declaration(this.scope.untyped, this.operand(declared), expression),
-    );
-    return new Mapping(this.plan, this.type, (name) => variables.get(name));
+    const { let: declared, track = this.isTracking } = (given ?? {}) as Options;
+    if (!isDocument(declared) && track === this.isTracking) return this;
+    const declare = (): Declaration => declaration(this.scope.untyped, this.operand(declared), expression);
+    const own = isDocument(declared) ? translating('options', declare).variables : undefined;
+    return new Mapping(this.plan, this.type, {
+      namespace: this.namespace,
+      isTracking: checkedTrack(track),
+      variables: own && ((name) => own.get(name)),
+    });
+  }
+
+  get isTracking(): boolean {
+    return this.#context.isTracking;
   }
 
   /** A whole filter, update or pipeline. */
   operand(query: unknown): Operand {
-    return Operand.of(this.scope, query, this.variables);
-  }
-
-  get untyped(): Mapping {
-    return new Mapping(this.plan, undefined);
+    return Operand.of(this.scope, query, this.#context.variables);
   }
 
   get idScope(): Scope {
     return this.scope.resolve('_id', 'stored').scope;
   }
 
-  readonly decode: Decode = (bytes) => decodeRecord(this.plan, bytes, this.type);
+  /** Reads a document, and leaves no trace of where it came from. */
+  readonly read: Decode = (bytes) => decodeRecord(this.plan, bytes, this.type);
+
+  /** Reads whole documents of the collection, so that they can be saved. */
+  get whole(): Decode {
+    const { namespace, read, isTracking } = this;
+    return isTracking
+      ? tracking(namespace, read, (value) => this.encode(value))
+      : marking(namespace, read, 'untracked');
+  }
+
+  /** The codec that writes `value` as a document of the collection. */
+  codecOf(value: unknown): Codec {
+    return this.type === undefined ? this.plan.codecOfValue(value) : this.root;
+  }
+
+  encode(value: unknown): Uint8Array {
+    const { type, bytes } = encodeValue(this.plan, this.codecOf(value), value);
+    if (type !== ElementType.Document) throw notADocument(value, type);
+    return bytes;
+  }
+
+  /** For an instance that was sent as `own`, and is now `stored`, if that is known with its `_id`. */
+  snapshot(stored: Document | undefined, own: Document): Snapshot {
+    const { namespace, isTracking } = this;
+    if (isTracking && stored !== undefined) return { namespace, stored, baseline: own };
+    return { namespace, lack: isTracking ? 'unidentified' : 'untracked' };
+  }
+
+  /** What an instance would have been written as when its `snapshot` was taken. */
+  baselineOf({ stored, baseline, decode: read }: Snapshot): Uint8Array {
+    return baseline === undefined
+      ? this.encode(read!(bytesOf(this.plan, stored!)))
+      : bytesOf(this.plan, baseline);
+  }
 
   decodeValue({ codecs }: Scope, { type, bytes }: Stored): unknown {
     if (type === ElementType.Null) return null;

@@ -4,6 +4,7 @@ import type { Filter, Projection, Sort } from '../query/types/filter.js';
 import type { ByPath, ComputedKeys, DataKey, Leaf, ReadPath, ValueAt } from '../query/types/paths.js';
 import type { Pipeline } from '../query/types/pipeline.js';
 import type { Update } from '../query/types/update.js';
+import type { Tracking } from './driver/collection-options.js';
 
 export type SortDirection = driver.SortDirection;
 
@@ -58,7 +59,12 @@ export interface TypedOptions<T> {
 export type Typed<Options, T> = Omit<Options, keyof TypedOptions<T> | 'projection' | 'raw'> &
   Pick<TypedOptions<T>, keyof TypedOptions<T> & keyof Options>;
 
-export interface ScanOptions {
+export type SaveOptions = Pick<
+  driver.UpdateOptions,
+  'session' | 'writeConcern' | 'bypassDocumentValidation' | 'comment' | 'maxTimeMS'
+>;
+
+export interface ScanOptions extends Tracking {
   /** Is told of each document that does not fit the class, which is then skipped. */
   onError?: (error: DecodeError) => void;
 }
@@ -80,7 +86,8 @@ export type WatchOptions = Omit<driver.ChangeStreamOptions, 'raw'> & ScanOptions
 export type UpdateOptions<T> = Typed<driver.UpdateOptions & { sort?: unknown }, T>;
 
 /** The options of `findOneAnd…`, of which two decide the type of its result. */
-export type ModifyOptions<DriverOptions, T> = Typed<Omit<DriverOptions, 'includeResultMetadata'>, T>;
+export type ModifyOptions<DriverOptions, T> = Typed<Omit<DriverOptions, 'includeResultMetadata'>, T> &
+  Tracking;
 export type Modified<T, Shown, WantsMetadata> = [Shown] extends [never]
   ? WantsMetadata extends true
     ? ModifyResult<T>

@@ -30,6 +30,8 @@ export class Forms {
       case 'nullable':
       case 'required':
         return withNullRule(this.of(shape.inner), shape.kind === 'required');
+      case 'identity':
+        return this.of(shape.inner);
       case 'array':
       case 'set':
         return listForm(codec, () => this.of(shape.element), plan.options);

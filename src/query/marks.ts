@@ -1,15 +1,10 @@
+import { Adopter } from '../values/adopter.js';
+
 // A bound query is made of plain objects and arrays, so that the bare driver takes it. Marks on them
 // tell a mapped collection that its keys are stored names, and which of its values were bound.
 
 /** The keys or indexes of a container under which a bound value stands. */
 export type BoundSteps = ReadonlySet<string | number>;
-
-/** What a constructor returns becomes `this` for its subclass, and so can be given a private field. */
-class Adopter {
-  constructor(target: object) {
-    return target;
-  }
-}
 
 /** A private field costs a fraction of a `WeakMap` entry, and nothing can see, copy or forge it. */
 class Marked extends Adopter {
@@ -27,6 +22,17 @@ class Marked extends Adopter {
 
 export function mark<Container extends object>(container: Container, bound: BoundSteps): Container {
   return new Marked(container, bound) as object as Container;
+}
+
+const TRANSLATED: BoundSteps = new Set();
+
+/** Marks a part of a query that is as it is sent, so that a mapped collection passes it on untouched. */
+export function markTranslated<Container extends object>(container: Container): Container {
+  return mark(container, TRANSLATED);
+}
+
+export function isTranslated(value: unknown): boolean {
+  return boundIn(value) === TRANSLATED;
 }
 
 /** Undefined unless `value` is a container of a bound query. */

@@ -1,16 +1,11 @@
 import type { CodecOptions, CodecOptionsInit } from '../options/codec-options.js';
 import type { TypeSpec, ValueOf } from '../schema/field-type.js';
-import type { ElementType } from '../wire/element-type.js';
+import type { Stored } from '../wire/elements.js';
 
 // Codecs make raw views, and raw views decode by codecs. This is the one seam that closes the circle:
 // the views call through it, and the engine fills it in when it loads.
 
-export type { CodecOptions, CodecOptionsInit, TypeSpec, ValueOf };
-
-export interface Stored {
-  readonly type: ElementType;
-  readonly bytes: Uint8Array;
-}
+export type { CodecOptions, CodecOptionsInit, Stored, TypeSpec, ValueOf };
 
 interface RawEngine {
   encode(value: unknown, spec: TypeSpec | undefined, options: CodecOptionsInit | undefined): Stored;

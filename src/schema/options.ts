@@ -1,6 +1,6 @@
 import { OPTION_RULES, type UnknownFields } from '../options/codec-options.js';
 import type { Naming } from '../options/naming.js';
-import { BOOLEAN, FUNCTION, type Rules, STRING } from '../options/rules.js';
+import { BOOLEAN, FUNCTION, type Rules, STRING, choice } from '../options/rules.js';
 import { type TypeDecoder, type TypeEncoder, findCodecProblem } from '../options/type-codec.js';
 import type { DatetimeConversion } from '../values/datetime.js';
 import type { UuidRepresentation } from '../values/uuid.js';
@@ -29,6 +29,11 @@ export interface FieldOptions {
   readonly inline?: boolean;
   /** Leaves the field out of `toPlain`. It is still stored, and `fromPlain` still takes it. */
   readonly hidden?: boolean;
+  /**
+   * Has every write of a mapped collection keep this field up: the time of the insert, that of the last write, or an
+   * integer that counts the writes.
+   */
+  readonly stamp?: 'created' | 'updated' | 'version';
   /** Converts this field, ahead of the registry. */
   readonly codec?: FieldCodec;
   /** The binary subtype and byte order of UUIDs, in this field alone. */
@@ -73,6 +78,7 @@ export const FIELD_RULES: Rules<FieldOptions> = {
   truncate: BOOLEAN,
   inline: BOOLEAN,
   hidden: BOOLEAN,
+  stamp: choice('created', 'updated', 'version'),
   codec: {
     expected: 'a codec with encode, decode and a valid bsonType',
     test(value) {

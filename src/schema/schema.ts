@@ -92,7 +92,9 @@ function buildField(owner: Class, declaration: FieldDeclaration): FieldSchema {
 function findConflict(options: FieldOptions): string | undefined {
   if (options.required && options.omitEmpty)
     return 'a required field cannot be omitEmpty, as it could not be read back';
-  const keyed = (['name', 'aliases', 'codec', 'required'] as const).find((name) => options[name]);
+  if (options.stamp === 'version' && options.aliases?.length)
+    return 'a version cannot have aliases, as the server would count from 0 again';
+  const keyed = (['name', 'aliases', 'codec', 'required', 'stamp'] as const).find((name) => options[name]);
   return options.inline && keyed
     ? `an inline field has no key of its own, so it cannot have ${keyed}`
     : undefined;

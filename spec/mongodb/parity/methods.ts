@@ -31,6 +31,16 @@ const COLLECTION: Record<string, Call> = {
       ],
       options,
     ),
+  'save that inserts': ({ things, options }) =>
+    'save' in things
+      ? things.save(newThing(1), options)
+      : (things as Subject['things']).insertOne(newThing(1), options).then(() => 'inserted'),
+  async 'save that updates'({ things, options }) {
+    const thing = Object.assign((await things.findOne(FILTER, options))!, { count: 7 });
+    if ('save' in things) return things.save(thing, options);
+    await (things as Subject['things']).updateOne({ _id: idOf(1) }, { $set: { count: 7 } }, options);
+    return 'updated';
+  },
   replaceOne: ({ things, options }) => things.replaceOne(FILTER, newThing(1), options),
   'replaceOne that upserts': ({ things, options }) =>
     things.replaceOne({ _id: idOf(9) }, newThing(9), { ...options, ...UPSERT }),

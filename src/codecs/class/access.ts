@@ -6,6 +6,8 @@ import { type PlainObject, defineOwn } from '../../values/recognise.js';
 export interface PropertyAccess extends Access {
   /** Whether `instance[property]` does the same as `get` and `set`, so that generated code may spell it so. */
   readonly isDirect: boolean;
+  /** Whether it is an ordinary property, which gives back what it was given and runs none of the class's code. */
+  readonly isData?: boolean;
 }
 
 export function accessTo(owner: Class, field: FieldSchema): PropertyAccess {
@@ -19,6 +21,7 @@ export function accessTo(owner: Class, field: FieldSchema): PropertyAccess {
     get,
     set: (instance, value) => void ((instance as PlainObject)[property] = value),
     isDirect: true,
+    isData: descriptor?.set === undefined,
   };
 }
 

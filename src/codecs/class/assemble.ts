@@ -3,6 +3,7 @@ import { describe } from '../../values/describe.js';
 import { type PlainObject, setOwn } from '../../values/recognise.js';
 import { Fault, thrownBy } from '../../wire/fault.js';
 import { requiredFault } from '../nullable.js';
+import { filled, noteMissing } from './filled.js';
 import type { Field, Layout, Maker, Member, Part } from './layout.js';
 
 // From the values in their slots to an instance. Properties are set in declared order, whatever the
@@ -25,7 +26,7 @@ function assemblePart(layout: Layout, part: Part, values: readonly unknown[], ta
       const value = valueOf(layout, member, values);
       if (value !== undefined && member.schema !== undefined) setOwn(fields, member.schema.property, value);
     }
-    return construct(part, fields);
+    return watched(layout, part, values, construct(part, fields));
   }
   const instance = target ?? construct(part);
   for (const member of members) {
@@ -36,6 +37,18 @@ function assemblePart(layout: Layout, part: Part, values: readonly unknown[], ta
     } catch (error) {
       throw assignmentFailed(part, member, error);
     }
+  }
+  return watched(layout, part, values, instance);
+}
+
+function watched(layout: Layout, { members }: Part, values: readonly unknown[], instance: object): object {
+  if (!filled.isWatched) return instance;
+  for (const member of members) {
+    const isMissing =
+      member.kind === 'inlineClass'
+        ? !isStored(layout, member.part, values)
+        : valueOf(layout, member, values) === undefined;
+    if (isMissing) noteMissing(member, instance);
   }
   return instance;
 }

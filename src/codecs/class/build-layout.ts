@@ -10,8 +10,10 @@ import { nullableCodec, requiredCodec } from '../nullable.js';
 import { transformCodec } from '../transform.js';
 import { type PropertyAccess, accessTo } from './access.js';
 import { emptinessTest } from './empty.js';
+import { identityCodec } from './identity.js';
 import { KeyTable } from './key-table.js';
 import type { Field, InlineMap, Layout, Maker, Member, Part } from './layout.js';
+import { checkStamp } from './stamp.js';
 import { tagAccess, tagCodec } from './tag.js';
 
 export function buildLayout(type: Class, planner: Planner): Layout {
@@ -78,7 +80,9 @@ class LayoutBuilder {
     if (key === owner.discriminatorKey) return this.#tagField(key, schema, access);
 
     const declared = planner.codecFor(schema.type, schema.codec);
-    const codec = schema.transform === undefined ? declared : transformCodec(declared, schema.transform);
+    const converted = schema.transform === undefined ? declared : transformCodec(declared, schema.transform);
+    const codec = key === '_id' ? identityCodec(converted, planner) : converted;
+    if (schema.stamp !== undefined) checkStamp(schema.stamp, codec, this.#fields);
     return this.#add({
       key,
       schema,

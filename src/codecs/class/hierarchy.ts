@@ -90,6 +90,10 @@ export class Hierarchy {
     return type;
   }
 
+  codecToRead(reader: Reader): Codec {
+    return this.#planner.variantCodec(this.classToRead(reader));
+  }
+
   /** Whether the document at the reader has a tag of this hierarchy. */
   claims(reader: Reader): boolean {
     const cursor = this.#findTag(reader);

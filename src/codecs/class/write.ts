@@ -4,7 +4,6 @@ import { isMap, isPlainObject } from '../../values/recognise.js';
 import { ElementType } from '../../wire/element-type.js';
 import { ElementCursor } from '../../wire/elements.js';
 import { Fault, within } from '../../wire/fault.js';
-import { decodeUtf8 } from '../../wire/utf8-decode.js';
 import type { Writer } from '../../wire/writer.js';
 import { type Dictionary, writeMapEntries, writeProperties } from '../dictionary.js';
 import { wrongValue } from '../mismatch.js';
@@ -167,7 +166,7 @@ function checkKeysDiffer(writer: Writer, start: number): void {
   writer.pos--;
   const seen = new Set<string>();
   while (cursor.next()) {
-    const key = decodeUtf8(writer.bytes, cursor.start + 1, cursor.valueStart - 1, 'surrogateescape');
+    const { key } = cursor;
     if (seen.has(key))
       throw new Fault('DUPLICATE_KEY', 'a kept unknown field has the same key as another', { key });
     seen.add(key);

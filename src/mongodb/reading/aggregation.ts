@@ -1,5 +1,7 @@
 import type { Document } from '../../values/document.js';
 import { type Decode, type Mapping, translating } from '../mapping.js';
+import { marking } from '../tracking/reads.js';
+import { isWhole } from '../translate/edits.js';
 import { pipeline } from '../translate/pipeline.js';
 import type { Scope } from '../translate/scope.js';
 import { resultDecoder } from './result-class.js';
@@ -43,8 +45,15 @@ export class Aggregation {
   get decode(): Decode {
     const { results, isExplained } = this.#terms;
     if (isExplained) return asGiven;
-    if (results !== undefined) return resultDecoder(this.#scope, results);
-    return (this.#scope === this.#mapping.scope ? this.#mapping : this.#mapping.untyped).decode;
+    const [mapping, scope] = [this.#mapping, this.#scope];
+    const fitted = results && resultDecoder(scope, results);
+    if (scope === mapping.scope && fitted === undefined) return (results ?? mapping).whole;
+    const lack = scope.places.every((place) => isWhole(place, mapping.root)) ? 'reshaped' : 'partial';
+    return marking(
+      mapping.namespace,
+      fitted ?? (results ?? mapping.as(undefined)).read,
+      results ? lack : 'reshaped',
+    );
   }
 
   /** This pipeline, followed by the stages in `given`. */

@@ -2,7 +2,7 @@ import type { Collection, Db } from 'mongodb';
 import { typeAndOptions } from '../../raw/binding.js';
 import type { Class } from '../../values/class.js';
 import { explains } from '../driver/raw.js';
-import { Mapping, sentFilter } from '../mapping.js';
+import { type Mapping, sentFilter } from '../mapping.js';
 import type { Options } from '../translate/options.js';
 import { MappedAggregationCursor } from './aggregation-cursor.js';
 import { Aggregation } from './aggregation.js';
@@ -18,10 +18,11 @@ export function find(native: Collection, mapping: Mapping, filter: unknown, opti
 
 export async function findOne(
   native: Collection,
-  mapping: Mapping,
+  collection: Mapping,
   filter: unknown,
   options: Options,
 ): Promise<unknown> {
+  const mapping = collection.under(options);
   const { sent, form } = returning(mapping, options);
   const bytes: unknown = await native.findOne(sentFilter(mapping, filter), sent);
   return bytes && decoderFor(mapping, form)(bytes as Uint8Array);
@@ -38,7 +39,7 @@ export function aggregate(
   const [type, options = {}] = typeAndOptions(first as Options, second as Options);
   const aggregation = new Aggregation(mapping.under(options), {
     database: 'dbName' in native ? native.dbName : native.databaseName,
-    results: type && new Mapping(mapping.plan, type as Class),
+    results: type && mapping.under(options).as(type as Class),
     isExplained: explains(options),
     tagInFilter: Boolean(options.tagInFilter),
   }).followedBy(pipeline);

@@ -3,21 +3,20 @@ import { NUMERIC_TYPES } from '../../codecs/numbers.js';
 import { inspect } from '../../engine/decode.js';
 import { encodeValue } from '../../engine/encode.js';
 import { ElementType } from '../../wire/element-type.js';
-import { ElementCursor } from '../../wire/elements.js';
+import { type Stored, elementsIn } from '../../wire/elements.js';
 import { Fault } from '../../wire/fault.js';
-import { decodeUtf8 } from '../../wire/utf8-decode.js';
 import type { Writer } from '../../wire/writer.js';
 import type { Decode, Mapping } from '../mapping.js';
-import { type Step, alternativesOf, stepsFrom } from '../translate/places.js';
+import { Built, type Place, type Step, alternativesOf, isCodec, stepsFrom } from '../translate/places.js';
 import type { Scope } from '../translate/scope.js';
 
 // A pipeline's results hold computed fields under the names that were written, and other fields under the keys of
 // the classes that they came from. Before a result class reads them, each is put under the key of its property there.
 
-/** Reads the documents of `scope` as the class of `results`. */
-export function resultDecoder(scope: Scope, results: Mapping): Decode {
+/** Reads the documents of `scope` as the class of `results`. Undefined if that reads them as they are. */
+export function resultDecoder(scope: Scope, results: Mapping): Decode | undefined {
   const fitting = Fitting.of(scope, results.scope);
-  if (fitting === undefined) return results.decode;
+  if (fitting === undefined) return undefined;
   return (bytes) => {
     let fitted = bytes;
     try {
@@ -27,7 +26,7 @@ export function resultDecoder(scope: Scope, results: Mapping): Decode {
       // The class then meets the same bytes, and reports what is wrong with them.
       if (!(error instanceof Fault)) throw error;
     }
-    return results.decode(fitted);
+    return results.read(fitted);
   };
 }
 
@@ -38,13 +37,11 @@ interface Move {
   /** The field whose property it is named after, if that has another key. */
   readonly to?: { readonly key: string; readonly codec: Codec; readonly fitting: Fitting | undefined };
   readonly isComputed: boolean;
+  /** It was added to a stored document, whose class would keep it as an unknown field, and so store it. */
+  readonly isDropped?: boolean;
 }
 
-interface Element {
-  readonly key: string;
-  readonly type: ElementType;
-  readonly value: Uint8Array;
-}
+type Element = readonly [key: string, value: Stored];
 
 /** The kinds whose stored form depends on the options, which a joined collection has of its own. */
 const BY_OPTIONS: readonly Shape['kind'][] = ['uuid', 'uuidString', 'plainDate', 'plainDateTime'];
@@ -73,30 +70,29 @@ class Fitting {
 
   write(writer: Writer, type: ElementType, bytes: Uint8Array): ElementType {
     if (type !== ElementType.Document && type !== ElementType.Array) return this.#leaf(writer, type, bytes);
-    const elements = elementsOf(bytes);
+    const elements = elementsIn(bytes);
     const [items] = (this.#items ??= [Fitting.of(this.from.items, this.to.items)]);
     const start = writer.open();
-    if (type === ElementType.Array) for (const item of elements) put(writer, item.key, item, items);
+    if (type === ElementType.Array) for (const [index, item] of elements) put(writer, index, item, items);
     else this.#fields(writer, elements);
     writer.close(start);
     return type;
   }
 
   #fields(writer: Writer, elements: readonly Element[]): void {
-    const stored = new Set(elements.map(({ key }) => key));
-    const movers = new Map<string, Element>();
-    for (const element of elements) {
-      const { to, isComputed } = this.#moveOf(element.key);
+    const stored = new Set(elements.map(([key]) => key));
+    const movers = new Map<string, string>();
+    for (const [key, { type }] of elements) {
+      const { to, isComputed } = this.#moveOf(key);
       if (to === undefined || movers.has(to.key)) continue;
       // What was computed is newer than what is stored. One that cannot be read is an error only if nothing else can.
-      const isReadable = reads(to.codec, element.type);
-      if (stored.has(to.key) ? isComputed && isReadable : isComputed || isReadable)
-        movers.set(to.key, element);
+      const isReadable = reads(to.codec, type);
+      if (stored.has(to.key) ? isComputed && isReadable : isComputed || isReadable) movers.set(to.key, key);
     }
-    for (const element of elements) {
-      const { to, staying } = this.#moveOf(element.key);
-      if (to !== undefined && movers.get(to.key) === element) put(writer, to.key, element, to.fitting);
-      else if (!movers.has(element.key)) put(writer, element.key, element, staying);
+    for (const [key, value] of elements) {
+      const { to, staying, isDropped } = this.#moveOf(key);
+      if (to !== undefined && movers.get(to.key) === key) put(writer, to.key, value, to.fitting);
+      else if (!movers.has(key) && !isDropped) put(writer, key, value, staying);
     }
   }
 
@@ -126,7 +122,9 @@ class Fitting {
     }
     const field = byProperty[0]?.field;
     const to = field && { key: field.key, codec: field.codec, fitting: fittingTo(byProperty) };
-    return { staying: fittingTo(byKey), to, isComputed };
+    const isDropped =
+      isComputed && byKey.length === 0 && this.from.places.some((place) => isMadeFrom(place, this.to));
+    return { staying: fittingTo(byKey), to, isComputed, isDropped };
   }
 
   #leaf(writer: Writer, type: ElementType, bytes: Uint8Array): ElementType {
@@ -140,19 +138,25 @@ class Fitting {
   }
 }
 
-function elementsOf(bytes: Uint8Array): Element[] {
-  const elements: Element[] = [];
-  for (const cursor = new ElementCursor(bytes, 0, bytes.length); cursor.next();) {
-    const key = decodeUtf8(bytes, cursor.start + 1, cursor.valueStart - 1, 'strict');
-    elements.push({ key, type: cursor.type, value: bytes.subarray(cursor.valueStart, cursor.valueEnd) });
-  }
-  return elements;
-}
-
-function put(writer: Writer, key: string, { type, value }: Element, fitting: Fitting | undefined): void {
+function put(
+  writer: Writer,
+  key: string,
+  { type, bytes: value }: Stored,
+  fitting: Fitting | undefined,
+): void {
   const element = writer.key(key);
   if (fitting === undefined) writer.raw(value);
   writer.setType(element, fitting?.write(writer, type, value) ?? type);
+}
+
+/** Whether `place` is a stored document of one of the classes of `scope`, or of no class, with what stages did to it. */
+function isMadeFrom(place: Place, scope: Scope): boolean {
+  if (place instanceof Built) return place.base.some((base) => isMadeFrom(base, scope));
+  const wanted = scope.codecs.flatMap(alternativesOf);
+  return (
+    isCodec(place) &&
+    alternativesOf(place).some((codec) => codec.shape.kind === 'any' || wanted.includes(codec))
+  );
 }
 
 function reads({ storedTypes }: Codec, type: ElementType): boolean {

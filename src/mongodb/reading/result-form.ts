@@ -5,6 +5,7 @@ import { concat, viewOf } from '../../wire/bytes.js';
 import { ElementType } from '../../wire/element-type.js';
 import { AS_BYTES, explains } from '../driver/raw.js';
 import { type Decode, type Mapping, sentOptions, translating } from '../mapping.js';
+import { marking } from '../tracking/reads.js';
 import { invalidQuery } from '../translate/operand.js';
 import type { Options } from '../translate/options.js';
 import { projection } from '../translate/stages/projection.js';
@@ -39,12 +40,14 @@ export function projecting(
   mapping: Mapping,
   given: unknown,
 ): { projection: Document | undefined; decode: Decode } {
-  if (given === undefined || given === null) return { projection: undefined, decode: mapping.decode };
+  if (given === undefined || given === null) return { projection: undefined, decode: mapping.whole };
   const { plan, root, scope, type } = mapping;
   const { projection: translated, paths } = translating('projection', () =>
     projection(scope, mapping.operand(Array.isArray(given) ? flagsFor(given) : given), 'read'),
   );
-  if (type === undefined || paths.length === 0) return { projection: translated, decode: mapping.decode };
+  if (paths.length === 0) return { projection: translated, decode: mapping.whole };
+  if (type === undefined)
+    return { projection: translated, decode: marking(mapping.namespace, mapping.read, 'reshaped') };
   const read = partialRead(root, paths, plan.untyped);
   return { projection: translated, decode: (bytes) => decodeBy(plan, { read }, bytes, ElementType.Document) };
 }
@@ -61,7 +64,7 @@ function flagsFor(paths: readonly unknown[]): Map<unknown, 1> {
 
 export function decoderFor(mapping: Mapping, form: ResultForm): Decode {
   if (explains(form)) return asGiven;
-  if (form.returnKey) return mapping.untyped.decode;
+  if (form.returnKey) return marking(mapping.namespace, mapping.as(undefined).read, 'reshaped');
   return form.showRecordId && mapping.type !== undefined ? withRecordId(form.decode) : form.decode;
 }
 

@@ -27,7 +27,29 @@ export function edited(scope: Scope, edits: readonly Edit[], isClosed = false): 
   const earlier = scope.places.length === 1 && first instanceof Built ? first : undefined;
   const own = new Map(isClosed ? [] : earlier?.own);
   for (const [key, below] of byKey) own.set(key, entryAfter(scope, key, below, isClosed));
-  return scope.of([new Built(earlier?.base ?? scope.places, own, isClosed || (earlier?.isClosed ?? false))]);
+  const cuts = ({ segments: [key], holds, isComputed }: Edit): boolean =>
+    holds !== undefined &&
+    !isComputed &&
+    !stepsFrom(scope.places, key, 'stored').some((step) => step.isComputed);
+  const isCut = isClosed || earlier?.isCut || edits.some(cuts);
+  return scope.of([
+    new Built(earlier?.base ?? scope.places, own, isClosed || (earlier?.isClosed ?? false), isCut),
+  ]);
+}
+
+/** The documents of `scope`, of which anything may have been taken out. */
+export function pruned(scope: Scope): Scope {
+  return scope.of([new Built(scope.places, new Map(), false, true)]);
+}
+
+/** Whether a document at `place` has all that one of `root` is stored with. */
+export function isWhole(place: Place, root: Place): boolean {
+  const bases = new Set([place]);
+  for (const each of bases) {
+    if (each instanceof Built ? each.isCut : each !== root) return false;
+    if (each instanceof Built) for (const base of each.base) bases.add(base);
+  }
+  return true;
 }
 
 function entryAfter(scope: Scope, key: string, edits: readonly Edit[], isClosed: boolean): Entry {

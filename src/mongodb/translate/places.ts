@@ -23,6 +23,8 @@ export class Built {
     readonly own: ReadonlyMap<string, Entry>,
     /** Whether it has only its own keys. */
     readonly isClosed: boolean,
+    /** Whether something that was stored has been taken out of it. */
+    readonly isCut = isClosed,
   ) {}
 }
 

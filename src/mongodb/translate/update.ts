@@ -2,6 +2,7 @@ import { nonNull } from '../../codecs/codec.js';
 import { NUMERIC_TYPES, numericCodecFor } from '../../codecs/numbers.js';
 import { type Change, lookUp } from '../../query/grammar/roles.js';
 import { UPDATES } from '../../query/grammar/updates.js';
+import { isTranslated } from '../../query/marks.js';
 import {
   type Document,
   documentOf,
@@ -120,6 +121,7 @@ export interface Changes {
 }
 
 export function update(root: Scope, operand: Operand, arrayFilters: Operand | undefined): Changes {
+  if (isTranslated(operand.value)) return { update: operand.value as Document[], arrayFilters: undefined };
   const changes = Array.isArray(operand.value)
     ? pipeline(root, operand, { isUpdate: true }).stages
     : operand.map('an update', (fields, name) => operator(root, name, fields));
@@ -133,6 +135,7 @@ export function update(root: Scope, operand: Operand, arrayFilters: Operand | un
 
 function operator(root: Scope, name: string, fields: Operand): Document {
   if (!hasDollar(name)) throw invalidQuery(`expected an update operator such as $set, found the key ${name}`);
+  if (isTranslated(fields.value)) return fields.value as Document;
   const role = lookUp(UPDATES, name)?.kind;
   const translated = mapPaths(root, fields, `the fields of ${name}`, (part, target) =>
     role === undefined ? verbatim(root, part) : BY_ROLE[role](part, target, root),

@@ -5,8 +5,9 @@ import { RawDocument } from '../../raw/raw-document.js';
 import { isPlainObject } from '../../values/recognise.js';
 import { KEEPING_SUBTYPES, promoted } from '../driver/bson-options.js';
 import { AS_OBJECTS } from '../driver/raw.js';
-import { type Decode, Mapping, translating } from '../mapping.js';
+import { type Decode, type Mapping, translating } from '../mapping.js';
 import { type Reading, readingOf } from '../reading/reading.js';
+import { marking } from '../tracking/reads.js';
 import type { Options } from '../translate/options.js';
 import { pipeline } from '../translate/pipeline.js';
 import type { Subclass } from '../translate/subclass.js';
@@ -32,19 +33,18 @@ const WRAPPING_STAGES = [
 /** Opens a change stream whose events hold the documents of `mapping`. The pipeline may be left out. */
 export function watch<T>(
   native: Collection | Db,
-  mapping: Mapping,
+  collection: Mapping,
   first: unknown = [],
   second: Options = {},
 ): MappedChangeStream<T> {
   const [given, options] = isPlainObject(first) ? [[], first] : [first, second];
   const reading = readingOf(native, options);
   // The driver puts every option that it does not know into the `$changeStream` stage.
-  const { onError: _, ...sent } = options;
+  const { onError: _, track: __, ...sent } = options;
+  const mapping = collection.under(options);
   const { subclass } = mapping;
   const events = eventScope(mapping.scope);
-  const { stages } = translating('pipeline', () =>
-    pipeline(events, mapping.under(options).operand(given), {}),
-  );
+  const { stages } = translating('pipeline', () => pipeline(events, mapping.operand(given), {}));
   const narrowing = subclass === undefined ? [] : [ownEvents(subclass)];
   const leading = stages.filter((stage) => !mustBeLast(stage));
   const stream = native.watch([...narrowing, ...leading, ...WRAPPING_STAGES, ...stages.filter(mustBeLast)], {
@@ -55,8 +55,10 @@ export function watch<T>(
     fieldsAsRaw: { ...reading.bsonOptions.fieldsAsRaw, ...WRAPPERS },
   });
   // A replacement may have changed the document's class, so that only one of its images is the subclass's.
-  const anyClass = subclass === undefined ? mapping : new Mapping(mapping.plan, subclass.root);
-  const { decode } = leading.some(mayReshape) ? mapping.untyped : anyClass;
+  const anyClass = subclass === undefined ? mapping : mapping.as(subclass.root);
+  const decode = leading.some(mayReshape)
+    ? marking(mapping.namespace, mapping.as(undefined).read, 'reshaped')
+    : anyClass.whole;
   const read = (event: Document): unknown => reading.guard(() => unwrap(event, mapping, decode, reading));
   return new MappedChangeStream(stream, read, reading.signal);
 }

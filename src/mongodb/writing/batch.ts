@@ -1,26 +1,32 @@
-import type { AnyBulkWriteOperation, Collection } from 'mongodb';
+import type { AnyBulkWriteOperation, BulkWriteResult, Collection } from 'mongodb';
 import { describe } from '../../values/describe.js';
-import { isPlainObject } from '../../values/recognise.js';
+import { type PlainObject, isPlainObject } from '../../values/recognise.js';
+import type { Fault } from '../../wire/fault.js';
 import { KEEPING_SUBTYPES } from '../driver/bson-options.js';
 import { type Mapping, sentOptions, translating } from '../mapping.js';
-import type { Options } from '../translate/options.js';
+import { attemptOf } from '../tracking/transactions.js';
 import { invalidQuery } from '../translate/operand.js';
-import { type Insertion, insertion, insertionAsIs, replacement, update } from './statements.js';
+import type { Options } from '../translate/options.js';
+import { resultIn, writeInParts } from './bulk-parts.js';
+import { Insertion } from './insertion.js';
+import { replacement } from './replacement.js';
+import { type Statement, checkPreconditions } from './statement.js';
+import { update } from './update.js';
 
-interface IdsByIndex {
-  insertedIds?: Record<string, unknown>;
-  upsertedIds?: Record<string, unknown>;
-}
+type Result = Partial<
+  Pick<BulkWriteResult, 'insertedIds' | 'upsertedIds' | 'matchedCount' | 'upsertedCount'>
+>;
 
 /** The writes of one call. All are converted before any is sent, and if one cannot be, none leaves a trace. */
 export class Batch {
-  /** The `_id` of each inserted document, by its index and in its declared type. */
-  readonly #ids: unknown[] = [];
+  /** Both by the index of their operation. */
+  readonly #insertions: Insertion[] = [];
+  readonly #statements = new Map<number, [statement: Statement, options: Options]>();
   readonly #undo: (() => void)[] = [];
   readonly #mapping: Mapping;
   readonly #native: Collection;
   readonly #options: Options;
-  #upserts = false;
+  #updatesMany = false;
 
   constructor(mapping: Mapping, native: Collection, options: object | undefined) {
     this.#mapping = mapping.under(options);
@@ -28,39 +34,64 @@ export class Batch {
     this.#options = sentOptions(mapping, options);
   }
 
-  /** What to send with the writes that have been converted. */
-  get options(): Options {
-    return this.#upserts ? { ...this.#options, ...KEEPING_SUBTYPES } : this.#options;
+  async insertOne(value: unknown): Promise<object> {
+    const insertion = this.#atomically(() => translating(undefined, () => this.#insertion(value, 0)));
+    const attempt = attemptOf(this.#options.session);
+    const result = await this.#native.insertOne(insertion.document, this.#options);
+    insertion.onWritten(attempt);
+    return { ...result, insertedId: insertion.id };
   }
 
-  document(value: unknown): Insertion {
-    return this.#atomically(() => translating(undefined, () => this.#insertion(value, 0)));
+  async insertMany(values: readonly unknown[]): Promise<object> {
+    const documents = this.#each(
+      values,
+      'document',
+      (value, index) => this.#insertion(value, index).document,
+    );
+    const settle = this.#settler();
+    try {
+      return settle(await this.#native.insertMany(documents, this.#options));
+    } catch (error) {
+      settle(resultIn(error) ?? {});
+      throw error;
+    }
   }
 
-  documents(values: readonly unknown[]): Insertion['document'][] {
-    return this.#each(values, 'document', (value, index) => this.#insertion(value, index).document);
+  async bulkWrite(given: readonly unknown[]): Promise<BulkWriteResult> {
+    const operations = this.#each(given, 'operation', (operation, index) =>
+      this.#operation(operation, index),
+    );
+    const refusals = new Map<number, Fault>();
+    let options = this.#options;
+    for (const [index, [statement, model]] of this.#statements) {
+      if (statement.refusal) refusals.set(index, statement.refusal);
+      if (model.upsert) options = { ...this.#options, ...KEEPING_SUBTYPES };
+      if (!statement.preconditions?.length) continue;
+      await checkPreconditions(this.#native, statement, { ...options, ...model }, index).catch((error) =>
+        this.#abandon(error),
+      );
+    }
+    return writeInParts(this.#native, operations, refusals, options, this.#settler());
   }
 
-  operations(operations: readonly unknown[]): AnyBulkWriteOperation[] {
-    return this.#each(operations, 'operation', (operation, index) => this.#operation(operation, index));
+  /** Gives what tells the instances in a result that they are stored, and puts its ids into their declared type. */
+  #settler(): <Given extends Result>(result: Given) => Given {
+    const attempt = attemptOf(this.#options.session);
+    return (result) => {
+      const { insertedIds = {}, upsertedIds = {}, matchedCount = 0, upsertedCount = 0 } = result;
+      this.#insertions.forEach((insertion, index) => {
+        if (!(index in insertedIds)) return;
+        insertedIds[index] = insertion.id;
+        insertion.onWritten(attempt);
+      });
+      // The server does not say which statement matched, only how many documents did.
+      const allMatched = !this.#updatesMany && matchedCount + upsertedCount === this.#statements.size;
+      for (const [index, [{ onWritten }]] of this.#statements)
+        if (allMatched || index in upsertedIds) onWritten?.(attempt, upsertedIds[index]);
+      for (const index in upsertedIds) upsertedIds[index] = this.#mapping.decodeId(upsertedIds[index]);
+      return result;
+    };
   }
-
-  /** Puts the ids in a result of the driver into their declared type. */
-  declareIds<Result extends object>(result: Result): Result {
-    const { insertedIds = {}, upsertedIds = {} } = result as IdsByIndex;
-    this.#ids.forEach((id, index) => {
-      if (index in insertedIds) insertedIds[index] = id;
-    });
-    for (const index in upsertedIds) upsertedIds[index] = this.#mapping.decodeId(upsertedIds[index]);
-    return result;
-  }
-
-  /** For `catch`: an error of a bulk write holds the result of the part that was done. */
-  readonly rethrow = (error: unknown): never => {
-    const { result } = error as { result?: unknown };
-    if (typeof result === 'object' && result !== null) this.declareIds(result);
-    throw error;
-  };
 
   #each<T>(values: readonly unknown[], what: string, convert: (value: unknown, index: number) => T): T[] {
     if (!Array.isArray(values))
@@ -74,19 +105,25 @@ export class Batch {
     try {
       return convert();
     } catch (error) {
-      for (const undo of this.#undo) undo();
-      throw error;
+      return this.#abandon(error);
     }
+  }
+
+  #abandon(error: unknown): never {
+    for (const undo of this.#undo) undo();
+    throw error;
   }
 
   #insertion(value: unknown, index: number): Insertion {
     const leavesIdToServer =
       this.#options.forceServerObjectId ?? this.#native.db.options?.forceServerObjectId;
-    const made = leavesIdToServer
-      ? insertionAsIs(this.#mapping, value)
-      : insertion(this.#mapping, value, this.#native, this.#undo);
-    this.#ids[index] = made.id;
-    return made;
+    return (this.#insertions[index] = new Insertion(
+      this.#mapping,
+      value,
+      this.#native,
+      Boolean(leavesIdToServer),
+      this.#undo,
+    ));
   }
 
   #operation(operation: unknown, index: number): AnyBulkWriteOperation {
@@ -100,25 +137,37 @@ export class Batch {
     if (name === 'insertOne')
       return { insertOne: { document: this.#insertion(model.document, index).document } };
     const filter = mapping.filter(model.filter);
-    const selecting = { ...mapping.options(model), filter };
-    if (model.upsert) this.#upserts = true;
     switch (name) {
       case 'replaceOne':
-        return {
-          replaceOne: { ...selecting, replacement: replacement(mapping, model.replacement, filter, model) },
-        };
+        return this.#changing(
+          'updateOne',
+          replacement(mapping, model.replacement, filter, model),
+          model,
+          index,
+        );
       case 'updateOne':
-        return { updateOne: { ...selecting, ...update(mapping, model.update, filter, model, this.#native) } };
       case 'updateMany':
-        return {
-          updateMany: { ...selecting, ...update(mapping, model.update, filter, model, this.#native) },
-        };
+        this.#updatesMany ||= name === 'updateMany';
+        return this.#changing(name, update(mapping, model.update, filter, model, this.#native), model, index);
       case 'deleteOne':
-        return { deleteOne: selecting };
+        return { deleteOne: { ...mapping.options(model), filter } };
       case 'deleteMany':
-        return { deleteMany: selecting };
+        return { deleteMany: { ...mapping.options(model), filter } };
       default:
         throw invalidQuery(`there is no operation ${name}`);
     }
+  }
+
+  #changing(
+    name: 'updateOne' | 'updateMany',
+    statement: Statement,
+    model: PlainObject,
+    index: number,
+  ): AnyBulkWriteOperation {
+    const { filter, update: changes, replacement: document } = statement;
+    const options = { ...this.#mapping.options(model), ...statement.options };
+    this.#statements.set(index, [statement, options]);
+    if (document !== undefined) return { replaceOne: { ...options, filter, replacement: document } };
+    return { [name]: { ...options, filter, update: changes } } as object as AnyBulkWriteOperation;
   }
 }

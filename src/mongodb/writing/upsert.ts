@@ -1,13 +1,7 @@
 import type { Collection } from 'mongodb';
 import type { Codec } from '../../codecs/codec.js';
-import {
-  type Document,
-  documentOf,
-  entriesOf,
-  hasOperators,
-  isDocument,
-  valueUnder,
-} from '../../values/document.js';
+import { type Document, documentOf, entriesOf, isDocument, valueUnder } from '../../values/document.js';
+import { equalitiesOf } from './equalities.js';
 import { cannotGenerate, newId, storesObjectId } from './ids.js';
 import type { Scope } from '../translate/scope.js';
 
@@ -38,23 +32,9 @@ export function checkUpsertId(root: Scope, filter: Document, replacement: Docume
 /** The codec of the `_id`, if neither the server's ObjectId nor `filter` provides for it. */
 function unmetId(root: Scope, filter: Document): Codec | undefined {
   const { codecs } = root.resolve('_id', 'stored').scope;
-  return codecs.some(storesObjectId) || pinsId(filter) ? undefined : codecs[0];
-}
-
-/** Whether the server would copy an `_id` from `filter`, which it does from an equality. */
-function pinsId(filter: Document): boolean {
-  return entriesOf(filter).some(([key, condition]) => {
-    if (key === '$and' || (key === '$or' && isSingle(condition)))
-      return (condition as Document[]).some(pinsId);
-    return isIdPath(key) && isEquality(condition);
-  });
-}
-
-function isEquality(condition: unknown): boolean {
-  if (!hasOperators(condition)) return true;
-  return entriesOf(condition).some(
-    ([name, operand]) => name === '$eq' || ((name === '$in' || name === '$all') && isSingle(operand)),
-  );
+  return codecs.some(storesObjectId) || equalitiesOf(filter).some(([path]) => isIdPath(path))
+    ? undefined
+    : codecs[0];
 }
 
 /** `changes` is a document of update operators, or a stage. One that replaces the root is taken at its word. */
@@ -67,8 +47,4 @@ function setsId(changes: Document): boolean {
 
 function isIdPath(path: string): boolean {
   return path === '_id' || path.startsWith('_id.');
-}
-
-function isSingle(list: unknown): boolean {
-  return Array.isArray(list) && list.length === 1;
 }

@@ -1,131 +1,110 @@
 import type * as driver from 'mongodb';
-import { RawDocument } from '../../raw/raw-document.js';
-import type { RawValue } from '../../raw/raw-value.js';
 import type { Document } from '../../values/document.js';
-import { ELEMENT_TYPES } from '../../wire/element-type.js';
+import { valueIn } from '../../wire/elements.js';
+import { toEncodeError } from '../../wire/report.js';
 import { KEEPING_SUBTYPES, bsonOptionsOf } from '../driver/bson-options.js';
 import { explains, restored } from '../driver/raw.js';
 import { type Mapping, sentFilter, sentOptions, translating } from '../mapping.js';
 import { returning } from '../reading/result-form.js';
+import { attemptOf } from '../tracking/transactions.js';
 import type { Options } from '../translate/options.js';
-import { Batch } from './batch.js';
-import { replacement, update } from './statements.js';
+import { replacement } from './replacement.js';
+import { type Statement, checkPreconditions } from './statement.js';
+import { update } from './update.js';
 
-/** The writing calls of one collection, without their types. */
-export class Writes {
-  readonly #native: driver.Collection;
-  readonly #mapping: Mapping;
+/** What a call changes in the documents that its filter matches. */
+export type Change = { readonly update: unknown } | { readonly replacement: unknown };
 
-  constructor(native: driver.Collection, mapping: Mapping) {
-    this.#native = native;
-    this.#mapping = mapping;
-  }
+/** `updateOne`, `updateMany` or `replaceOne`. */
+export async function change(
+  native: driver.Collection,
+  collection: Mapping,
+  method: 'updateOne' | 'updateMany',
+  filter: unknown,
+  what: Change,
+  given: object | undefined,
+): Promise<object> {
+  const mapping = collection.under(given);
+  const options = sentOptions(mapping, given);
+  const statement = statementOf(native, mapping, filter, what, options);
+  const sent: Options = Object.assign(
+    options,
+    statement.options,
+    options.upsert ? KEEPING_SUBTYPES : undefined,
+  );
+  if (statement.preconditions?.length) await checkPreconditions(native, statement, sent);
+  const attempt = statement.onWritten && attemptOf(sent.session);
+  const result = await (statement.replacement
+    ? native.replaceOne(statement.filter, statement.replacement, sent)
+    : native[method](statement.filter, statement.update as driver.Document, sent));
+  if (explains(sent) || !(sent.upsert || statement.refusal || statement.onWritten)) return result;
+  const upsertedId = result.upsertedCount > 0 ? result.upsertedId : undefined;
+  if (result.acknowledged)
+    settle(statement, result.matchedCount > 0 || upsertedId !== undefined, attempt, upsertedId);
+  return { ...result, upsertedId: mapping.decodeId(result.upsertedId) };
+}
 
-  async insertOne(value: unknown, options: object | undefined): Promise<object> {
-    const batch = new Batch(this.#mapping, this.#native, options);
-    const { document, id } = batch.document(value);
-    return { ...(await this.#native.insertOne(document, batch.options)), insertedId: id };
-  }
+/** `findOneAndUpdate` or `findOneAndReplace`, or without a change `findOneAndDelete`. */
+export async function findAndModify(
+  native: driver.Collection,
+  collection: Mapping,
+  filter: unknown,
+  what: Change | undefined,
+  given: object = {},
+): Promise<unknown> {
+  const options = given as Options;
+  const mapping = collection.under(options);
+  const { sent: reading, form } = returning(mapping, options);
+  const statement: Statement = what
+    ? statementOf(native, mapping, filter, what, reading)
+    : { filter: sentFilter(mapping, filter) };
+  const sent = { ...reading, ...statement.options, includeResultMetadata: true } as const;
+  if (statement.preconditions?.length) await checkPreconditions(native, statement, sent);
+  const attempt = statement.onWritten && attemptOf(options.session);
+  const reply: driver.Document = await modify(native, statement, sent);
+  if (explains(options)) return reply;
 
-  async insertMany(values: readonly unknown[], options: object | undefined): Promise<object> {
-    const batch = new Batch(this.#mapping, this.#native, options);
-    const documents = batch.documents(values);
-    return batch.declareIds(await this.#native.insertMany(documents, batch.options).catch(batch.rethrow));
-  }
+  const { value: bytes, ...metadata } = reply;
+  const id = metadata.lastErrorObject && valueIn(metadata.lastErrorObject, 'upserted');
+  if (metadata.lastErrorObject)
+    settle(statement, Boolean(bytes ?? id), attempt, id && mapping.trees.fromStored(id));
+  const value = bytes ? form.decode(bytes) : null;
+  if (!options.includeResultMetadata) return value;
+  const result = restored(metadata, bsonOptionsOf(native, options));
+  if (id) result.lastErrorObject.upserted = mapping.decodeValue(mapping.idScope, id);
+  return { ...result, value };
+}
 
-  async bulkWrite(given: readonly unknown[], options: object | undefined): Promise<driver.BulkWriteResult> {
-    const batch = new Batch(this.#mapping, this.#native, options);
-    const operations = batch.operations(given);
-    return batch.declareIds(await this.#native.bulkWrite(operations, batch.options).catch(batch.rethrow));
-  }
+function modify(
+  native: driver.Collection,
+  statement: Statement,
+  sent: Options & { includeResultMetadata: true },
+): Promise<driver.ModifyResult> {
+  const { filter, update: changes, replacement: document } = statement;
+  if (document !== undefined) return native.findOneAndReplace(filter, document, sent);
+  return changes === undefined
+    ? native.findOneAndDelete(filter, sent)
+    : native.findOneAndUpdate(filter, changes as driver.Document, sent);
+}
 
-  replaceOne(filter: unknown, value: unknown, options: object | undefined): Promise<object> {
-    return this.#change(options, (sent) =>
-      this.#native.replaceOne(...this.#replacing(filter, value, options, sent)),
-    );
-  }
+function statementOf(
+  native: driver.Collection,
+  mapping: Mapping,
+  filter: unknown,
+  what: Change,
+  options: Options,
+): Statement {
+  const selector: Document = sentFilter(mapping, filter);
+  return 'update' in what
+    ? translating('update', () => update(mapping, what.update, selector, options, native))
+    : translating(undefined, () => replacement(mapping, what.replacement, selector, options));
+}
 
-  update(
-    method: 'updateOne' | 'updateMany',
-    filter: unknown,
-    changes: unknown,
-    options: object | undefined,
-  ): Promise<object> {
-    return this.#change(options, (sent) =>
-      this.#native[method](...this.#updating(filter, changes, options, sent)),
-    );
-  }
-
-  findOneAndUpdate(filter: unknown, changes: unknown, options: object | undefined): Promise<unknown> {
-    return this.#modify(options, (sent) =>
-      this.#native.findOneAndUpdate(...this.#updating(filter, changes, options, sent)),
-    );
-  }
-
-  findOneAndReplace(filter: unknown, value: unknown, options: object | undefined): Promise<unknown> {
-    return this.#modify(options, (sent) =>
-      this.#native.findOneAndReplace(...this.#replacing(filter, value, options, sent)),
-    );
-  }
-
-  findOneAndDelete(filter: unknown, options: object | undefined): Promise<unknown> {
-    return this.#modify(options, (sent) =>
-      this.#native.findOneAndDelete(sentFilter(this.#mapping.under(options), filter), sent),
-    );
-  }
-
-  /** The driver's arguments for a replacement. */
-  #replacing(
-    filter: unknown,
-    value: unknown,
-    options: object | undefined,
-    sent: Options,
-  ): [Document, Document, Options] {
-    const mapping = this.#mapping.under(options);
-    const selector = sentFilter(mapping, filter);
-    return [selector, translating(undefined, () => replacement(mapping, value, selector, sent)), sent];
-  }
-
-  /** The driver's arguments for an update. */
-  #updating(
-    filter: unknown,
-    given: unknown,
-    options: object | undefined,
-    sent: Options,
-  ): [Document, driver.Document, Options] {
-    const mapping = this.#mapping.under(options);
-    const selector = sentFilter(mapping, filter);
-    const changes = translating('update', () => update(mapping, given, selector, sent, this.#native));
-    const { arrayFilters } = changes;
-    return [selector, changes.update, arrayFilters ? { ...sent, arrayFilters } : sent];
-  }
-
-  async #change(
-    options: object | undefined,
-    run: (sent: Options) => Promise<driver.UpdateResult>,
-  ): Promise<object> {
-    const sent = sentOptions(this.#mapping, options);
-    if (explains(sent) || !sent.upsert) return run(sent);
-    const result = await run({ ...sent, ...KEEPING_SUBTYPES });
-    return { ...result, upsertedId: this.#mapping.decodeId(result.upsertedId) };
-  }
-
-  async #modify(given: object | undefined, run: (sent: Options) => Promise<unknown>): Promise<unknown> {
-    const mapping = this.#mapping.under(given);
-    const options = (given ?? {}) as Options;
-    const { sent, form } = returning(mapping, options);
-    const reply = (await run({ ...sent, includeResultMetadata: true })) as driver.Document;
-    if (explains(options)) return reply;
-    const { value: bytes, ...metadata } = reply;
-    const value = bytes ? form.decode(bytes) : null;
-    if (!options.includeResultMetadata) return value;
-    const result = restored(metadata, bsonOptionsOf(this.#native, options));
-    const id: RawValue | undefined =
-      metadata.lastErrorObject && new RawDocument(metadata.lastErrorObject).get('upserted');
-    if (id) {
-      const stored = { type: ELEMENT_TYPES[id.type], bytes: id.bytes };
-      result.lastErrorObject.upserted = mapping.decodeValue(mapping.idScope, stored);
-    }
-    return { ...result, value };
-  }
+function settle(
+  { refusal, onWritten }: Statement,
+  isWritten: boolean,
+  ...written: Parameters<NonNullable<Statement['onWritten']>>
+): void {
+  if (isWritten) onWritten?.(...written);
+  else if (refusal !== undefined) throw toEncodeError(refusal, undefined, 'update');
 }

@@ -29,6 +29,8 @@ export type Effect =
   | 'keeps'
   /** Documents of the input, with what it computes, unwinds or removes. */
   | 'edits'
+  /** Documents of the input, without whichever of their parts it finds. */
+  | 'prunes'
   /** New documents of only what it computes. */
   | 'builds'
   /** What one of its operands `becomes`. */
@@ -69,7 +71,7 @@ export const STAGES: Table<Stage> = {
   $project: { operand: { kind: 'projection' }, effect: 'replaces' },
   $replaceWith: { operand: NEW_ROOT, effect: 'replaces' },
   $replaceRoot: { operand: options({ newRoot: NEW_ROOT }, EXPRESSION), effect: 'replaces' },
-  $redact: { operand: EXPRESSION, effect: 'edits' },
+  $redact: { operand: EXPRESSION, effect: 'prunes' },
   $unwind: {
     operand: options(
       { path: { kind: 'unwound' }, includeArrayIndex: OUTPUT, preserveNullAndEmptyArrays: SCALAR },

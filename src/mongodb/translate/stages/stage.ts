@@ -9,7 +9,7 @@ import type { Stage } from '../../../query/grammar/stages.js';
 import { type Document, documentOf, hasDollar } from '../../../values/document.js';
 import { targetOf, verbatim } from '../constants.js';
 import { type Foreign, foreignOf } from '../documents.js';
-import { type Edit, computes, edited } from '../edits.js';
+import { type Edit, computes, edited, pruned } from '../edits.js';
 import { accumulator, expression } from '../expression/analyse.js';
 import type { Meeting } from '../expression/expression.js';
 import { met } from '../expression/literals.js';
@@ -74,6 +74,8 @@ export class StageWalk {
         return input;
       case 'edits':
         return edited(input, edits);
+      case 'prunes':
+        return pruned(input);
       case 'builds':
         return edited(input.of([]), edits, true);
       case 'replaces':

@@ -1,0 +1,367 @@
+import { randomUUID } from 'node:crypto';
+import { BsonField, ConflictError, EncodeError, marshal, t } from 'bson-mapper';
+import { mapCollection } from 'bson-mapper/mongodb';
+import { expect } from 'chai';
+import { BSON } from 'mongodb';
+import { classWith } from '../support/box';
+import { hex } from '../support/bytes';
+import { useDatabase } from '../support/database';
+import { expectError, expectRejection } from '../support/errors';
+import { Disc, H, ID, Line, Money, OPTIONS, Order, Square, TOKEN, make } from '../support/shop';
+
+describe('save', () => {
+  const server = useDatabase();
+  const native = () => server.db.collection<any>('things');
+  const collectionOf = (type, options = {}) =>
+    mapCollection<any>(native(), type, OPTIONS.withOptions(options));
+  const orders = () => collectionOf(Order);
+  const stored = async () => (await native().findOne({}, { projection: { _id: 0 } }))!;
+  const expectBytes = async (expected: object) =>
+    expect(hex((await native().findOne({}, { raw: true })) as never)).to.equal(hex(BSON.serialize(expected)));
+  /** Stores `document`, and reads it back. */
+  const given = async (document: object, collection = orders()) => {
+    await native().deleteMany({});
+    await native().insertOne({ _id: ID, ...document });
+    return collection.findOne();
+  };
+
+  it('inserts, updates and leaves alone', async () => {
+    const order = make(Order, { netWeight: 1, due: new Date(0) });
+    const outcomes = [await orders().save(order), await orders().save(order)];
+    order.due!.setTime(5);
+    outcomes.push(await orders().save(order), await orders().save(order));
+    expect(outcomes).to.deep.equal(['inserted', 'unchanged', 'updated', 'unchanged']);
+    expect(await orders().find().toArray()).to.deep.equal([order]);
+  });
+
+  it('knows an instance by every way of reading or writing it, and by its namespace', async () => {
+    const WAYS = {
+      find: async () => (await orders().find().toArray())[0],
+      aggregate: () =>
+        orders()
+          .aggregate([{ $limit: 1 }])
+          .next(),
+      findOneAndUpdate: () =>
+        orders().findOneAndUpdate({}, { $set: { tier: 'a' } }, { returnDocument: 'after' }),
+      replaceOne: (order) =>
+        orders()
+          .replaceOne({}, order)
+          .then(() => order),
+      findOneAndReplace: (order) =>
+        orders()
+          .findOneAndReplace({}, order)
+          .then(() => order),
+      bulkWrite: (order) =>
+        orders()
+          .bulkWrite([{ replaceOne: { filter: {}, replacement: order } }])
+          .then(() => order),
+      insertMany: (order) =>
+        native()
+          .deleteMany({})
+          .then(() => orders().insertMany([order]))
+          .then(() => order),
+    };
+    for (const [way, get] of Object.entries(WAYS)) {
+      await given({});
+      const order = Object.assign(await get(make(Order, { id: H })), { fee: 1 });
+      expect(await orders().save(order), way).to.equal('updated');
+      const archive = mapCollection<any>(server.db.collection(way), Order, OPTIONS);
+      expect(await archive.save(order)).to.equal('inserted');
+      order.fee = 2;
+      expect([await orders().save(order), await archive.save(order)]).to.deep.equal(['updated', 'updated']);
+    }
+  });
+
+  it('merges edits to different fields, at any depth', async () => {
+    const first = await given({ part: { kind: 'disc', r: 1.5, colour: 'red' }, scores: { a: 1.5 } });
+    const second = await orders().findOne();
+    Object.assign(first, { netWeight: 2.5 }).part.radius = 2.5;
+    Object.assign(second, { fee: 3 }).part.colour = undefined;
+    first.scores.set('b', 2.5);
+    second.scores.delete('a');
+    await orders().save(first);
+    await orders().save(second);
+    expect(await stored()).to.deep.equal({
+      part: { kind: 'disc', r: 2.5 },
+      scores: { b: 2.5 },
+      net_weight: 2.5,
+      fee: 3,
+    });
+  });
+
+  it('keeps the bytes of all that was not touched', async () => {
+    const line = (sku: string) => ({ note: new BSON.Double(1), q: 2, sku });
+    const before = {
+      net_weight: 4,
+      fee: 0,
+      old: 1n,
+      level: 'gold',
+      lines: [line('a'), { sku: 'b' }, line('c')],
+    };
+    const order = await given(before);
+    expect(await orders().save(order)).to.equal('unchanged');
+    order.lines.shift();
+    await orders().save(order);
+    order.lines[1].sku = 'd';
+    await orders().save(order);
+    await expectBytes({ _id: ID, ...before, lines: [{ sku: 'b' }, line('d')] });
+  });
+
+  describe('conflicts, writes nothing and leaves the instance as it was', () => {
+    const CASES: [string, object, object, (order) => unknown, string[]][] = [
+      [
+        'over a changed value',
+        { fee: 1 },
+        { fee: 2 },
+        (o) => ((o.fee = 3), (o.netWeight = 1)),
+        ['fee', 'netWeight'],
+      ],
+      ['over null where nothing was', {}, { extra: null }, (o) => (o.extra = 1), ['extra']],
+      ['over nothing where null was', { extra: null }, {}, (o) => (o.extra = 1), ['extra']],
+      [
+        'over an array that holds the value',
+        { extra: 1 },
+        { extra: [1, 2] },
+        (o) => (o.extra = 3),
+        ['extra'],
+      ],
+      ['over a match of the pattern', { extra: /a/ }, { extra: 'a' }, (o) => (o.extra = 3), ['extra']],
+      [
+        'over any item of an array',
+        { tags: ['a', 'b'] },
+        { tags: ['a', 'c'] },
+        (o) => (o.tags[0] = 'd'),
+        ['tags'],
+      ],
+      ['over a value under an alias', { level: 'a' }, { level: 'b' }, (o) => (o.tier = 'c'), ['tier']],
+      [
+        'where its subdocument is gone',
+        { part: { kind: 'disc' } },
+        {},
+        (o) => (o.part.colour = 'red'),
+        ['part.colour'],
+      ],
+      [
+        'where that has changed its class',
+        { part: { kind: 'disc' } },
+        { part: { kind: 'square' } },
+        (o) => (o.part.radius = 2),
+        ['part.radius'],
+      ],
+    ];
+    for (const [title, before, meanwhile, edit, paths] of CASES) {
+      it(title, async () => {
+        const order = await given(before);
+        await native().replaceOne({}, meanwhile);
+        edit(order);
+        const asEdited = hex(marshal(order, OPTIONS));
+        await expectRejection(() => orders().save(order), ConflictError, {
+          code: 'CONFLICT',
+          documentId: H,
+          paths,
+        });
+        await expectBytes({ _id: ID, ...meanwhile });
+        expect(hex(marshal(order, OPTIONS))).to.equal(asEdited);
+      });
+    }
+
+    it('where the document is deleted', async () => {
+      const order = Object.assign(await given({}), { fee: 1 });
+      await native().deleteMany({});
+      await expectRejection(() => orders().save(order), ConflictError, {
+        message: `Cannot save fee (_id {"$oid":"${H}"})`,
+      });
+      expect(await native().countDocuments()).to.equal(0);
+    });
+  });
+
+  describe('writes', () => {
+    const CASES: [string, object, (order) => unknown, object][] = [
+      ['a value that was under an alias to its key', { level: 'a' }, (o) => (o.tier = 'b'), { tier: 'b' }],
+      ['the remdisc of a value that was under an alias', { level: 'a' }, (o) => delete o.tier, {}],
+      [
+        'the remdisc of a value and of the alias that it outranked',
+        { tier: 'a', level: 'b' },
+        (o) => delete o.tier,
+        {},
+      ],
+      ['an empty value as its absence', { fee: 1 }, (o) => (o.fee = 0), {}],
+      [
+        'a subdocument of another class whole',
+        { part: { kind: 'disc', r: 2 } },
+        (o) => (o.part = new Square()),
+        { part: { kind: 'square', side: 1 } },
+      ],
+      [
+        'a map whole, for a key with a dot or a $',
+        { scores: { n: 1, 'a.b': 1.5 } },
+        (o) => o.scores.set('$c', 2.5).delete('a.b'),
+        { scores: { n: 1, $c: 2.5 } },
+      ],
+      [
+        "a codec's value",
+        {},
+        (o) => (o.cost = new Money('1.50')),
+        { cost: BSON.Decimal128.fromString('1.50') },
+      ],
+      [
+        'a value that looks like operators',
+        { extra: '$a' },
+        (o) => (o.extra = { b: { $gt: 1 } }),
+        { extra: { b: { $gt: 1 } } },
+      ],
+    ];
+    for (const [title, before, edit, after] of CASES) {
+      it(title, async () => {
+        const order = await given(before);
+        edit(order);
+        expect([await orders().save(order), await orders().save(order)]).to.deep.equal([
+          'updated',
+          'unchanged',
+        ]);
+        await expectBytes({ _id: ID, ...after });
+      });
+    }
+
+    it('inline fields, and the odd keys of an inline map', async () => {
+      const Flat = classWith({
+        line: { type: Line, inline: true },
+        rest: { type: t.map(t.any), inline: true },
+      });
+      const flat = await given({ sku: 'a', 'a.b': 1, $c: 2, d: 3 }, collectionOf(Flat));
+      const other = await collectionOf(Flat).findOne();
+      flat.line.sku = 'b';
+      flat.rest.set('a.b', 4).set('e.f', 5).delete('$c');
+      await collectionOf(Flat).save(flat);
+      await expectBytes({ _id: ID, sku: 'b', 'a.b': 4, d: 3, 'e.f': 5 });
+      other.rest.set('a.b', 6);
+      await expectRejection(() => collectionOf(Flat).save(other), ConflictError);
+    });
+
+    it('an untyped document', async () => {
+      const untyped = mapCollection<any>(native());
+      const document = await given({ a: { b: new BSON.Double(1), c: 1 } }, untyped);
+      document.a.c = 2;
+      await untyped.save(document);
+      await expectBytes({ _id: ID, a: { b: new BSON.Double(1), c: 2 } });
+    });
+  });
+
+  it('takes no initialiser for a change, even one that never gives the same value twice', async () => {
+    class Coupon {
+      @BsonField(t.string) code: string = randomUUID();
+      @BsonField(t.int32) uses = 0;
+    }
+    for (const compile of [true, false]) {
+      const coupons = collectionOf(Coupon, { compile });
+      const coupon = await given({ uses: 1 }, coupons);
+      expect(await coupons.save(coupon)).to.equal('unchanged');
+      coupon.code = 'mine';
+      await coupons.save(coupon);
+      expect(await stored()).to.deep.equal({ uses: 1, code: 'mine' });
+    }
+  });
+
+  it('takes no codec for a change that never writes the same bytes twice', async () => {
+    const codec = {
+      bsonType: 'string',
+      encode: (text) => `${randomUUID()}${text}`,
+      decode: (text) => text.slice(36),
+    };
+    const secrets = collectionOf(classWith({ secret: { codec } }));
+    const secret = await given({ secret: codec.encode('a') }, secrets);
+    expect(await secrets.save(secret)).to.equal('unchanged');
+    secret.secret = 'b';
+    expect([await secrets.save(secret), await secrets.save(secret)]).to.deep.equal(['updated', 'unchanged']);
+  });
+
+  it('keeps for the next save what is changed while one is in flight, and lets saves take turns', async () => {
+    const order = Object.assign(await given({}), { fee: 1 });
+    const first = orders().save(order);
+    order.fee = 2;
+    await first;
+    expect(await stored()).to.deep.equal({ fee: 1 });
+    expect(await Promise.all([orders().save(order), orders().save(order)])).to.deep.equal([
+      'updated',
+      'unchanged',
+    ]);
+    expect(await stored()).to.deep.equal({ fee: 2 });
+  });
+
+  it('writes again after a rollback, and not after a commit', async () => {
+    const [order, added] = [Object.assign(await given({}), { fee: 1 }), new Order()];
+    const outcomes: string[] = [];
+    await server.client.withSession(async (session) => {
+      for (const end of ['abortTransaction', 'commitTransaction', 'abortTransaction']) {
+        session.startTransaction();
+        for (const each of [order, order, added]) outcomes.push(await orders().save(each, { session }));
+        await session[end]();
+      }
+    });
+    const written = ['updated', 'unchanged', 'inserted'];
+    expect(outcomes).to.deep.equal([...written, ...written, 'unchanged', 'unchanged', 'unchanged']);
+    expect(await orders().find().toArray()).to.deep.equal([order, added]);
+  });
+
+  it('gives its changes to updateOne and bulkWrite, as they are stored', async () => {
+    const order = await given({
+      token: new BSON.Binary(Buffer.alloc(16), 3),
+      extra: new BSON.UUID(`${TOKEN}`),
+    });
+    expect(orders().changesOf(order)).to.equal(undefined);
+    Object.assign(order, { token: TOKEN, extra: 1, netWeight: 2 });
+    const { filter, update } = orders().changesOf(order)!;
+    expect((await orders().updateOne({ ...filter, tier: 'none' }, update)).matchedCount).to.equal(0);
+    expect((await orders().bulkWrite([{ updateOne: { filter, update } }])).matchedCount).to.equal(1);
+    expect((await orders().updateOne(filter, update)).matchedCount).to.equal(0);
+    expect(await orders().findOne()).to.deep.equal(order);
+  });
+
+  describe('refuses', () => {
+    const refused = (run: () => Promise<unknown>, message: string, code = 'INVALID_STATE') =>
+      expectRejection(run, EncodeError, { code, message });
+
+    it('a changed _id', async () => {
+      for (const id of ['0'.repeat(24), undefined]) {
+        const order = Object.assign(await given({}), { id });
+        await refused(() => orders().save(order), 'the _id of a stored document cannot change');
+      }
+    });
+
+    it('what was read without tracking, or reshaped', async () => {
+      await given({});
+      const untracked = mapCollection(native(), Order, { track: false, typeRegistry: OPTIONS.typeRegistry });
+      for (const order of [
+        await untracked.withOptions({}).findOne(),
+        await orders().findOne({}, { track: false }),
+      ])
+        await refused(() => orders().save(order), 'track: false');
+      expect(await orders().save(await untracked.findOne({}, { track: true }))).to.equal('unchanged');
+      const reshaped = await orders()
+        .aggregate([{ $set: { a: 1 } }], Order)
+        .next();
+      await refused(() => orders().save(reshaped), 'pipeline');
+      const projected = await orders().findOne({}, { projection: { tier: 1 } });
+      await refused(() => orders().save(projected), 'plain object', 'TYPE_MISMATCH');
+      expectError(() => orders().changesOf(new Order()), EncodeError, { message: 'neither read' });
+    });
+
+    it('an update that would be too large with its guard, or whose outcome would not be known', async () => {
+      const order = await given({ tier: 'a'.repeat(9e6) });
+      order.tier = 'b'.repeat(9e6);
+      await refused(() => orders().save(order), 'old and new together', 'MAX_SIZE');
+      order.tier = 'b';
+      await expectRejection(() => orders().save(order, { writeConcern: { w: 0 } }), TypeError, {
+        message: 'w: 0',
+      });
+      expect(await orders().save(order)).to.equal('updated');
+    });
+  });
+
+  it('guards the class of the document itself', async () => {
+    const discs = collectionOf(Disc);
+    const disc = Object.assign(await given({ kind: 'disc' }, discs), { radius: 2 });
+    await native().updateOne({}, { $set: { kind: 'square' } });
+    await expectRejection(() => discs.save(disc), ConflictError);
+  });
+});

@@ -1,0 +1,103 @@
+import { type Document, valueUnder } from '../../values/document.js';
+import { ElementType } from '../../wire/element-type.js';
+import { type Stored, valueIn } from '../../wire/elements.js';
+import { Fault } from '../../wire/fault.js';
+import type { Mapping } from '../mapping.js';
+import { bytesOf, imageOf } from '../tracking/images.js';
+import { type Snapshot, noteWritten } from '../tracking/snapshots.js';
+import type { Attempt } from '../tracking/transactions.js';
+import { holderOf, layoutFor } from '../writing/holders.js';
+import { stamped } from '../writing/stamped-update.js';
+import { type Stamp, heldStamp, nextStamp, stampsOf } from '../writing/stamps.js';
+import { needsBytewise } from '../writing/update.js';
+import { GuardedUpdate } from './guarded-update.js';
+import { Reconciler, once, tagKeyOf } from './reconcile.js';
+import { type Change, patched } from './values.js';
+
+/** The update that saves an instance as it is at one moment. */
+export interface Draft {
+  readonly filter: Document;
+  readonly update: Document | Document[];
+  readonly comparesText: boolean;
+  readonly id: Stored;
+  /** The stored paths of the instance's own changes. */
+  readonly paths: readonly string[];
+  /** Tells the instance that this has been written. What was changed in it meanwhile is still to be saved. */
+  onWritten(attempt: Attempt | undefined): void;
+}
+
+const asDocument = (bytes: Uint8Array): Stored => ({ type: ElementType.Document, bytes });
+
+/** Undefined if nothing has changed since `snapshot`. This throws faults. */
+export function draftOf(mapping: Mapping, instance: object, snapshot: Snapshot): Draft | undefined {
+  const { plan, trees } = mapping;
+  const stored = asDocument(bytesOf(plan, snapshot.stored!));
+  const now = asDocument(mapping.encode(instance));
+  const reconciler = new Reconciler(plan);
+  const codec = reconciler.codecOf(mapping.codecOf(instance), now);
+  const baseline = once(() => asDocument(mapping.baselineOf(snapshot)));
+  const own = reconciler.changes(
+    codec,
+    stored,
+    now,
+    baseline,
+    snapshot.baseline === undefined && codec.shape.kind === 'class',
+  );
+  if (own.every(({ before, after }) => before === undefined && after === undefined)) return undefined;
+  const id = valueIn(stored.bytes, '_id');
+  if (id === undefined || own.some(({ key }) => key === '_id')) {
+    const reason = id
+      ? 'the _id of a stored document cannot change; insert a new one, and delete this'
+      : 'the document was read without an _id';
+    throw new Fault('INVALID_STATE', reason, { key: '_id' });
+  }
+
+  const layout = layoutFor(mapping.codecOf(instance), instance);
+  const stamps = stampsOf(layout);
+  const isCounted = ({ kind }: Stamp): boolean => kind === 'version' && !snapshot.isVersionUnknown;
+  const due = stamps.filter(
+    (stamp) =>
+      (stamp.kind === 'updated' || isCounted(stamp)) && !own.some(({ key }) => key === stamp.field.key),
+  );
+  const time = new Date();
+  const stampChanges = due.map((stamp): Change => {
+    const before = valueIn(stored.bytes, stamp.field.key);
+    return { key: stamp.field.key, before, after: nextStamp(trees, stamp, time, before) };
+  });
+  const changes = [...own, ...stampChanges];
+  const guarded = new GuardedUpdate(
+    trees,
+    changes,
+    stamps.filter((stamp) => !isCounted(stamp)).map(({ field }) => field.key),
+  );
+  const tagKey = tagKeyOf(codec);
+  if (tagKey !== undefined) guarded.guardKey(stored, tagKey);
+  const { filter, update } = guarded.statement(id);
+  if (guarded.comparesText) needsBytewise(valueUnder(filter, '$expr') as object);
+  const uncounted = stamps.filter((stamp) => stamp.kind === 'version' && !isCounted(stamp));
+  const held = due.map(({ field }) => holderOf(field, layout!, instance).get());
+
+  return {
+    filter,
+    update: uncounted.length === 0 ? update : stamped(trees, uncounted, update),
+    comparesText: guarded.comparesText,
+    id,
+    paths: guarded.paths.filter((path) => !stampChanges.some(({ key }) => key === path)),
+    onWritten(attempt) {
+      const undo: (() => void)[] = [];
+      const taken = stampChanges.filter(({ after }, index) => {
+        const holder = holderOf(due[index].field, layout!, instance);
+        const isSet = holder.get() === held[index] && holder.set(heldStamp(trees, due[index], after!));
+        if (isSet) undo.push(() => holder.set(held[index]));
+        return isSet;
+      });
+      const written: Snapshot = {
+        namespace: snapshot.namespace,
+        stored: imageOf(patched(plan, stored, changes).bytes),
+        baseline: imageOf(taken.length === 0 ? now.bytes : patched(plan, now, taken).bytes),
+        isVersionUnknown: snapshot.isVersionUnknown,
+      };
+      noteWritten(instance, written, attempt, () => undo.forEach((restore) => restore()));
+    },
+  };
+}

@@ -1,0 +1,136 @@
+import { encodeTree } from '../../engine/trees.js';
+import type { Trees } from '../../engine/trees.js';
+import { markTranslated } from '../../query/marks.js';
+import { type Document, type Entries, documentOf } from '../../values/document.js';
+import { ElementType } from '../../wire/element-type.js';
+import { type Stored, valueIn } from '../../wire/elements.js';
+import { Fault } from '../../wire/fault.js';
+import { at } from '../translate/operand.js';
+import { type Change, inServerOrder } from './values.js';
+
+/** The server takes an update with its filter as one document. */
+const MAX_STATEMENT_SIZE = 16 * 1024 * 1024;
+/** More than the operators around one path and its values take. */
+const OVERHEAD = 200;
+
+const MAY_HOLD_TEXT = [ElementType.String, ElementType.Symbol, ElementType.Document, ElementType.Array];
+
+/** A path cannot name a key that is empty, holds a dot or begins with `$`. */
+function isNameable({ key }: Change): boolean {
+  return key !== '' && key[0] !== '$' && !key.includes('.');
+}
+
+/**
+ * The update that makes some changes, and the guards that each changed path still holds what was read. Those are
+ * expressions, because a filter would take null for a missing key, an item for its array and a pattern for its matches.
+ */
+export class GuardedUpdate {
+  /** The stored paths that it writes. */
+  readonly paths: string[] = [];
+  /** Whether a guard compares strings, which a collation could take for equal. */
+  comparesText = false;
+  readonly #trees: Trees;
+  readonly #guards: unknown[] = [];
+  readonly #set: Entries = [];
+  readonly #unset: Entries = [];
+  /** Set if the document itself has a key that only a pipeline can write. */
+  readonly #stages: Document[] | undefined;
+  #size = 0;
+
+  /** Nothing guards the keys in `unguarded`. */
+  constructor(trees: Trees, changes: readonly Change[], unguarded: readonly string[]) {
+    this.#trees = trees;
+    this.#stages = changes.every(isNameable) ? undefined : [];
+    for (const change of inServerOrder(changes)) {
+      const isGuarded = !unguarded.includes(change.key);
+      if (this.#stages === undefined) this.#add(change, [], isGuarded);
+      else this.#addStage(change, isGuarded);
+    }
+  }
+
+  /** Requires a key of the document to hold what it does in `stored`. */
+  guardKey(stored: Stored, key: string, prefix: readonly string[] = []): void {
+    this.#guard([...prefix, key], valueIn(stored.bytes, key));
+  }
+
+  /** Its parts are marked, so that a mapped collection sends them as they are. */
+  statement(id: Stored): { filter: Document; update: Document | Document[] } {
+    const guards = this.#guards;
+    const filter = {
+      _id: markTranslated({ $eq: this.#trees.fromStored(id) }),
+      ...(guards.length > 0 && { $expr: markTranslated({ $and: guards }) }),
+    };
+    const operators = Object.entries({ $set: this.#set, $unset: this.#unset }).filter(
+      ([, fields]) => fields.length > 0,
+    );
+    const update =
+      this.#stages ??
+      documentOf(operators.map(([name, fields]) => [name, markTranslated(documentOf(fields))]));
+    if (this.#size > MAX_STATEMENT_SIZE / 2) this.#checkSize([filter, update]);
+    return { filter, update: this.#stages ? markTranslated(update) : update };
+  }
+
+  #add(change: Change, prefix: readonly string[], isGuarded = true): void {
+    const { key, before, after, within, tagKey } = change;
+    const segments = [...prefix, key];
+    const path = segments.join('.');
+    if (within?.every(isNameable)) {
+      // Otherwise a key could be added to what has since been removed, or has become another class.
+      this.#guards.push({ $eq: [{ $type: `$${path}` }, 'object'] });
+      if (tagKey !== undefined) this.guardKey(before!, tagKey, segments);
+      for (const inner of inServerOrder(within)) this.#add(inner, segments);
+      return;
+    }
+    if (isGuarded) this.#guard(segments, before);
+    if (after !== undefined) this.#set.push([path, this.#tree(segments, after)]);
+    else if (before !== undefined) this.#unset.push([path, '']);
+    if ((before ?? after) !== undefined) this.paths.push(path);
+  }
+
+  #guard(segments: readonly string[], value: Stored | undefined): void {
+    const path = `$${segments.join('.')}`;
+    // The driver cannot send BSON's undefined, which is the only value of its type.
+    const type =
+      value === undefined ? 'missing' : value.type === ElementType.Undefined ? 'undefined' : undefined;
+    this.#size += OVERHEAD + 3 * path.length;
+    this.#guards.push({
+      $eq: type ? [{ $type: path }, type] : [path, { $literal: this.#compared(segments, value!) }],
+    });
+  }
+
+  #addStage({ key, before, after }: Change, isGuarded: boolean): void {
+    const field = { $literal: key };
+    const pairs = { $filter: { input: { $objectToArray: '$$ROOT' }, cond: { $eq: ['$$this.k', field] } } };
+    const expected = before === undefined ? [] : [{ k: key, v: this.#compared([key], before) }];
+    if (isGuarded) this.#guards.push({ $eq: [pairs, { $literal: expected }] });
+    this.comparesText = true;
+    if ((before ?? after) === undefined) return;
+    const value = after === undefined ? '$$REMOVE' : { $literal: this.#tree([key], after) };
+    this.#stages!.push({ $replaceWith: { $setField: { field, input: '$$ROOT', value } } });
+    this.paths.push(key);
+  }
+
+  #compared(segments: readonly string[], value: Stored): unknown {
+    this.comparesText ||= MAY_HOLD_TEXT.includes(value.type);
+    return this.#tree(segments, value);
+  }
+
+  #tree(segments: readonly string[], value: Stored): unknown {
+    this.#size += OVERHEAD + value.bytes.length;
+    return at({ segments }, () => this.#trees.fromStored(value));
+  }
+
+  #checkSize(statement: unknown): void {
+    try {
+      encodeTree(this.#trees.plan.with({ maxSize: MAX_STATEMENT_SIZE }), statement);
+    } catch (error) {
+      if (!(error instanceof Fault) || error.code !== 'MAX_SIZE') throw error;
+      const reason =
+        'the changed values, old and new together, are more than the 16 MiB that one update may have';
+      throw new Fault(
+        'MAX_SIZE',
+        `${reason}; save them in smaller steps, or write without a guard by updateOne`,
+      );
+    }
+  }
+}

@@ -1,0 +1,101 @@
+import { Adopter } from '../../values/adopter.js';
+import type { Document } from '../../values/document.js';
+import type { Attempt } from './transactions.js';
+
+/**
+ * A document's bytes, one to a character, or the tree that they were sent as. A string owns exactly its memory, and
+ * costs a fraction of what a buffer of its own would.
+ */
+export type Image = string | Document;
+
+/** What is known of the stored document that an instance stands for. */
+export interface Snapshot {
+  readonly namespace: string;
+  /** Missing if the instance cannot be saved. */
+  readonly stored?: Image;
+  /** Why it cannot. A `partial` one is `reshaped`, and may lack stored fields. */
+  readonly lack?: 'untracked' | 'unidentified' | 'reshaped' | 'partial';
+  /** For a partial one, the bytes of the `_id` that it was read with. */
+  readonly id?: string;
+  /** What the instance would have been written as back then. Without it, that is what `decode` makes of `stored`. */
+  readonly baseline?: Image;
+  readonly decode?: (bytes: Uint8Array) => unknown;
+  /** The server has counted the version up, and has not said to what. */
+  readonly isVersionUnknown?: boolean;
+  /** Set if it was written in a transaction. */
+  readonly provisional?: Provisional;
+}
+
+interface Provisional {
+  readonly attempt: Attempt;
+  readonly before: Snapshot | undefined;
+  /** Gives the instance back the stamps that it had. */
+  readonly undo: (() => void) | undefined;
+}
+
+/** One for each namespace. Nearly always that is just one. */
+type Held = Snapshot | readonly Snapshot[];
+
+/** A private field costs a fraction of a `WeakMap` entry, and nothing can see, copy or forge it. */
+class Tracked extends Adopter {
+  #held: Held;
+
+  constructor(instance: object, held: Held) {
+    super(instance);
+    this.#held = held;
+  }
+
+  static get(instance: object): Held | undefined {
+    return #held in instance ? instance.#held : heldByFrozen.get(instance);
+  }
+
+  static set(instance: object, held: Held): void {
+    if (#held in instance) instance.#held = held;
+    else if (Object.isExtensible(instance)) void new Tracked(instance, held);
+    else heldByFrozen.set(instance, held);
+  }
+}
+
+const heldByFrozen = new WeakMap<object, Held>();
+
+/** For what a read has just made, which a hook may have made anything. */
+export function noteRead<T>(value: T, snapshot: Snapshot): T {
+  if (typeof value === 'object' && value !== null) Tracked.set(value, snapshot);
+  return value;
+}
+
+export function snapshotsOf(instance: object): Snapshot[] {
+  const held = [Tracked.get(instance) ?? []].flat();
+  if (!held.some(({ provisional }) => provisional?.attempt.isRolledBack)) return held;
+  const standing = held.flatMap((snapshot) => withoutRolledBack(snapshot) ?? []);
+  Tracked.set(instance, standing);
+  return standing;
+}
+
+export function snapshotOf(instance: object, namespace: string): Snapshot | undefined {
+  return snapshotsOf(instance).find((snapshot) => snapshot.namespace === namespace);
+}
+
+function withoutRolledBack(newest: Snapshot): Snapshot | undefined {
+  let snapshot: Snapshot | undefined = newest;
+  while (snapshot?.provisional?.attempt.isRolledBack) {
+    snapshot.provisional.undo?.();
+    snapshot = snapshot.provisional.before;
+  }
+  return snapshot;
+}
+
+export function noteWritten(
+  instance: object,
+  snapshot: Snapshot,
+  attempt?: Attempt,
+  undo?: () => void,
+): void {
+  const earlier = Tracked.get(instance) === undefined ? [] : snapshotsOf(instance);
+  const last = earlier.find(({ namespace }) => namespace === snapshot.namespace);
+  // What an earlier transaction has committed can no longer be taken back, and so holds on to nothing.
+  const before = last && last.provisional?.attempt !== attempt ? { ...last, provisional: undefined } : last;
+  const written = attempt === undefined ? snapshot : { ...snapshot, provisional: { attempt, before, undo } };
+  const others = earlier.filter((each) => each !== last);
+  Tracked.set(instance, others.length === 0 ? written : [written, ...others]);
+}

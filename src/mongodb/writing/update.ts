@@ -1,0 +1,103 @@
+import type { Collection } from 'mongodb';
+import { isTranslated } from '../../query/marks.js';
+import { type Document, entriesOf, isDocument, valueUnder } from '../../values/document.js';
+import { Fault } from '../../wire/fault.js';
+import type { Mapping } from '../mapping.js';
+import type { Options } from '../translate/options.js';
+import { type Changes, update as translate } from '../translate/update.js';
+import { isAbsent } from './holders.js';
+import { faultOfInsertion } from './insertable.js';
+import { sharedStamps, stamped } from './stamped-update.js';
+import type { Statement } from './statement.js';
+import { withUpsertId } from './upsert.js';
+import { classesMatching, misfitsOf } from './variants.js';
+
+/** Under any other, a guard would take "a" for the "A" that was read. */
+export const BYTEWISE = { collation: { locale: 'simple' } } as const;
+
+const bytewiseGuards = new WeakSet<object>();
+
+/** Makes an update whose filter has `guard` as its `$expr` compare strings by their bytes. */
+export function needsBytewise(guard: object): void {
+  bytewiseGuards.add(guard);
+}
+
+/** `filter` is already translated. This throws faults. */
+export function update(
+  mapping: Mapping,
+  given: unknown,
+  filter: Document,
+  options: Options,
+  native: Collection,
+): Statement {
+  const { scope, subclass, trees } = mapping;
+  const classes = classesMatching(mapping, filter);
+  const changes = translated(mapping, classes, given, options.arrayFilters);
+  const own = {
+    ...(changes.arrayFilters && { arrayFilters: changes.arrayFilters }),
+    ...(isBytewise(filter) && BYTEWISE),
+  };
+  // What `changesOf` gave has its stamps, and suits its document's class.
+  if (isOwn(given)) return { filter, update: changes.update, options: own };
+
+  const misfits = misfitsOf(mapping, filter, changes.update);
+  const preconditions = misfits.map(({ condition, fault }) => ({
+    filter: { $and: [filter, condition] },
+    fault,
+  }));
+  // A document may join the class in between, and must not be met then either.
+  const guarded =
+    misfits.length === 0 ? filter : { $and: [filter, { $nor: misfits.map(({ condition }) => condition) }] };
+  const stamps = sharedStamps(classes);
+  const kept =
+    stamps.length === 0
+      ? changes.update
+      : stamped(trees, stamps, changes.update, options.upsert ? filter : undefined);
+  if (!options.upsert) return { filter: guarded, update: kept, options: own, preconditions };
+
+  const inserting = withUpsertId(scope, filter, subclass?.tagged(kept) ?? kept, native);
+  const refusal = faultOfInsertion(mapping, filter, inserting);
+  return {
+    filter: guarded,
+    update: inserting,
+    options: refusal ? { ...own, upsert: false } : own,
+    preconditions,
+    refusal,
+  };
+}
+
+/** In the terms of the classes that the filter names, where it names some. Another's property is still one. */
+function translated(
+  mapping: Mapping,
+  classes: readonly Mapping['root'][],
+  given: unknown,
+  arrayFilters: unknown,
+): Changes {
+  const { scope, root } = mapping;
+  const filters = isAbsent(arrayFilters) ? undefined : mapping.operand(arrayFilters);
+  const isNarrower =
+    root.shape.kind === 'hierarchy' && classes.length < root.shape.hierarchy.classes().length;
+  try {
+    if (isNarrower && !Array.isArray(given))
+      return translate(scope.of(classes), mapping.operand(given), filters);
+  } catch (error) {
+    if (!(
+      error instanceof Fault &&
+      (error.code === 'UNKNOWN_FIELD' || error.code === 'UNKNOWN_DISCRIMINATOR')
+    ))
+      throw error;
+  }
+  return translate(scope, mapping.operand(given), filters);
+}
+
+function isOwn(update: unknown): boolean {
+  return (
+    isTranslated(update) ||
+    (isDocument(update) && entriesOf(update).some(([, fields]) => isTranslated(fields)))
+  );
+}
+
+function isBytewise(filter: Document): boolean {
+  const [first = filter] = (valueUnder(filter, '$and') ?? []) as Document[];
+  return [filter, first].some((clause) => bytewiseGuards.has(valueUnder(clause, '$expr') as object));
+}
