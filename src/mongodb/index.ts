@@ -3,10 +3,12 @@ import '../engine/raw-engine.js';
 // Naming the other entry points brings them into a program, whose declarations can then name their types too.
 export type { UntypedDocument } from '../index.js';
 export type { Pipeline } from '../query/index.js';
+export { ConflictError } from '../errors.js';
 export type { Filter, Projection, Sort } from '../query/types/filter.js';
 export type { Update, UpdateOperand } from '../query/types/update.js';
 export { MappedCollection, mapCollection } from './collection.js';
 export { type CollectionOptions, MappedDatabase, mapDatabase } from './database.js';
+export type { Tracking as TrackingOptions } from './driver/collection-options.js';
 export type { MappedAggregationCursor } from './reading/aggregation-cursor.js';
 export type { MappedCursor } from './reading/cursor.js';
 export type { MappedFindCursor } from './reading/find-cursor.js';
@@ -27,6 +29,7 @@ export type {
   Projected,
   Projecting as ProjectingOptions,
   Returning as ReturningOptions,
+  SaveOptions,
   ScanOptions,
   SortDirection,
   Typed as TypedDriverOptions,
