@@ -187,6 +187,11 @@ describe('translation follows the documents', () => {
         ],
       ],
       [
+        'to a field that is given a merger of constants',
+        [{ $set: { mainPart: { $mergeObjects: [{ makerId: H }, { quantity: 1 }] } } }],
+        [{ $set: { main_part: { $mergeObjects: [{ m: ID }, { q: 1 }] } } }],
+      ],
+      [
         'to a computed field that a constant is merged over',
         [
           { $replaceWith: { part: '$mainPart' } },

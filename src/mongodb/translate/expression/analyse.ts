@@ -56,7 +56,9 @@ function applied(scope: Scope, { operand: role, gives }: Operator, operand: Oper
     scope: resultOf(scope, call, gives),
     isWrittenOut: passesOn && call.tied.every((tied) => tied.expression.isWrittenOut),
     givesConstants:
-      passesOn && call.tied.length > 0 && call.tied.every((tied) => isOfConstants(tied.expression)),
+      (passesOn || gives === 'merger') &&
+      call.tied.length > 0 &&
+      call.tied.every((tied) => isOfConstants(tied.expression)),
     hasStoredKey: hasStoredKey(call.parts) || call.key?.hasStoredKey,
     emit: (meeting) => call.emit(meetingOfTied(scope, call, gives, meeting)),
   };
