@@ -1,4 +1,4 @@
-import { EJSON, Long } from 'bson';
+import { EJSON } from 'bson';
 import { mapCollection } from 'bson-mapper/mongodb';
 import { type Db, MongoServerError } from 'mongodb';
 import { type Shape, classOf, stored } from '../../support/renaming/shapes';
@@ -31,7 +31,7 @@ export function twinsIn(db: Db, name: string, shape: Shape) {
 /** Without the difference between the driver's reading of a value and the library's. An ObjectId is still no string. */
 export const comparable = (tree: unknown) =>
   rewrite(tree, (leaf) => {
-    if (typeof leaf === 'bigint' || leaf instanceof Long) return Number(leaf.toString());
+    if (typeof leaf === 'bigint' || leaf?._bsontype === 'Long') return Number(leaf.toString());
     return typeof leaf === 'object' && leaf !== null ? EJSON.stringify(leaf) : leaf;
   });
 

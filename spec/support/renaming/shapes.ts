@@ -1,4 +1,3 @@
-import { ObjectId } from 'bson';
 import { t } from 'bson-mapper';
 import { classWith } from '../box';
 import { isDocument, mapValues, rewrite } from './trees';
@@ -64,8 +63,9 @@ export function stored(shape: Shape | undefined, value: any): any {
   );
 }
 
+/** By its tag, as the driver may have a `bson` of its own. */
 export const withStringIds = (tree: unknown) =>
-  rewrite(tree, (leaf) => (leaf instanceof ObjectId ? leaf.toHexString() : leaf));
+  rewrite(tree, (leaf) => (leaf?._bsontype === 'ObjectId' ? leaf.toHexString() : leaf));
 
 /** In the names of the bare driver's data. Text is changed too, as it may be a path or what `$objectToArray` made of a key. */
 export function withPlainNames(tree: unknown) {
