@@ -3,6 +3,9 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
+import { runInNewContext } from 'node:vm';
+import { calculateObjectSize } from 'bson';
 import { Mongoose, type Schema } from 'mongoose';
 import { mapCollection } from '../../dist/mongodb.js';
 import { schemaOf } from '../contenders/mongoose';
@@ -24,12 +27,54 @@ export function driverSuite(): Suite {
         name: 'ours',
         description: `mapCollection: ${ORDERS.length} orders as instances; times are per order`,
       },
+      { name: 'untracked', description: 'the same with track: false' },
       { name: 'driver', description: 'the bare driver, with plain objects' },
       { name: 'mongoose', description: 'Model.find(), with hydrated documents' },
     ],
     comparisons: [],
     measureOthers,
   };
+}
+
+/** The memory that each of the results of `find` keeps alive. */
+async function heldPerResult(find: () => Promise<unknown[]>): Promise<number> {
+  setFlagsFromString('--expose-gc');
+  const heldNow = async () => {
+    for (let pass = 0; pass < 3; pass++)
+      await new Promise((resolve) => setTimeout(resolve, 20, runInNewContext('gc')()));
+    const { heapUsed, external } = process.memoryUsage();
+    return heapUsed + external;
+  };
+  const before = await heldNow();
+  const results = await find();
+  return ((await heldNow()) - before) / results.length;
+}
+
+/** Reading an order, changing one value and finding that change. Mongoose is handed objects that are already decoded. */
+async function changesTable(mapped: any, native: any, Model: any) {
+  const EDITS = {
+    status: [(each: any) => (each.status = 'lost'), 'status'],
+    'a line': [(each: any) => (each.lines[0].quantity = 99), 'lines'],
+  } as const;
+  const plain = await native.find().toArray();
+  const rows = [];
+  for (const [workload, [edit, path]] of Object.entries(EDITS)) {
+    const ours = async () =>
+      (await mapped.find().toArray()).map((each: any) => (edit(each), mapped.changesOf(each).update));
+    const theirs = async () =>
+      plain.map((each: object) => Model.hydrate(each)).map((each: any) => (edit(each), each.$getChanges()));
+    for (const changes of [await ours(), await theirs()])
+      for (const { $set } of changes)
+        assert.deepEqual(
+          Object.keys($set).map((key) => key.split('.')[0]),
+          [path],
+        );
+    rows.push({
+      workload,
+      cells: await measureAsync([ours, theirs].map((run) => async () => (await run()).length)),
+    });
+  }
+  return { title: 'read, change, changesOf', contenders: ['ours', 'mongoose'], rows };
 }
 
 async function* measureOthers() {
@@ -53,13 +98,27 @@ async function* measureOthers() {
       (await Model.find()).map((document) => document.toObject()),
       ORDERS,
     );
-    const finds = [() => mapped.find().toArray(), () => native.find().toArray(), () => Model.find().exec()];
+    const untracked = mapped.withOptions({ track: false });
+    assertSame(await untracked.find().toArray(), instances);
+    const finds = [
+      () => mapped.find().toArray(),
+      () => untracked.find().toArray(),
+      () => native.find().toArray(),
+      () => Model.find().exec(),
+    ];
     const found = await measureAsync(finds.map((find) => async () => (await find()).length));
     yield {
       title: 'find().toArray()',
-      contenders: ['ours', 'driver', 'mongoose'],
+      contenders: ['ours', 'untracked', 'driver', 'mongoose'],
       rows: [{ workload: 'order', cells: found }],
     };
+
+    const held = await heldPerResult(() => mapped.find().toArray());
+    const extra = held - (await heldPerResult(() => untracked.find().toArray()));
+    const size = ORDERS.reduce((sum, each) => sum + calculateObjectSize(each), 0) / ORDERS.length;
+    yield `A tracked order of ${size.toFixed(0)} stored bytes holds ${held.toFixed(0)} bytes, of which ${extra.toFixed(0)} are for tracking.`;
+
+    yield await changesTable(mapped, native, Model);
 
     const inserts = [() => mapped.insertMany(instances), () => native.insertMany(ORDERS)];
     for (const insert of inserts) assert.equal((await insert()).insertedCount, ORDERS.length);
