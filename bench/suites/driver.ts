@@ -5,7 +5,7 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { calculateObjectSize } from 'bson';
+import { calculateObjectSize, serialize } from 'bson';
 import { Mongoose, type Schema } from 'mongoose';
 import { mapCollection } from '../../dist/mongodb.js';
 import { schemaOf } from '../contenders/mongoose';
@@ -50,19 +50,34 @@ async function heldPerResult(find: () => Promise<unknown[]>): Promise<number> {
   return ((await heldNow()) - before) / results.length;
 }
 
+/** A stand-in for the driver's cursor, so that no socket is timed on one side only. */
+function cursorOver(documents: readonly Uint8Array[]) {
+  const left = [...documents];
+  return {
+    next: async () => left.pop() ?? null,
+    bufferedCount: () => left.length,
+    readBufferedDocuments: () => left.splice(0),
+    close: async () => {},
+  };
+}
+
 /** Reading an order, changing one value and finding that change. Mongoose is handed objects that are already decoded. */
-async function changesTable(mapped: any, native: any, Model: any) {
+async function changesTable(Class: any, Model: any) {
+  const stored = ORDERS.map((each) => serialize(each));
+  const mapped = mapCollection<any>(
+    { findOneAndUpdate() {}, find: () => cursorOver(stored) } as never,
+    Class,
+  );
   const EDITS = {
     status: [(each: any) => (each.status = 'lost'), 'status'],
     'a line': [(each: any) => (each.lines[0].quantity = 99), 'lines'],
   } as const;
-  const plain = await native.find().toArray();
   const rows = [];
   for (const [workload, [edit, path]] of Object.entries(EDITS)) {
     const ours = async () =>
       (await mapped.find().toArray()).map((each: any) => (edit(each), mapped.changesOf(each).update));
     const theirs = async () =>
-      plain.map((each: object) => Model.hydrate(each)).map((each: any) => (edit(each), each.$getChanges()));
+      ORDERS.map((each: object) => Model.hydrate(each)).map((each: any) => (edit(each), each.$getChanges()));
     for (const changes of [await ours(), await theirs()])
       for (const { $set } of changes)
         assert.deepEqual(
@@ -118,7 +133,7 @@ async function* measureOthers() {
     const size = ORDERS.reduce((sum, each) => sum + calculateObjectSize(each), 0) / ORDERS.length;
     yield `A tracked order of ${size.toFixed(0)} stored bytes holds ${held.toFixed(0)} bytes, of which ${extra.toFixed(0)} are for tracking.`;
 
-    yield await changesTable(mapped, native, Model);
+    yield await changesTable(Class, Model);
 
     const inserts = [() => mapped.insertMany(instances), () => native.insertMany(ORDERS)];
     for (const insert of inserts) assert.equal((await insert()).insertedCount, ORDERS.length);

@@ -43,6 +43,9 @@ export const OWN_CLASSES = {
 /** The classes of one copy of `bson`. A driver refuses values of another major version. */
 export type ValueClasses = typeof OWN_CLASSES;
 
+/** Up to this many keys, searching them costs less than a set does. */
+const MAX_SEARCHED_KEYS = 16;
+
 /** Reads a value in the form that the driver writes back as the same bytes. What has no such form is a fault. */
 export function treeRead(classes: ValueClasses, makeDocument = documentOf): Read {
   const ids = objectIdCodec(classes.ObjectId);
@@ -50,12 +53,14 @@ export function treeRead(classes: ValueClasses, makeDocument = documentOf): Read
 
   const readDocument = (reader: Reader): Document => {
     const entries: Entries = [];
-    const keys = new Set<string>();
+    let keys: Set<string> | undefined;
     const end = reader.open();
     while (reader.pos < end) {
       const type = reader.element(end);
       const key = reader.key();
-      if (keys.add(key).size === entries.length) throw duplicateKey();
+      if (entries.length === MAX_SEARCHED_KEYS) keys = new Set(entries.map(([each]) => each));
+      if (keys ? keys.add(key).size === entries.length : entries.some((entry) => entry[0] === key))
+        throw duplicateKey();
       entries.push([key, read(reader, type)]);
     }
     reader.close(end);

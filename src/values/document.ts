@@ -18,12 +18,13 @@ export class DocumentMap extends Map<string, unknown> {
 
 export function documentOf(entries: Entries): Document {
   const document: PlainObject = {};
-  for (const [key, value] of entries) {
+  for (const entry of entries) {
+    const key = entry[0];
     if (isDelicate(key))
       return fitsObject(entries.map(([each]) => each))
         ? Object.fromEntries(entries)
         : new DocumentMap(entries);
-    document[key] = value;
+    document[key] = entry[1];
   }
   return document;
 }

@@ -1,4 +1,4 @@
-import { type Document, valueUnder } from '../../values/document.js';
+import type { Document } from '../../values/document.js';
 import { ElementType } from '../../wire/element-type.js';
 import { type Stored, valueIn } from '../../wire/elements.js';
 import { Fault } from '../../wire/fault.js';
@@ -9,7 +9,6 @@ import type { Attempt } from '../tracking/transactions.js';
 import { holderOf, layoutFor } from '../writing/holders.js';
 import { stamped } from '../writing/stamped-update.js';
 import { type Stamp, heldStamp, nextStamp, stampsOf } from '../writing/stamps.js';
-import { needsBytewise } from '../writing/update.js';
 import { GuardedUpdate } from './guarded-update.js';
 import { Reconciler, once, tagKeyOf } from './reconcile.js';
 import { type Change, patched } from './values.js';
@@ -73,7 +72,6 @@ export function draftOf(mapping: Mapping, instance: object, snapshot: Snapshot):
   const tagKey = tagKeyOf(codec);
   if (tagKey !== undefined) guarded.guardKey(stored, tagKey);
   const { filter, update } = guarded.statement(id);
-  if (guarded.comparesText) needsBytewise(valueUnder(filter, '$expr') as object);
   const uncounted = stamps.filter((stamp) => stamp.kind === 'version' && !isCounted(stamp));
   const held = due.map(({ field }) => holderOf(field, layout!, instance).get());
 

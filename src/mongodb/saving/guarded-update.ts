@@ -2,6 +2,7 @@ import { encodeTree } from '../../engine/trees.js';
 import type { Trees } from '../../engine/trees.js';
 import { markTranslated } from '../../query/marks.js';
 import { type Document, type Entries, documentOf } from '../../values/document.js';
+import type { PlainObject } from '../../values/recognise.js';
 import { ElementType } from '../../wire/element-type.js';
 import { type Stored, valueIn } from '../../wire/elements.js';
 import { Fault } from '../../wire/fault.js';
@@ -55,19 +56,14 @@ export class GuardedUpdate {
 
   /** Its parts are marked, so that a mapped collection sends them as they are. */
   statement(id: Stored): { filter: Document; update: Document | Document[] } {
-    const guards = this.#guards;
-    const filter = {
-      _id: markTranslated({ $eq: this.#trees.fromStored(id) }),
-      ...(guards.length > 0 && { $expr: markTranslated({ $and: guards }) }),
-    };
-    const operators = Object.entries({ $set: this.#set, $unset: this.#unset }).filter(
-      ([, fields]) => fields.length > 0,
-    );
-    const update =
-      this.#stages ??
-      documentOf(operators.map(([name, fields]) => [name, markTranslated(documentOf(fields))]));
+    const filter: PlainObject = { _id: markTranslated({ $eq: this.#trees.fromStored(id) }) };
+    if (this.#guards.length > 0) filter.$expr = markTranslated({ $and: this.#guards }, this.comparesText);
+    const operators: PlainObject = {};
+    if (this.#set.length > 0) operators.$set = markTranslated(documentOf(this.#set));
+    if (this.#unset.length > 0) operators.$unset = markTranslated(documentOf(this.#unset));
+    const update = this.#stages ? markTranslated(this.#stages) : operators;
     if (this.#size > MAX_STATEMENT_SIZE / 2) this.#checkSize([filter, update]);
-    return { filter, update: this.#stages ? markTranslated(update) : update };
+    return { filter, update };
   }
 
   #add(change: Change, prefix: readonly string[], isGuarded = true): void {

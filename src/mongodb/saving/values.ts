@@ -29,33 +29,42 @@ export function differingKeys(
   second: Uint8Array,
 ): Map<string, [Stored | undefined, Stored | undefined]> {
   const pairs = new Map<string, [Stored | undefined, Stored | undefined]>();
-  const cursors = [first, second].map((bytes) => new ElementCursor(bytes, 0, bytes.length));
-  const [a, b] = cursors;
-  const note = (side: number): void => {
-    const { key, value } = cursors[side];
-    const pair = pairs.get(key) ?? [undefined, undefined];
-    pair[side] = value;
-    pairs.set(key, pair);
-  };
-  // Most elements stand in the same place in both, and are passed without a look at their keys.
-  for (let [hasA, hasB] = [a.next(), b.next()]; hasA || hasB; [hasA, hasB] = [a.next(), b.next()]) {
+  const a = new ElementCursor(first, 0, first.length);
+  const b = new ElementCursor(second, 0, second.length);
+  let isAligned = true;
+  for (;;) {
+    const hasA = a.next();
+    const hasB = b.next();
+    if (!hasA && !hasB) break;
+    // Most elements stand in the same place in both, and are passed without a look at their keys.
     if (hasA && hasB && haveSameBytes(first, a, second, b)) continue;
-    if (hasA) note(0);
-    if (hasB) note(1);
+    const keyA = hasA ? a.key : undefined;
+    const keyB = hasB ? b.key : undefined;
+    isAligned &&= keyA === keyB;
+    if (keyA !== undefined) pairs.set(keyA, [a.value, pairs.get(keyA)?.[1]]);
+    if (keyB !== undefined) pairs.set(keyB, [pairs.get(keyB)?.[0], b.value]);
   }
-  for (const [key, [one, other]] of pairs) if (isSame(one, other)) pairs.delete(key);
+  if (!isAligned) for (const [key, [one, other]] of pairs) if (isSame(one, other)) pairs.delete(key);
   return pairs;
 }
 
+/** Up to this many bytes, a loop is faster than a call to the host. */
+const MAX_LOOPED = 96;
+
 function haveSameBytes(first: Uint8Array, a: ElementCursor, second: Uint8Array, b: ElementCursor): boolean {
-  const length = a.valueEnd - a.start;
+  const { start } = a;
+  const length = a.valueEnd - start;
+  const shift = b.start - start;
   if (length !== b.valueEnd - b.start) return false;
-  for (let i = 0; i < length; i++) if (first[a.start + i] !== second[b.start + i]) return false;
+  if (length > MAX_LOOPED)
+    return Buffer.prototype.compare.call(first, second, b.start, b.valueEnd, start, a.valueEnd) === 0;
+  for (let at = start; at < start + length; at++) if (first[at] !== second[at + shift]) return false;
   return true;
 }
 
 /** The server appends new keys in this order, whatever that of the update is. */
-export function inServerOrder(changes: readonly Change[]): Change[] {
+export function inServerOrder(changes: readonly Change[]): readonly Change[] {
+  if (changes.length < 2) return changes;
   const isIndex = (key: string): boolean => /^(?:0|[1-9]\d*)$/.test(key);
   return changes.toSorted(({ key: a }, { key: b }) =>
     isIndex(a) && isIndex(b) && a.length !== b.length

@@ -64,8 +64,9 @@ export function noteRead<T>(value: T, snapshot: Snapshot): T {
   return value;
 }
 
-export function snapshotsOf(instance: object): Snapshot[] {
-  const held = [Tracked.get(instance) ?? []].flat();
+export function snapshotsOf(instance: object): readonly Snapshot[] {
+  const found = Tracked.get(instance) ?? [];
+  const held = 'namespace' in found ? [found] : found;
   if (!held.some(({ provisional }) => provisional?.attempt.isRolledBack)) return held;
   const standing = held.flatMap((snapshot) => withoutRolledBack(snapshot) ?? []);
   Tracked.set(instance, standing);

@@ -1,5 +1,5 @@
 import type { Collection } from 'mongodb';
-import { isTranslated } from '../../query/marks.js';
+import { isBytewise, isTranslated } from '../../query/marks.js';
 import { type Document, entriesOf, isDocument, valueUnder } from '../../values/document.js';
 import { Fault } from '../../wire/fault.js';
 import type { Mapping } from '../mapping.js';
@@ -15,13 +15,6 @@ import { classesMatching, misfitsOf } from './variants.js';
 /** Under any other, a guard would take "a" for the "A" that was read. */
 export const BYTEWISE = { collation: { locale: 'simple' } } as const;
 
-const bytewiseGuards = new WeakSet<object>();
-
-/** Makes an update whose filter has `guard` as its `$expr` compare strings by their bytes. */
-export function needsBytewise(guard: object): void {
-  bytewiseGuards.add(guard);
-}
-
 /** `filter` is already translated. This throws faults. */
 export function update(
   mapping: Mapping,
@@ -35,7 +28,7 @@ export function update(
   const changes = translated(mapping, classes, given, options.arrayFilters);
   const own = {
     ...(changes.arrayFilters && { arrayFilters: changes.arrayFilters }),
-    ...(isBytewise(filter) && BYTEWISE),
+    ...(hasBytewiseGuard(filter) && BYTEWISE),
   };
   // What `changesOf` gave has its stamps, and suits its document's class.
   if (isOwn(given)) return { filter, update: changes.update, options: own };
@@ -97,7 +90,7 @@ function isOwn(update: unknown): boolean {
   );
 }
 
-function isBytewise(filter: Document): boolean {
+function hasBytewiseGuard(filter: Document): boolean {
   const [first = filter] = (valueUnder(filter, '$and') ?? []) as Document[];
-  return [filter, first].some((clause) => bytewiseGuards.has(valueUnder(clause, '$expr') as object));
+  return [filter, first].some((clause) => isBytewise(valueUnder(clause, '$expr')));
 }
