@@ -4,6 +4,7 @@ import { expect } from 'chai';
 import { documentOf, hex } from '../support/bytes';
 import { expectRejection } from '../support/errors';
 import { cursorReply, useListener } from '../support/listener';
+import { ROUTER_HELLO } from '../support/wire';
 
 // What the library relies on in the driver, or works around. An upgrade that changes one of these fails here.
 
@@ -212,5 +213,27 @@ describe('the bare driver', () => {
     await native().insertMany([{ toBSON: () => new Map([['a', 1]]) }]);
     const isSequence = wire.commands[0].sequence.length > 0;
     wire.expectSent(['documents', 0], isSequence ? {} : { a: 1 });
+  });
+});
+
+describe("the bare driver's withTransaction", () => {
+  const wire = useListener(ROUTER_HELLO);
+
+  it("begins and commits each attempt by the session's own methods", async () => {
+    const session: any = wire.native.db.client.startSession();
+    const calls: string[] = [];
+    for (const name of ['startTransaction', 'commitTransaction']) {
+      const inherited = session[name];
+      session[name] = (options) => (calls.push(name), inherited.call(session, options));
+    }
+    wire.replies.push({ ok: 1, n: 1 }, { ok: 0, code: 251, errorLabels: ['TransientTransactionError'] });
+    await session.withTransaction(() => wire.native.insertOne({}, { session }));
+    await session.endSession();
+    expect(calls).to.deep.equal([
+      'startTransaction',
+      'commitTransaction',
+      'startTransaction',
+      'commitTransaction',
+    ]);
   });
 });

@@ -11,7 +11,7 @@ export const cursorReply = (documents: unknown[], id = 0, batch = 'firstBatch') 
 });
 
 /** The real driver, connected to a listener on loopback that records commands and gives the replies it is told to. */
-export function useListener() {
+export function useListener(hello: object = HELLO) {
   const wire = {
     uri: '',
     native: undefined as unknown as Collection,
@@ -36,7 +36,7 @@ export function useListener() {
   };
 
   function answer(command: Command, caller: Caller) {
-    if (isHello(command)) return caller.reply(HELLO);
+    if (isHello(command)) return caller.reply(hello);
     wire.commands.push(command);
     caller.reply(wire.replies.shift() ?? { n: 1, values: [], value: null, ...cursorReply([]) });
   }

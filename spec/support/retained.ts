@@ -1,15 +1,7 @@
 // Prints how many bytes stay alive after each job. It needs a process of its own, with --expose-gc.
 import { TypeRegistry, marshal, t, unmarshal } from 'bson-mapper';
 import { classWith, make } from './box';
-
-async function heldBytes() {
-  for (let pass = 0; pass < 3; pass++) {
-    globalThis.gc!();
-    await new Promise((resolve) => setTimeout(resolve, 10));
-  }
-  const { heapUsed, external } = process.memoryUsage();
-  return heapUsed + external;
-}
+import { heldBytes } from './heap';
 
 const results: unknown[] = [];
 

@@ -21,6 +21,9 @@ export const HELLO = {
   ok: 1,
 };
 
+/** What a router says of itself. With one, the driver retries writes and allows transactions. */
+export const ROUTER_HELLO = { ...HELLO, msg: 'isdbgrid', logicalSessionTimeoutMinutes: 30 };
+
 /** A command as it arrived: its body, and the documents that came beside it in a sequence. */
 export interface Command {
   name: string;
