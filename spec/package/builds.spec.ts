@@ -1,8 +1,7 @@
-import { Binary, Double, Long } from 'bson';
 import { expect } from 'chai';
 import { nodeJson } from '../support/consumer.js';
 import { type Build, buildSample } from './compilers.js';
-import { ID, expectSample, storedTwice } from './expected.js';
+import { expectInferred, expectSample } from './expected.js';
 import { bareProject } from './projects.js';
 
 const LOADERS = ['import', 'require'] as const;
@@ -55,23 +54,6 @@ function itInfersTypes(compiler: Build['compiler'], loader: Build['loader']) {
       project,
       await buildSample(project, { ...build, metadata: true }, 'inferred'),
     );
-
-    expect(report.bytes).to.deep.equal(
-      storedTwice({
-        _id: ID,
-        age: 30,
-        active: true,
-        serial: Long.fromInt(7),
-        born: new Date(1000),
-        photo: new Binary(Uint8Array.of(1)),
-        address: { city: 'Oslo' },
-        height: new Double(2),
-        initial: 'P',
-      }),
-    );
-    expect(report.readsClass).to.equal(true);
-    expect([report.list.name, report.either.name]).to.deep.equal(['SchemaError', 'SchemaError']);
-    expect(report.list.message).to.include('@BsonField([t.string]) tags');
-    expect(report.either.message).to.include('@BsonField(t.any) value');
+    expectInferred(report);
   });
 }

@@ -17,7 +17,10 @@ export interface Build {
 }
 
 /** Legacy decorators cannot stand on private names, and swc's 2023-11 helper throws on reaching one. */
-export const decoratesPrivateNames = ({ decorators, decoratorVersion }: Build) =>
+export const decoratesPrivateNames = ({
+  decorators,
+  decoratorVersion,
+}: Pick<Build, 'decorators' | 'decoratorVersion'>) =>
   decorators === 'standard' && decoratorVersion !== '2023-11';
 
 export const TSC = join(ROOT, 'node_modules/typescript/bin/tsc');

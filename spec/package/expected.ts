@@ -1,4 +1,4 @@
-import { Decimal128, Double, Long, ObjectId, serialize } from 'bson';
+import { Binary, Decimal128, Double, Long, ObjectId, serialize } from 'bson';
 import { expect } from 'chai';
 import { hex } from '../support/bytes.js';
 import { type Build, decoratesPrivateNames } from './compilers.js';
@@ -6,7 +6,7 @@ import { type Build, decoratesPrivateNames } from './compilers.js';
 export const ID = new ObjectId('aabbccddeeff001122334455');
 
 /** What `bson` writes for `document`: once for the instance, and once for the copy that was read back. */
-export const storedTwice = (document: object) => Array(2).fill(hex(serialize(document)));
+const storedTwice = (document: object) => Array(2).fill(hex(serialize(document)));
 
 const DOCUMENTS = {
   order: {
@@ -42,9 +42,13 @@ export function expectAllTrue(facts: Record<string, boolean>) {
 }
 
 /** Checks what fixtures/sample printed. */
-export function expectSample({ bytes, facts, errors, settings }, build: Build) {
+export function expectSample(
+  { bytes, facts, errors, settings },
+  build: Omit<Build, 'compiler' | 'loader'>,
+  hasPrivateNames = decoratesPrivateNames(build),
+) {
   const { decorators, minify, defineFields } = build;
-  const documents = Object.entries(decoratesPrivateNames(build) ? WITH_PRIVATE_NAMES : DOCUMENTS);
+  const documents = Object.entries(hasPrivateNames ? WITH_PRIVATE_NAMES : DOCUMENTS);
   expect(bytes).to.deep.equal(Object.fromEntries(documents.map(([name, doc]) => [name, storedTwice(doc)])));
   expectAllTrue(facts);
   for (const [name, error] of Object.entries(ERRORS)) expect(errors[name], name).to.deep.include(error);
@@ -54,4 +58,25 @@ export function expectSample({ bytes, facts, errors, settings }, build: Build) {
   // The settings must have reached the compiler. Standard decorators give every field a value, whatever they say.
   expect(settings.keepsNames, 'keepsNames').to.equal(!minify);
   if (decorators === 'legacy') expect(settings.definesFields, 'definesFields').to.equal(defineFields);
+}
+
+/** Checks what fixtures/sample/inferred.ts printed. */
+export function expectInferred(report) {
+  expect(report.bytes).to.deep.equal(
+    storedTwice({
+      _id: ID,
+      age: 30,
+      active: true,
+      serial: Long.fromInt(7),
+      born: new Date(1000),
+      photo: new Binary(Uint8Array.of(1)),
+      address: { city: 'Oslo' },
+      height: new Double(2),
+      initial: 'P',
+    }),
+  );
+  expect(report.readsClass).to.equal(true);
+  expect([report.list.name, report.either.name]).to.deep.equal(['SchemaError', 'SchemaError']);
+  expect(report.list.message).to.include('@BsonField([t.string]) tags');
+  expect(report.either.message).to.include('@BsonField(t.any) value');
 }

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect } from 'chai';
 import * as esbuild from 'esbuild';
 import {
+  ROOT,
   installTools,
   newFolder,
   once,
@@ -12,7 +13,9 @@ import {
   tarball,
   writeFiles,
 } from '../support/consumer.js';
+import { printedArguments, printedFile } from '../support/settings.js';
 import { findChromium, visit } from './chromium.js';
+import { askWorker } from './workerd.js';
 
 const PROGRAM = join(__dirname, 'program');
 
@@ -80,6 +83,30 @@ describe('the installed package', () => {
       DENO_DIR: newFolder(),
       DENO_NO_UPDATE_CHECK: '1',
     }));
+
+  it("runs on workerd, with the manual's settings", async () => {
+    const folder = await project();
+    writeFiles(folder, printedFile('config.capnp'));
+    await run(folder, join(ROOT, 'node_modules/.bin/esbuild'), printedArguments('esbuild'));
+    const report = await askWorker(require(join(modules, 'workerd')).default, folder);
+    expect(report).to.deep.equal({ outcome: ALL_PASSED, generatesCode: false, hasBuffer: false });
+  });
+
+  describe("under Node's type stripping", () => {
+    async function strip(files: Record<string, string>) {
+      writeFiles(await project(), files);
+      return run(await project(), join(modules, '.bin/node'), Object.keys(files));
+    }
+
+    it("runs the manual's sample", async () => {
+      expect(await strip(printedFile('parcel.mts'))).to.equal('{"net_weight":4.0}\n');
+    });
+
+    it('cannot have decorators', async () => {
+      const source = "import { BsonType } from 'bson-mapper';\n@BsonType() class Parcel {}";
+      expect(await strip({ 'decorated.mts': source }).catch(String)).to.include('SyntaxError');
+    });
+  });
 });
 
 describe('a bundle in Chromium, under a policy without unsafe-eval', () => {
