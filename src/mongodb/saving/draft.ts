@@ -11,7 +11,7 @@ import { stamped } from '../writing/stamped-update.js';
 import { type Stamp, heldStamp, nextStamp, stampsOf } from '../writing/stamps.js';
 import { GuardedUpdate } from './guarded-update.js';
 import { Reconciler, once, tagKeyOf } from './reconcile.js';
-import { type Change, patched } from './values.js';
+import { type Change, isWrite, patched } from './values.js';
 
 /** The update that saves an instance as it is at one moment. */
 export interface Draft {
@@ -42,7 +42,7 @@ export function draftOf(mapping: Mapping, instance: object, snapshot: Snapshot):
     baseline,
     snapshot.baseline === undefined && codec.shape.kind === 'class',
   );
-  if (own.every(({ before, after }) => before === undefined && after === undefined)) return undefined;
+  if (!own.some(isWrite)) return undefined;
   const id = valueIn(stored.bytes, '_id');
   if (id === undefined || own.some(({ key }) => key === '_id')) {
     const reason = id

@@ -1,5 +1,4 @@
-import { encodeTree } from '../../engine/trees.js';
-import type { Trees } from '../../engine/trees.js';
+import { type Trees, encodeTree } from '../../engine/trees.js';
 import { markTranslated } from '../../query/marks.js';
 import { type Document, type Entries, documentOf } from '../../values/document.js';
 import type { PlainObject } from '../../values/recognise.js';
@@ -7,7 +6,7 @@ import { ElementType } from '../../wire/element-type.js';
 import { type Stored, valueIn } from '../../wire/elements.js';
 import { Fault } from '../../wire/fault.js';
 import { at } from '../translate/operand.js';
-import { type Change, inServerOrder } from './values.js';
+import { type Change, inServerOrder, isWrite } from './values.js';
 
 /** The server takes an update with its filter as one document. */
 const MAX_STATEMENT_SIZE = 16 * 1024 * 1024;
@@ -80,7 +79,7 @@ export class GuardedUpdate {
     if (isGuarded) this.#guard(segments, before);
     if (after !== undefined) this.#set.push([path, this.#tree(segments, after)]);
     else if (before !== undefined) this.#unset.push([path, '']);
-    if ((before ?? after) !== undefined) this.paths.push(path);
+    if (isWrite(change)) this.paths.push(path);
   }
 
   #guard(segments: readonly string[], value: Stored | undefined): void {
@@ -94,13 +93,14 @@ export class GuardedUpdate {
     });
   }
 
-  #addStage({ key, before, after }: Change, isGuarded: boolean): void {
+  #addStage(change: Change, isGuarded: boolean): void {
+    const { key, before, after } = change;
     const field = { $literal: key };
     const pairs = { $filter: { input: { $objectToArray: '$$ROOT' }, cond: { $eq: ['$$this.k', field] } } };
     const expected = before === undefined ? [] : [{ k: key, v: this.#compared([key], before) }];
     if (isGuarded) this.#guards.push({ $eq: [pairs, { $literal: expected }] });
     this.comparesText = true;
-    if ((before ?? after) === undefined) return;
+    if (!isWrite(change)) return;
     const value = after === undefined ? '$$REMOVE' : { $literal: this.#tree([key], after) };
     this.#stages!.push({ $replaceWith: { $setField: { field, input: '$$ROOT', value } } });
     this.paths.push(key);

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Layout } from '../../codecs/class/layout.js';
-import { type Codec, type Shape, nonNull } from '../../codecs/codec.js';
+import type { Field } from '../../codecs/class/layout.js';
+import { type Codec, type Shape, nonNull, reachedFrom } from '../../codecs/codec.js';
 import type { Plan } from '../../codecs/plan.js';
 import { inspect } from '../../engine/decode.js';
 import { MAX_DATE_MS } from '../../values/datetime.js';
@@ -8,8 +8,8 @@ import { isBytes, isDate, isPlainObject } from '../../values/recognise.js';
 import { viewOf } from '../../wire/bytes.js';
 import { ElementType } from '../../wire/element-type.js';
 import { type Stored, elementsIn, valueIn } from '../../wire/elements.js';
-import { imageOf } from '../tracking/images.js';
-import { type Change, arrayOf, differingKeys, isSame, patched } from './values.js';
+import { type Sources, findEquivalent, findMoved } from './moves.js';
+import { type Change, arrayOf, differingKeys, isSame, isWrite, patched } from './values.js';
 
 // Three versions of a value tell what has changed: what is stored, what the instance is written as now, and its
 // baseline, which is what it was written as when it was read. Where the last two agree, the stored bytes stay, whatever
@@ -20,6 +20,17 @@ type Baseline = () => Stored | undefined;
 
 /** What takes the place of a stored value. */
 type Outcome = Pick<Change, 'after' | 'within' | 'tagKey'>;
+
+const VERBATIM_KINDS: readonly Shape['kind'][] = [
+  'boolean',
+  'int32',
+  'int64',
+  'int64Number',
+  'double',
+  'number',
+  'objectId',
+  'objectIdString',
+];
 
 export class Reconciler {
   readonly #plan: Plan;
@@ -45,18 +56,17 @@ export class Reconciler {
     const changes = new Map<string, Change>();
     for (const [key, [before, current]] of differing) {
       const field = layout?.byKey.get(key);
-      const inner =
-        field?.key === key
-          ? field.codec
-          : (layout?.inlineMap?.element ?? ('element' in shape ? shape.element : this.#plan.untyped));
+      const inner = field?.key === key ? field.codec : (layout?.inlineMap?.element ?? this.#elementOf(shape));
       const was = (): Stored | undefined => baselines().get(key);
       const staysFaithful =
         isFaithful && layout?.create === undefined && (field === undefined || field.access.isData === true);
-      const outcome = this.#value(inner, before, current, was, staysFaithful);
+      const aliased = before === undefined && field?.key === key ? underAlias(field, stored) : undefined;
+      const outcome = this.#value(inner, before ?? aliased, current, was, staysFaithful);
       if (outcome === undefined) continue;
-      changes.set(key, { key, before, ...outcome });
+      // What moves from an alias to its key is written whole.
+      changes.set(key, { key, before, ...(aliased ? { after: outcome.after } : outcome) });
       if (field?.key === key && (before === undefined || current === undefined))
-        for (const change of aliasChanges(layout!, key, stored, now)) changes.set(change.key, change);
+        for (const change of aliasChanges(field, stored, now)) changes.set(change.key, change);
     }
     return [...changes.values()];
   }
@@ -74,6 +84,10 @@ export class Reconciler {
       each.kind === 'hierarchy' && inspect(value, options, (reader) => each.hierarchy.claims(reader));
     const member = members.length > 1 ? members.map(nonNull).find(claims) : members[0];
     return member === undefined ? codec : this.codecOf(member, value);
+  }
+
+  #elementOf(shape: Shape): Codec {
+    return 'element' in shape ? shape.element : this.#plan.untyped;
   }
 
   /** Undefined if the stored value stays. */
@@ -107,16 +121,7 @@ export class Reconciler {
       );
     if (kind === 'date') return Math.abs(Number(viewOf(bytes).getBigInt64(0, true))) <= MAX_DATE_MS;
     if (type === ElementType.Double && Number.isNaN(viewOf(bytes).getFloat64(0, true))) return false;
-    return [
-      'boolean',
-      'int32',
-      'int64',
-      'int64Number',
-      'double',
-      'number',
-      'objectId',
-      'objectIdString',
-    ].includes(kind);
+    return VERBATIM_KINDS.includes(kind);
   }
 
   #document(
@@ -127,7 +132,7 @@ export class Reconciler {
     isFaithful: boolean,
   ): Outcome | undefined {
     const within = this.changes(codec, stored, now, baseline, isFaithful);
-    if (within.every(({ before, after }) => before === undefined && after === undefined)) return undefined;
+    if (!within.some(isWrite)) return undefined;
     return { after: patched(this.#plan, stored, within), within, tagKey: tagKeyOf(codec) };
   }
 
@@ -141,26 +146,26 @@ export class Reconciler {
   ): Outcome | undefined {
     const [before, current] = [itemsOf(stored), itemsOf(now)];
     const baselines = once(() => itemsOf(baseline()));
-    const sources: (number | undefined)[] = current.map((item, index) =>
-      isSame(item, before[index]) ? index : undefined,
-    );
+    const sources: Sources = current.map((item, index) => (isSame(item, before[index]) ? index : undefined));
+    const codecAt = (index: number): Codec =>
+      shape.kind === 'tuple' ? shape.members[index] : this.#elementOf(shape);
     const isAligned = before.length === current.length;
     const isOneEdit = isAligned && sources.indexOf(undefined) === sources.lastIndexOf(undefined);
-    if (!isOneEdit && shape.kind !== 'tuple' && baselines().length === before.length)
+    if (!isOneEdit && shape.kind !== 'tuple' && baselines().length === before.length) {
       findMoved(sources, current, baselines());
+      if (sources.includes(undefined) && reachesCustom(codecAt(0)))
+        findEquivalent(sources, before.length, (source, index) =>
+          this.#isEquivalent(codecAt(0), baselines()[source], current[index]),
+        );
+    }
     const taken = new Set(sources);
     const items = current.map((item, index) => {
       const source = sources[index];
       if (source !== undefined) return before[source];
       if (!isAligned || taken.has(index)) return item;
-      const codec =
-        shape.kind === 'tuple'
-          ? shape.members[index]
-          : 'element' in shape
-            ? shape.element
-            : this.#plan.untyped;
       return (
-        this.#value(codec, before[index], item, () => baselines()[index], isFaithful)?.after ?? before[index]
+        this.#value(codecAt(index), before[index], item, () => baselines()[index], isFaithful)?.after ??
+        before[index]
       );
     });
     return isAligned && items.every((item, index) => isSame(item, before[index]))
@@ -192,34 +197,26 @@ function isOpen(kind: Shape['kind']): boolean {
   return ['class', 'map', 'record', 'array', 'set', 'tuple', 'any'].includes(kind);
 }
 
+function reachesCustom(codec: Codec): boolean {
+  return [...reachedFrom(codec)].some(({ shape }) => shape.kind === 'custom');
+}
+
 /** Whether nothing of `value` can hide from a comparison, as a private field would. */
 function isTransparent(value: unknown): boolean {
   if (typeof value !== 'object' || value === null || isDate(value) || isBytes(value)) return true;
   return (Array.isArray(value) || isPlainObject(value)) && Object.values(value).every(isTransparent);
 }
 
-/** A field that gets or loses its own key leaves its aliases, and nobody must have written one in between. */
-function aliasChanges({ byKey }: Layout, key: string, stored: Stored, now: Stored): Change[] {
-  return (byKey.get(key)!.schema?.aliases ?? []).flatMap((alias) =>
-    valueIn(now.bytes, alias) ? [] : [{ key: alias, before: valueIn(stored.bytes, alias), after: undefined }],
-  );
+/** What a field was read from, if its own key is not stored. */
+function underAlias({ schema }: Field, stored: Stored): Stored | undefined {
+  return schema?.aliases?.map((alias) => valueIn(stored.bytes, alias)).find(Boolean);
 }
 
-/** Gives each of `items` without a source the index of one of `baselines` that is the same, and that no other has. */
-function findMoved(
-  sources: (number | undefined)[],
-  items: readonly Stored[],
-  baselines: readonly Stored[],
-): void {
-  const spelling = ({ type, bytes }: Stored): string => `${type} ${imageOf(bytes)}`;
-  const taken = new Set(sources);
-  const free = new Map<string, number[]>();
-  for (let index = baselines.length - 1; index >= 0; index--) {
-    if (taken.has(index)) continue;
-    const text = spelling(baselines[index]);
-    if (!free.get(text)?.push(index)) free.set(text, [index]);
-  }
-  items.forEach((item, index) => (sources[index] ??= free.get(spelling(item))?.pop()));
+/** A field that gets or loses its own key leaves its aliases, and nobody must have written one in between. */
+function aliasChanges({ schema }: Field, stored: Stored, now: Stored): Change[] {
+  return (schema?.aliases ?? []).flatMap((alias) =>
+    valueIn(now.bytes, alias) ? [] : [{ key: alias, before: valueIn(stored.bytes, alias), after: undefined }],
+  );
 }
 
 function itemsOf(array: Stored | undefined): Stored[] {

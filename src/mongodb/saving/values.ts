@@ -17,6 +17,10 @@ export interface Change {
   readonly tagKey?: string;
 }
 
+export function isWrite({ before, after }: Change): boolean {
+  return before !== undefined || after !== undefined;
+}
+
 export function isSame(a: Stored | undefined, b: Stored | undefined): boolean {
   return a === undefined || b === undefined
     ? a === b
