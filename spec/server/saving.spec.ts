@@ -321,6 +321,22 @@ describe('save', () => {
     const refused = (run: () => Promise<unknown>, message: string, code = 'INVALID_STATE') =>
       expectRejection(run, EncodeError, { code, message });
 
+    it('an instance that may or may not have replaced its document', async () => {
+      const order = Object.assign(await given({ fee: 1 }), { fee: 2 });
+      const inVain = { replaceOne: { filter: { tier: 'none' }, replacement: order } };
+      await orders().bulkWrite([inVain]);
+      expect(orders().changesOf(order)).to.have.property('update');
+      await orders().bulkWrite([{ replaceOne: { filter: { id: H }, replacement: order } }, inVain]);
+      order.fee = 1;
+      await expectRejection(() => orders().save(order), EncodeError, { message: 'did not say whether' });
+    });
+
+    it('explain, which would write nothing', async () => {
+      const order = Object.assign(await given({}), { fee: 2 });
+      await expectRejection(() => orders().save(order, { explain: true } as never), TypeError);
+      expect(await orders().save(order)).to.equal('updated');
+    });
+
     it('a changed _id', async () => {
       for (const id of ['0'.repeat(24), undefined]) {
         const order = Object.assign(await given({}), { id });

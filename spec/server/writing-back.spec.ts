@@ -143,6 +143,20 @@ describe('a write leaves what its class can read', () => {
       expect(await all()).to.deep.equal([{ _id: 'a', ...title, tags: ['x'], size: { width: 2 } }]);
     });
 
+    it("inserts where the update removes or renames the filter's values", async () => {
+      await items().updateOne({ id: 'a', tags: 'x' }, { $set: title, $unset: { tags: '' } }, upsert);
+      expect(await all()).to.deep.equal([{ _id: 'a', ...title }]);
+      const Draft = classWith({ title: { type: t.string, required: true }, heading: t.string });
+      await collectionOf(Draft).updateOne({ heading: 'h' }, { $rename: { heading: 'title' } }, upsert);
+      expect(await native().countDocuments({ title: 'h' })).to.equal(1);
+    });
+
+    it('does not take an unacknowledged bulk write for one that matched nothing', async () => {
+      const updateOne = { filter: { id: 'a' }, update: { $inc: { n: 1 } }, ...upsert };
+      const result = await items().bulkWrite([{ updateOne }], { writeConcern: { w: 0 } });
+      expect(result.upsertedCount).to.equal(0);
+    });
+
     it('keeps the order, the counts and the indexes of a bulk write', async () => {
       const insert = (id: string) => ({ insertOne: { document: make(Item, { id, ...title }) } });
       const count = (id: string, more = {}) => ({
@@ -203,6 +217,22 @@ describe('a write leaves what its class can read', () => {
       ])
         await expectRejection(call, EncodeError);
       expect(await all()).to.deep.equal(before);
+    });
+
+    it('judges an update that changes the class by the new one', async () => {
+      await expectRejection(
+        () => bases().updateOne({ id: 2 }, { $set: { val: 'text', kind: 'x' } }),
+        EncodeError,
+      );
+      await bases().updateOne({ kind: 'x' }, { $set: { val: 'text', kind: 'y' } });
+      await bases().updateOne(
+        { id: 2 },
+        { $set: { val: 7, kind: 'x', 'inner.kind': 'y', 'inner.val': 'z' } },
+      );
+      expect(await bases().find().toArray()).to.deep.equal([
+        make(Y, { id: 1, val: 'text' }),
+        make(X, { id: 2, val: 7, inner: make(Y, { val: 'z' }) }),
+      ]);
     });
 
     it('stores one that it can', async () => {
@@ -272,6 +302,12 @@ describe('stamps', () => {
     await notes().deleteMany({});
     await notes().insertMany([Object.freeze(make(Note, { createdAt: LONG_AGO }))]);
     expect(await stamps()).to.deep.equal([LONG_AGO, 'now', 1n]);
+  });
+
+  it("count from 1 where an initialiser's version is 0", async () => {
+    const note = make(Note, { version: 0n });
+    await notes().save(note);
+    expect([note.version, await stamps()]).to.deep.equal([1n, ['now', 'now', 1n]]);
   });
 
   it('are left to a write that sets them itself, and by one that only inserts', async () => {

@@ -3,6 +3,7 @@ import { ConflictError } from '../../errors.js';
 import { printValue } from '../../ejson/print.js';
 import { inspect } from '../../engine/decode.js';
 import { Fault } from '../../wire/fault.js';
+import { explains } from '../driver/raw.js';
 import { type Mapping, sentOptions, translating } from '../mapping.js';
 import { type Snapshot, snapshotsOf } from '../tracking/snapshots.js';
 import { attemptOf } from '../tracking/transactions.js';
@@ -10,6 +11,7 @@ import type { Options } from '../translate/options.js';
 import { propertyPath } from '../translate/paths.js';
 import { Batch } from '../writing/batch.js';
 import { checkWhole } from '../writing/replacement.js';
+import { isUnacknowledged } from '../writing/statement.js';
 import { BYTEWISE } from '../writing/update.js';
 import { type Draft, draftOf } from './draft.js';
 
@@ -20,6 +22,8 @@ const RESHAPED =
 const LACKS: Readonly<Record<NonNullable<Snapshot['lack']>, string>> = {
   untracked: 'the instance was read or written with track: false, so what has changed in it is not known',
   unidentified: 'the instance was written without its _id, so its document is not known; read it again',
+  unconfirmed:
+    'the server did not say whether a replacement by this instance matched; read the document again',
   reshaped: RESHAPED,
   partial: RESHAPED,
 };
@@ -75,6 +79,8 @@ async function saveNow(
   instance: unknown,
   options: Options,
 ): Promise<Saved> {
+  if (explains(options))
+    throw new TypeError('save cannot be explained; give what changesOf returns to updateOne');
   const snapshot = translating(undefined, () => snapshotFor(mapping, instance));
   if (snapshot === undefined) {
     await new Batch(mapping.under({ track: true }), native, {
@@ -86,17 +92,13 @@ async function saveNow(
   const draft = translating(undefined, () => draftOf(mapping, instance as object, snapshot));
   if (draft === undefined) return 'unchanged';
   const attempt = attemptOf(options.session);
-  if (attempt === undefined && isUnacknowledged(native, options))
+  if (isUnacknowledged(native, options))
     throw new TypeError('save needs an acknowledged write to tell a conflict, and the write concern is w: 0');
   const sent = { ...sentOptions(mapping, options), ...(draft.comparesText && BYTEWISE), upsert: false };
   const { matchedCount } = await native.updateOne(draft.filter, draft.update as Document, sent);
   if (Number(matchedCount) === 0) throw conflict(mapping, draft);
   draft.onWritten(attempt);
   return 'updated';
-}
-
-function isUnacknowledged(native: Collection, { writeConcern }: Options): boolean {
-  return (Object(writeConcern).w ?? native.writeConcern?.w) === 0;
 }
 
 function conflict(mapping: Mapping, { id, paths: stored }: Draft): ConflictError {

@@ -14,7 +14,7 @@ export interface Snapshot {
   /** Missing if the instance cannot be saved. */
   readonly stored?: Image;
   /** Why it cannot. A `partial` one is `reshaped`, and may lack stored fields. */
-  readonly lack?: 'untracked' | 'unidentified' | 'reshaped' | 'partial';
+  readonly lack?: 'untracked' | 'unidentified' | 'unconfirmed' | 'reshaped' | 'partial';
   /** For a partial one, the bytes of the `_id` that it was read with. */
   readonly id?: string;
   /** What the instance would have been written as back then. Without it, that is what `decode` makes of `stored`. */

@@ -10,7 +10,7 @@ import type { Options } from '../translate/options.js';
 import { resultIn, writeInParts } from './bulk-parts.js';
 import { Insertion } from './insertion.js';
 import { replacement } from './replacement.js';
-import { type Statement, checkPreconditions } from './statement.js';
+import { type Statement, checkPreconditions, isUnacknowledged } from './statement.js';
 import { update } from './update.js';
 
 type Result = Partial<
@@ -86,8 +86,11 @@ export class Batch {
       });
       // The server does not say which statement matched, only how many documents did.
       const allMatched = !this.#updatesMany && matchedCount + upsertedCount === this.#statements.size;
-      for (const [index, [{ onWritten }]] of this.#statements)
+      const mayHaveMatched = matchedCount > 0 || isUnacknowledged(this.#native, this.#options);
+      for (const [index, [{ onWritten, onUnconfirmed }]] of this.#statements) {
         if (allMatched || index in upsertedIds) onWritten?.(attempt, upsertedIds[index]);
+        else if (mayHaveMatched) onUnconfirmed?.(attempt);
+      }
       for (const index in upsertedIds) upsertedIds[index] = this.#mapping.decodeId(upsertedIds[index]);
       return result;
     };

@@ -2,6 +2,7 @@ import type { AnyBulkWriteOperation, BulkWriteResult, Collection, MongoBulkWrite
 import type { Fault } from '../../wire/fault.js';
 import { toEncodeError } from '../../wire/report.js';
 import type { Options } from '../translate/options.js';
+import { isUnacknowledged } from './statement.js';
 
 const COUNTS = ['insertedCount', 'matchedCount', 'modifiedCount', 'deletedCount', 'upsertedCount'] as const;
 const RAW_COUNTS = ['nInserted', 'nMatched', 'nModified', 'nRemoved', 'nUpserted'] as const;
@@ -28,7 +29,8 @@ export async function writeInParts(
     try {
       result = await native.bulkWrite(operations.slice(start, cuts[part + 1]), options);
       const refusal = refusals.get(start);
-      if (refusal && result.matchedCount === 0) failures.push(toEncodeError(refusal, start, 'operation'));
+      if (refusal && result.matchedCount === 0 && !isUnacknowledged(native, options))
+        failures.push(toEncodeError(refusal, start, 'operation'));
     } catch (error) {
       failures.push(error);
       result = resultIn(error);

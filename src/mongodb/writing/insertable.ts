@@ -37,7 +37,9 @@ export function faultOfInsertion(
 ): Fault | undefined {
   const pinned = pinnedIn(filter);
   if (Array.isArray(update)) return explained(missingAfter(mapping, filter, pinned, update));
-  return explained(faultOfReading(mapping, [...pinned, ...entriesOf(update).flatMap(insertedBy)]));
+  return explained(
+    faultOfReading(mapping, [...leftBy(update, pinned), ...entriesOf(update).flatMap(insertedBy)]),
+  );
 }
 
 /** A replacement is whole, but for an `_id` that it leaves to its filter. */
@@ -58,6 +60,17 @@ export function faultOfReplacement(
 /** A pattern matches strings, and is not copied. */
 function pinnedIn(filter: Document): Entries {
   return equalitiesOf(filter).filter(([, value]) => !isPattern(value));
+}
+
+/** What is left of the filter's values, and where, once `update` has removed and renamed paths. */
+function leftBy(update: Document, pinned: Entries): Entries {
+  const operandOf = (name: string): Entries => entriesOf((valueUnder(update, name) ?? {}) as Document);
+  return pinned.flatMap(([path, value]): Entries => {
+    const covers = ([named]: Entries[number]): boolean => `${path}.`.startsWith(`${named}.`);
+    if (operandOf('$unset').some(covers)) return [];
+    const [from, to] = operandOf('$rename').find(covers) ?? ['', ''];
+    return [[`${to as string}${path.slice(from.length)}`, value]];
+  });
 }
 
 /** What an operator stores in a document that has none of its paths. Only the types matter. */

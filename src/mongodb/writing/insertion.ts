@@ -7,7 +7,7 @@ import { noteWritten } from '../tracking/snapshots.js';
 import type { Attempt } from '../tracking/transactions.js';
 import { type Holder, holderOf, idHolderOf, isAbsent, layoutFor } from './holders.js';
 import { checkServerId, newId, newKey } from './ids.js';
-import { heldStamp, nextStamp, stampsOf } from './stamps.js';
+import { type Stamp, heldStamp, isUnwritten, nextStamp, stampsOf } from './stamps.js';
 
 /** One document of an insert. Its constructor throws faults. */
 export class Insertion {
@@ -31,9 +31,9 @@ export class Insertion {
     const { trees } = mapping;
     const codec = mapping.codecOf(value);
     const unheld: Entries = [];
-    const fill = (holder: Holder, key: string, make: () => unknown): unknown => {
+    const fill = (holder: Holder, key: string, make: () => unknown, stamp?: Stamp): unknown => {
       const held = holder.get();
-      if (!holder.isMissing(held)) return held;
+      if (!holder.isMissing(held) && !(stamp && isUnwritten(stamp, held))) return held;
       const made = make();
       if (holder.set(made)) undo.push(() => holder.set(held));
       else unheld.push([key, trees.value(holder.codec, made)]);
@@ -48,7 +48,7 @@ export class Insertion {
     let now: Date | undefined;
     for (const stamp of stampsOf(layout)) {
       const make = (): unknown => heldStamp(trees, stamp, nextStamp(trees, stamp, (now ??= new Date())));
-      fill(holderOf(stamp.field, layout!, value), stamp.field.key, make);
+      fill(holderOf(stamp.field, layout!, value), stamp.field.key, make, stamp);
     }
 
     const own = trees.document(codec, value);

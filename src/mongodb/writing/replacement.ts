@@ -17,7 +17,7 @@ import { type Holder, holderOf, isAbsent, layoutFor } from './holders.js';
 import { faultOfReplacement } from './insertable.js';
 import { withEntries } from './insertion.js';
 import { stamped } from './stamped-update.js';
-import { type Stamp, heldStamp, nextStamp, stampsOf } from './stamps.js';
+import { type Stamp, heldStamp, isUnwritten, nextStamp, stampsOf } from './stamps.js';
 import type { Statement } from './statement.js';
 import { checkUpsertId } from './upsert.js';
 
@@ -70,7 +70,10 @@ export function replacement(
     noteWritten(value, { ...written, isVersionUnknown }, attempt, () => undo.forEach((restore) => restore()));
   };
 
-  const base = { filter, refusal, onWritten, options: refusal && { upsert: false } };
+  const onUnconfirmed: Statement['onUnconfirmed'] = (attempt) =>
+    noteWritten(value, { namespace: mapping.namespace, lack: 'unconfirmed' }, attempt);
+
+  const base = { filter, refusal, onWritten, onUnconfirmed, options: refusal && { upsert: false } };
   // Only the server knows what these were, so the replacement becomes a pipeline.
   const lasting = due.map(({ stamp }) => stamp).filter(({ kind }) => kind !== 'updated');
   if (lasting.length === 0) return { ...base, replacement: document };
@@ -115,8 +118,7 @@ function dueStamps(mapping: Mapping, value: object, snapshot: Snapshot | undefin
     const due = [{ stamp, holder, before: stored ? valueIn(stored, field.key) : undefined }];
     if (isAbsent(held)) return due;
     if (kind === 'created') return [];
-    // A version of 0 is an initialiser's, and says that there has been no write.
-    if (snapshot === undefined) return kind === 'version' && Number(held) === 0 ? due : [];
+    if (snapshot === undefined) return isUnwritten(stamp, held) ? due : [];
     const was = baseline && valueIn(baseline, field.key);
     const isChanged =
       baseline &&

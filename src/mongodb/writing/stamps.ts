@@ -27,6 +27,11 @@ export function stampsOf(layout: Layout | undefined): readonly Stamp[] {
   return stamps;
 }
 
+/** A version of 0 is an initialiser's, and says that there has been no write. */
+export function isUnwritten({ kind }: Stamp, held: unknown): boolean {
+  return kind === 'version' && Number(held) === 0;
+}
+
 /** What a write at `now` stores in a stamp that holds `before`. */
 export function nextStamp({ plan }: Trees, { kind, field }: Stamp, now: Date, before?: Stored): Stored {
   if (kind !== 'version') return encodeTree(plan, now);

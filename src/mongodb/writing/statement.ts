@@ -1,4 +1,4 @@
-import type { Collection } from 'mongodb';
+import type { ClientSession, Collection } from 'mongodb';
 import type { Document } from '../../values/document.js';
 import type { Fault } from '../../wire/fault.js';
 import { toEncodeError } from '../../wire/report.js';
@@ -20,6 +20,14 @@ export interface Statement {
   readonly preconditions?: readonly { readonly filter: Document; readonly fault: Fault }[];
   /** Is told once the instance that it holds has been stored, and the `_id` if that was inserted. */
   readonly onWritten?: (attempt: Attempt | undefined, upsertedId?: unknown) => void;
+  /** Is told instead if that may or may not have happened. */
+  readonly onUnconfirmed?: (attempt: Attempt | undefined) => void;
+}
+
+/** Whether the server will not say what a write has matched. A transaction has a write concern of its own. */
+export function isUnacknowledged(native: Collection, { writeConcern, session }: Options): boolean {
+  const isInTransaction = (session as ClientSession | undefined)?.inTransaction();
+  return !isInTransaction && (Object(writeConcern).w ?? native.writeConcern?.w) === 0;
 }
 
 /** `options` are those that the statement is sent with. */

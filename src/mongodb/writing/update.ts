@@ -59,7 +59,10 @@ export function update(
   };
 }
 
-/** In the terms of the classes that the filter names, where it names some. Another's property is still one. */
+/**
+ * In the terms of the classes that the filter names, where it names some and they will do. Otherwise in those of all,
+ * since the update may change the class. `misfitsOf` refuses what would then not be read.
+ */
 function translated(
   mapping: Mapping,
   classes: readonly Mapping['root'][],
@@ -74,11 +77,7 @@ function translated(
     if (isNarrower && !Array.isArray(given))
       return translate(scope.of(classes), mapping.operand(given), filters);
   } catch (error) {
-    if (!(
-      error instanceof Fault &&
-      (error.code === 'UNKNOWN_FIELD' || error.code === 'UNKNOWN_DISCRIMINATOR')
-    ))
-      throw error;
+    if (!(error instanceof Fault)) throw error;
   }
   return translate(scope, mapping.operand(given), filters);
 }

@@ -56,17 +56,22 @@ export function misfitsOf(
 ): Misfit[] {
   if (!reachesHierarchy(root)) return [];
   const misfits: Misfit[] = [];
-  for (const [path, value] of [update]
-    .flat()
-    .flatMap(entriesOf)
-    .flatMap((each) => writtenBy(each, Array.isArray(update)))) {
+  const operators = [update].flat().flatMap(entriesOf);
+  const written = new Map(operators.flatMap((each) => writtenBy(each, Array.isArray(update))));
+  for (const [path, value] of written) {
     const segments = path.split('.');
     // Below a positional operator, no filter could say which item's class is meant.
     for (let depth = 0; depth < segments.length && !hasDollar(segments[depth - 1]); depth++) {
       const prefix = segments.slice(0, depth);
       const { shape } = nonNull((depth === 0 ? scope : scope.follow(prefix, 'stored').scope).codecs[0]);
-      if (shape.kind === 'hierarchy')
-        misfits.push(...misfitsIn(scope, shape.hierarchy, prefix, segments.slice(depth), value));
+      if (shape.kind !== 'hierarchy') continue;
+      const found = misfitsIn(scope, shape.hierarchy, prefix, segments.slice(depth), value);
+      const tagPath = [...prefix, shape.hierarchy.key].join('.');
+      // An update that sets the tag must suit the class that it names, whichever the document had.
+      if (!written.has(tagPath)) misfits.push(...found);
+      else
+        for (const { condition, fault } of found)
+          if (valueUnder(condition, tagPath) === written.get(tagPath)) throw fault;
     }
   }
   const pinned = new Map(misfits.length === 0 ? [] : equalitiesOf(filter));

@@ -41,6 +41,7 @@ export async function change(
   const upsertedId = result.upsertedCount > 0 ? result.upsertedId : undefined;
   if (result.acknowledged)
     settle(statement, result.matchedCount > 0 || upsertedId !== undefined, attempt, upsertedId);
+  else statement.onUnconfirmed?.(attempt);
   return { ...result, upsertedId: mapping.decodeId(result.upsertedId) };
 }
 
