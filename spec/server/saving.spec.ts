@@ -262,6 +262,16 @@ describe('save', () => {
     }
   });
 
+  it('takes nothing for a change that reading itself has made', async () => {
+    const lowered = ({ email }) => make(Contact, { email: email.toLowerCase() });
+    const Contact = classWith({ email: t.string }, { create: lowered });
+    const users = collectionOf(
+      classWith({ contact: { type: Contact, inline: true }, marks: t.set(t.double) }),
+    );
+    const user = await given({ email: 'Ada@example.org', marks: [new BSON.Double(-0)] }, users);
+    expect(await users.save(user)).to.equal('unchanged');
+  });
+
   it('takes no codec for a change that never writes the same bytes twice', async () => {
     const codec = {
       bsonType: 'string',

@@ -275,6 +275,12 @@ describe('stamps', () => {
       notes().updateOne({ id: 1 }, [{ $replaceWith: { text: 'a' } }], options),
     'a pipeline that projects': (options) =>
       notes().updateOne({ id: 1 }, [{ $project: { text: 'a' } }], options),
+    'a pipeline that keeps only the _id': (options) =>
+      notes().updateOne({ id: 1 }, [{ $project: { id: 1 } }], options),
+    'a pipeline that keeps a stamp by a flag of another type': (options) =>
+      notes().updateOne({ id: 1 }, [{ $project: { version: 1n } }], options),
+    'a pipeline that excludes': (options) =>
+      notes().updateOne({ id: 1 }, [{ $project: { text: 0n } }], options),
     findOneAndUpdate: (options) => notes().findOneAndUpdate({ id: 1 }, change, options),
     replaceOne: (options) => notes().replaceOne({ id: 1 }, new Note(), options),
     findOneAndReplace: (options) => notes().findOneAndReplace({ id: 1 }, new Note(), options),

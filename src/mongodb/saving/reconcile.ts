@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Field } from '../../codecs/class/layout.js';
+import type { Field, Member, Part } from '../../codecs/class/layout.js';
 import { type Codec, type Shape, nonNull, reachedFrom } from '../../codecs/codec.js';
 import type { Plan } from '../../codecs/plan.js';
 import { inspect } from '../../engine/decode.js';
@@ -59,7 +59,7 @@ export class Reconciler {
       const inner = field?.key === key ? field.codec : (layout?.inlineMap?.element ?? this.#elementOf(shape));
       const was = (): Stored | undefined => baselines().get(key);
       const staysFaithful =
-        isFaithful && layout?.create === undefined && (field === undefined || field.access.isData === true);
+        isFaithful && (layout === undefined || holdsAsGiven(layout, field ?? layout.inlineMap));
       const aliased = before === undefined && field?.key === key ? underAlias(field, stored) : undefined;
       const outcome = this.#value(inner, before ?? aliased, current, was, staysFaithful);
       if (outcome === undefined) continue;
@@ -159,12 +159,14 @@ export class Reconciler {
         );
     }
     const taken = new Set(sources);
+    // A Set holds 0 for -0.
+    const staysFaithful = isFaithful && shape.kind !== 'set';
     const items = current.map((item, index) => {
       const source = sources[index];
       if (source !== undefined) return before[source];
       if (!isAligned || taken.has(index)) return item;
       return (
-        this.#value(codecAt(index), before[index], item, () => baselines()[index], isFaithful)?.after ??
+        this.#value(codecAt(index), before[index], item, () => baselines()[index], staysFaithful)?.after ??
         before[index]
       );
     });
@@ -190,6 +192,14 @@ export class Reconciler {
 
 export function tagKeyOf({ shape }: Codec): string | undefined {
   return shape.kind === 'class' ? shape.layout().tag?.key : undefined;
+}
+
+/** Whether a value reaches `member`, and is taken from it, without passing through any code of its class. */
+function holdsAsGiven({ create, members }: Part, member: Member | undefined): boolean {
+  const leadsToIt = (each: Member): boolean =>
+    each.access.isData === true &&
+    (each === member || (each.kind === 'inlineClass' && holdsAsGiven(each.part, member)));
+  return create === undefined && members.some(leadsToIt);
 }
 
 /** Whether the parts of such a value can change apart. Those of a codec's or a hook's may depend on each other. */

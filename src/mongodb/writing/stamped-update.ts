@@ -4,9 +4,11 @@ import {
   type Entries,
   documentOf,
   entriesOf,
+  hasOperators,
   isDocument,
   valueUnder,
 } from '../../values/document.js';
+import { numericOf } from '../../values/numbers.js';
 import { invalidQuery } from '../translate/operand.js';
 import { alternativesOf } from '../translate/places.js';
 import { type Stamp, nextStamp, stampsOf } from './stamps.js';
@@ -63,13 +65,17 @@ function names(name: string, operand: unknown, key: string): boolean {
       return (
         path === key || (['newRoot', '$mergeObjects', '$literal'].includes(path) && names(name, value, key))
       );
-    if (name === '$project') return path === key && !isIncluded(value);
+    if (name === '$project') return path === key && flagOf(value) !== true;
     return path === key || (name === '$rename' && value === key);
   });
 }
 
-function isIncluded(flag: unknown): boolean {
-  return flag === true || flag === 1;
+/** Whether `$project` keeps a path or drops it. Undefined if it computes a value. */
+function flagOf(value: unknown): boolean | undefined {
+  if (typeof value === 'boolean') return value;
+  if (isDocument(value)) return hasOperators(value) ? undefined : flagOf(entriesOf(value)[0]?.[1]);
+  const number = numericOf(value);
+  return number === undefined ? undefined : Number(String(number)) !== 0;
 }
 
 function withOperators(
@@ -119,7 +125,10 @@ function keeping(stage: Document, keys: readonly string[]): Document {
     const stored = documentOf(keys.map((key) => [key, `$${key}`]));
     return { $replaceWith: { $mergeObjects: [{ _id: '$_id' }, root, stored] } };
   }
-  const paths = name === '$project' ? entriesOf(operand as Document) : [];
-  if (paths.every(([path, flag]) => path === '_id' || flag === 0 || flag === false)) return stage;
+  if (name !== '$project') return stage;
+  const paths = entriesOf(operand as Document);
+  // Any other path says which kind of projection it is, since `_id` may differ from them.
+  const [, flag] = paths.find(([path]) => path !== '_id') ?? paths[0] ?? [];
+  if (flagOf(flag) === false) return stage;
   return { $project: documentOf([...new Map([...paths, ...keys.map((key) => [key, 1] as const)])]) };
 }
