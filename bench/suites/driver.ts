@@ -65,7 +65,7 @@ function cursorOver(documents: readonly Uint8Array[]) {
 async function changesTable(Class: any, Model: any) {
   const stored = ORDERS.map((each) => serialize(each));
   const mapped = mapCollection<any>(
-    { findOneAndUpdate() {}, find: () => cursorOver(stored) } as never,
+    { bsonOptions: {}, findOneAndUpdate() {}, find: () => cursorOver(stored) } as never,
     Class,
   );
   const EDITS = {
