@@ -1,5 +1,3 @@
-import './engine/raw-engine.js';
-
 export {
   BSONRegExp,
   BSONSymbol,
@@ -24,7 +22,7 @@ export { toJsonSchema } from './api/json-schema.js';
 export type { EJSONMode } from './ejson/print-scalar.js';
 export type { Naming } from './options/naming.js';
 export { fromPlain, toPlain } from './plain/plain.js';
-export { SET_ZERO } from './codecs/hooks.js';
+export { SET_ZERO } from './plan/hooks.js';
 export {
   BsonMapperError,
   ConflictError,
@@ -51,14 +49,16 @@ export type {
   TypeEncoder,
 } from './options/type-codec.js';
 export { TypeRegistry } from './options/type-registry.js';
-export { RawDocument } from './raw/raw-document.js';
-export { RawValue } from './raw/raw-value.js';
+export { RawDocument } from './api/raw-document.js';
+export { RawValue } from './engine/runtime.js';
 export { BsonField, BsonType, type FieldDecorator } from './schema/decorators.js';
 export { defineType } from './schema/define-type.js';
-export type { EnumValue, FieldType, ResolvedType, TypeSpec, ValueOf } from './schema/field-type.js';
+export type { FieldType, TypeSpec, ValueOf } from './codecs/field-type.js';
+export type { EnumValue } from './kinds/enum.js';
+export type { ResolvedType } from './schema/resolved-type.js';
 export type { ClassOptions, Discriminator, FieldCodec, FieldOptions } from './schema/options.js';
 export { type FieldSchema, type Schema, schemaOf } from './schema/schema.js';
-export { t } from './schema/t.js';
+export { t } from './kinds/t.js';
 export type { Checked as CheckedProperty, CheckedKey } from './schema/type-check.js';
 export { marshalStream, unmarshalAll, unmarshalStream } from './streams/bson.js';
 export { fromEJSONStream } from './streams/ejson.js';

@@ -11,7 +11,7 @@ async function node(args: string[], env = {}) {
 }
 
 describe("the host's time zone", () => {
-  const SPECS = ['spec/codecs/datetime.spec.ts', 'spec/codecs/temporal.spec.ts'];
+  const SPECS = ['spec/kinds/datetime.spec.ts', 'spec/kinds/temporal.spec.ts'];
 
   for (const TZ of ['America/Los_Angeles', 'Asia/Kathmandu', 'Pacific/Kiritimati']) {
     it(`changes nothing when it is ${TZ}`, async () => {

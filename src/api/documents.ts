@@ -1,10 +1,10 @@
-import type { Plan } from '../codecs/plan.js';
-import { OWN_CLASSES } from '../codecs/tree-read.js';
 import { decodeDocument } from '../engine/decode.js';
-import { planFor } from '../engine/plans.js';
+import { planFor } from '../engine/runtime.js';
 import { Trees, storedAs } from '../engine/trees.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
-import { typeAndOptions } from '../raw/binding.js';
+import type { Plan } from '../plan/plan.js';
+import { OWN_CLASSES } from '../plan/tree-read.js';
+import { typeAndOptions } from '../schema/type-and-options.js';
 import { describe } from '../values/describe.js';
 import { ElementType } from '../wire/element-type.js';
 import { toEncodeError } from '../wire/report.js';

@@ -1,11 +1,11 @@
-import type { Field, Layout } from '../codecs/class/layout.js';
 import type { Codec } from '../codecs/codec.js';
-import { planFor } from '../engine/plans.js';
+import { type JsonSchema, anyOf, orNull } from '../codecs/facts.js';
+import { planFor } from '../engine/runtime.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
+import type { Layout } from '../plan/class/layout.js';
+import { schemaOf } from '../schema/schema.js';
 import type { Class } from '../values/class.js';
 import { ALL_TYPES, ElementType, typeName } from '../wire/element-type.js';
-
-type JsonSchema = Record<string, unknown>;
 
 /** `$jsonSchema` has no references, so a class is spelled out wherever it is used, until there are this many fields. */
 const MAX_FIELDS = 5000;
@@ -16,7 +16,7 @@ const MAX_NESTED_CLASSES = 12;
  * A schema for `{ validator: { $jsonSchema } }` that accepts all that `marshal` writes for `type`.
  * Where a class contains itself, the inner one is only required to be a document.
  */
-export function toJsonSchema(type: Class, options?: CodecOptionsInit): JsonSchema {
+export function toJsonSchema(type: Class, options?: CodecOptionsInit): Record<string, unknown> {
   return new Describer().describe(planFor(options).rootCodec(type));
 }
 
@@ -29,47 +29,18 @@ class Describer {
     const { shape, storedTypes } = codec;
     const own = ofTypes(storedTypes);
     switch (shape.kind) {
-      case 'nullable':
-        return orNull(this.describe(shape.inner));
-      case 'required':
-        return shape.inner.shape.kind === 'custom' && shape.inner.shape.isChecked
-          ? own
-          : this.describe(shape.inner);
-      case 'identity':
-        return this.describe(shape.inner);
-      case 'enum':
-        return { enum: [...shape.values] };
-      case 'array':
-      case 'set':
-        return { ...own, items: this.describe(shape.element) };
-      case 'tuple': {
-        const { length } = shape.members;
-        const items = length > 0 && { items: shape.members.map((member) => this.describe(member)) };
-        return { ...own, ...items, minItems: length, maxItems: length };
-      }
-      case 'map':
-      case 'record':
-        return { ...own, additionalProperties: this.describe(shape.element) };
-      case 'union':
-        return this.#anyOf(shape.members);
       case 'hierarchy':
         return this.#open.includes(shape.hierarchy.base)
           ? own
-          : this.#anyOf(shape.hierarchy.writableCodecs());
+          : anyOf(shape.hierarchy.writableCodecs().map((variant) => this.describe(variant)));
       case 'class':
         return { ...own, ...this.#class(shape.layout()) };
       case 'custom':
         // An encoder may give null, and a hook anything.
         return shape.isChecked ? orNull(own) : {};
       default:
-        return own;
+        return shape.validator?.(own, (part) => this.describe(part)) ?? own;
     }
-  }
-
-  #anyOf(codecs: readonly Codec[]): JsonSchema {
-    const anyOf = codecs.map((codec) => this.describe(codec));
-    if (anyOf.length === 0) return { not: {} };
-    return anyOf.length === 1 ? anyOf[0] : { anyOf };
   }
 
   #class(layout: Layout): JsonSchema {
@@ -81,7 +52,7 @@ class Describer {
     this.#open.push(type);
     const known = fields.map((field) => [
       field.key,
-      field === tag ? tagSchema(field) : this.describe(field.codec),
+      field === tag ? tagSchema(layout) : this.describe(field.codec),
     ]);
     const others = this.#otherKeys(layout);
     this.#open.pop();
@@ -92,7 +63,7 @@ class Describer {
     // The fields of an inline instance are all missing when it is.
     const required = fields
       .filter((field) =>
-        field === tag ? tagsOf(field).length > 0 : field.required && members.includes(field),
+        field === tag ? tagsOf(layout).length > 0 : field.required && members.includes(field),
       )
       .map(({ key }) => key);
     return {
@@ -109,13 +80,14 @@ class Describer {
   }
 }
 
-function tagsOf({ codec: { shape } }: Field): readonly unknown[] {
-  return shape.kind === 'enum' ? shape.values : [];
+function tagsOf({ class: type }: Layout): readonly unknown[] {
+  const { discriminator } = schemaOf(type);
+  return discriminator === undefined ? [] : [discriminator];
 }
 
 /** C#'s array of tags is written back as it was read. */
-function tagSchema(field: Field): JsonSchema {
-  const tags = tagsOf(field);
+function tagSchema(layout: Layout): JsonSchema {
+  const tags = tagsOf(layout);
   return tags.length === 0 ? { not: {} } : { anyOf: [{ enum: [...tags] }, { bsonType: 'array' }] };
 }
 
@@ -127,15 +99,3 @@ function ofTypes(types: readonly ElementType[]): JsonSchema {
 }
 
 /** A keyword for documents or arrays says nothing about null, so only what lists types or values must change. */
-function orNull(schema: JsonSchema): JsonSchema {
-  const {
-    bsonType,
-    enum: values,
-    anyOf,
-  } = schema as { bsonType?: string | string[]; enum?: unknown[]; anyOf?: JsonSchema[] };
-  const nothing = typeName(ElementType.Null);
-  if (bsonType !== undefined) return { ...schema, bsonType: [...new Set([bsonType, nothing].flat())] };
-  if (values !== undefined) return { enum: [...new Set([...values, null])] };
-  if (anyOf !== undefined) return { anyOf: [...anyOf, { bsonType: nothing }] };
-  return 'not' in schema ? { bsonType: nothing } : schema;
-}

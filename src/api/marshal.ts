@@ -1,11 +1,11 @@
+import type { FieldType } from '../codecs/field-type.js';
 import { decode, decodeDocument } from '../engine/decode.js';
 import { encodeDocument } from '../engine/encode.js';
-import { planFor } from '../engine/plans.js';
+import { planFor } from '../engine/runtime.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
-import { typeAndOptions } from '../raw/binding.js';
-import { expectBytes } from '../raw/frame.js';
-import type { FieldType } from '../schema/field-type.js';
+import { typeAndOptions } from '../schema/type-and-options.js';
 import type { Class } from '../values/class.js';
+import { expectBytes } from '../values/raw.js';
 import { checkValue } from '../wire/check.js';
 import { ElementType } from '../wire/element-type.js';
 

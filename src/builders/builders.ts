@@ -1,8 +1,7 @@
-import { planFor } from '../engine/plans.js';
+import { RawDocument } from '../api/raw-document.js';
+import type { TypeSpec } from '../codecs/field-type.js';
+import { RawValue, planFor } from '../engine/runtime.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
-import { RawDocument } from '../raw/raw-document.js';
-import { RawValue } from '../raw/raw-value.js';
-import type { TypeSpec } from '../schema/field-type.js';
 import { describe } from '../values/describe.js';
 import { Draft, type Frame, checkedKey } from './draft.js';
 

@@ -1,8 +1,8 @@
-import { nullableCodec } from '../codecs/nullable.js';
-import type { Plan } from '../codecs/plan.js';
-import { writeVerbatim } from '../codecs/raw.js';
+import { nullableCodec } from '../kinds/nullable.js';
+import type { Plan } from '../plan/plan.js';
+import { writeVerbatim } from '../kinds/raw.js';
 import { EncodeError } from '../errors.js';
-import type { TypeSpec } from '../schema/field-type.js';
+import type { TypeSpec } from '../codecs/field-type.js';
 import { describe } from '../values/describe.js';
 import { isPromiseLike } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';

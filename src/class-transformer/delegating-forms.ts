@@ -5,9 +5,9 @@ import {
   instanceToPlain,
   plainToInstance,
 } from 'class-transformer';
-import { type Layout, propertyOf } from '../codecs/class/layout.js';
+import { type Layout, propertyOf } from '../plan/class/layout.js';
 import type { Codec } from '../codecs/codec.js';
-import type { Plan } from '../codecs/plan.js';
+import type { Plan } from '../plan/plan.js';
 import { DecodeError, EncodeError, formatPath } from '../errors.js';
 import type { Form } from '../plain/form.js';
 import { Forms } from '../plain/forms.js';
@@ -51,7 +51,7 @@ export class DelegatingForms extends Forms {
   protected override make(codec: Codec): Form {
     const form = super.make(codec);
     // class-transformer leaves a date a date.
-    return codec.shape.kind === 'date' || codec.shape.kind === 'any'
+    return codec.shape.inCode === 'Date' || codec.shape.kind === 'any'
       ? { ...form, to: (value, depth) => (isDate(value) ? value : form.to(value, depth)) }
       : form;
   }

@@ -1,10 +1,10 @@
 import { SchemaError } from '../errors.js';
 import { isBuiltIn } from '../options/built-in.js';
 import { declarationOf, declareClass } from '../schema/declarations.js';
-import type { TypeSpec } from '../schema/field-type.js';
+import type { TypeSpec } from '../codecs/field-type.js';
 import type { ClassOptions } from '../schema/options.js';
 import { suggestionFor } from '../schema/resolve-type.js';
-import { t } from '../schema/t.js';
+import { t } from '../kinds/t.js';
 import { type Class, isClass, isSubclass, nameOf } from '../values/class.js';
 import { describe } from '../values/describe.js';
 import { isMap, isSet } from '../values/recognise.js';

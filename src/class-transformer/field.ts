@@ -2,7 +2,7 @@ import 'reflect-metadata';
 import { SchemaError } from '../errors.js';
 import { given } from '../options/rules.js';
 import { type FieldDeclaration, lineageOf } from '../schema/declarations.js';
-import { t } from '../schema/t.js';
+import { t } from '../kinds/t.js';
 import { type Class, nameOf } from '../values/class.js';
 import type { PlainObject } from '../values/recognise.js';
 import { type Evidence, namedType, recordedType } from './field-type.js';

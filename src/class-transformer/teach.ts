@@ -6,30 +6,17 @@ import {
   TransformationType,
   Type,
 } from 'class-transformer';
-import type { Member } from '../codecs/class/layout.js';
 import { type Codec, childrenOf, nonNull } from '../codecs/codec.js';
-import type { Plan } from '../codecs/plan.js';
-import { planFor } from '../engine/plans.js';
+import { planFor } from '../engine/runtime.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
+import type { Member } from '../plan/class/layout.js';
+import type { Plan } from '../plan/plan.js';
 import { type Class, isInstance } from '../values/class.js';
 import { within } from '../wire/fault.js';
 import { toEncodeError, toValueDecodeError } from '../wire/report.js';
 import { copyOf } from './copy.js';
 import { DelegatingForms } from './delegating-forms.js';
 import { type TypeRecord, applies, decoratorsOf } from './store.js';
-
-/** What class-transformer gets right with no help. */
-const NATIVE = new Set([
-  'string',
-  'boolean',
-  'number',
-  'int32',
-  'double',
-  'int64Number',
-  'enum',
-  'objectIdString',
-  'uuidString',
-]);
 
 const taught = new WeakSet<Class>();
 
@@ -100,9 +87,11 @@ function isNative(codec: Codec, type: TypeRecord | undefined): boolean {
   const { shape } = nonNull(codec);
   if (shape.kind === 'array' || shape.kind === 'union')
     return childrenOf(shape).every((child) => isNative(child, type));
-  if (type === undefined) return NATIVE.has(shape.kind);
+  // It leaves alone what is the same in JSON as in code.
+  const isPrimitive = ['string', 'number', 'boolean', 'literal'].includes(shape.inCode ?? '');
+  if (type === undefined) return isPrimitive;
   if (shape.kind === 'hierarchy') return choosesSubclass(type);
-  return NATIVE.has(shape.kind) || shape.kind === 'date' || shape.kind === 'class';
+  return isPrimitive || shape.inCode === 'Date' || shape.kind === 'class';
 }
 
 /** A `@Type` that names one class has a subclass's instance taken for that class, whatever the subclass hides. */

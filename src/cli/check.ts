@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { planFor } from '../engine/plans.js';
+import { planFor } from '../engine/runtime.js';
 import { CodecOptions } from '../options/codec-options.js';
 import { isMapped } from '../schema/declarations.js';
 import { isClass } from '../values/class.js';

@@ -1,7 +1,7 @@
 import { toEJSON } from '../api/ejson.js';
 import { BsonMapperError } from '../errors.js';
 import { CodecOptions } from '../options/codec-options.js';
-import { RawDocument } from '../raw/raw-document.js';
+import { RawDocument } from '../api/raw-document.js';
 import type { Flags } from './flags.js';
 import { openInput } from './input.js';
 import { print } from './output.js';

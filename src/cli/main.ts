@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import '../engine/raw-engine.js';
 import { BsonMapperError, SchemaError } from '../errors.js';
 import { check } from './check.js';
 import { dump } from './dump.js';

@@ -1,15 +1,15 @@
+import type { RawValue } from '../engine/runtime.js';
 import type { CodecOptions, CodecOptionsInit } from '../options/codec-options.js';
 import type { CodecContext } from '../options/type-codec.js';
-import type { EnumValue, ResolvedType } from '../schema/field-type.js';
+import type { Hierarchy } from '../plan/class/hierarchy.js';
+import type { Layout } from '../plan/class/layout.js';
 import type { FieldCodec } from '../schema/options.js';
+import type { ResolvedType } from '../schema/resolved-type.js';
 import type { Class } from '../values/class.js';
-import type { TemporalKind } from '../values/temporal.js';
-import type { VectorFormat } from '../values/vector.js';
 import type { ElementType } from '../wire/element-type.js';
 import type { Reader } from '../wire/reader.js';
 import type { Writer } from '../wire/writer.js';
-import type { Hierarchy } from './class/hierarchy.js';
-import type { Layout } from './class/layout.js';
+import type { Facts } from './facts.js';
 
 /** Appends a value, and returns the type that it was stored as. */
 export type Write = (writer: Writer, value: unknown) => ElementType;
@@ -30,14 +30,16 @@ export interface Codec<T = unknown> {
   readonly read: Read<T>;
 }
 
-/** What a codec is made of, for all that walks a plan: the compiler, query paths, JSON forms and validators. */
-export type Shape =
-  | { readonly kind: ScalarShape }
-  | { readonly kind: 'enum'; readonly values: readonly EnumValue[] }
+/** What a codec is made of, and what its kind says of it, for all that walks a plan. */
+export type Shape = Structure & Facts;
+
+type Structure =
+  /** A value without parts, of the library's own or without a declared type. */
+  | { readonly kind: 'leaf' | 'any' }
   | { readonly kind: 'array' | 'set' | 'map' | 'record'; readonly element: Codec }
+  /** A rule around another codec. */
   | { readonly kind: 'nullable' | 'required' | 'identity'; readonly inner: Codec }
   | { readonly kind: 'tuple' | 'union'; readonly members: readonly Codec[] }
-  | { readonly kind: 'vector'; readonly format: VectorFormat }
   | CustomShape
   | { readonly kind: 'class'; readonly layout: () => Layout }
   | { readonly kind: 'hierarchy'; readonly hierarchy: Hierarchy };
@@ -50,31 +52,6 @@ export interface CustomShape {
   /** The declared class, if there is one. */
   readonly class?: Class;
 }
-
-export type ScalarShape =
-  | 'string'
-  | 'boolean'
-  | 'number'
-  | 'int32'
-  | 'double'
-  | 'int64'
-  | 'int64Number'
-  /** `Int32` or `Double`. */
-  | 'wrappedNumber'
-  | 'long'
-  | 'decimal'
-  | 'date'
-  /** `t.datetime` or `t.datetimeMS`. */
-  | 'datetime'
-  | TemporalKind
-  | 'objectId'
-  | 'objectIdString'
-  | 'uuid'
-  | 'uuidString'
-  | 'bytes'
-  /** Any other built-in value. */
-  | 'value'
-  | 'any';
 
 /** Values without a declared type. */
 export interface UntypedCodec extends Codec {
@@ -102,6 +79,10 @@ export interface Planner {
   readonly truncate: boolean;
   readonly compiler: Compiler | undefined;
   readonly untyped: UntypedCodec;
+  /** The class is handed in, since its own methods need a plan. */
+  readonly RawValue: typeof RawValue;
+  /** What `make` gives, with generated code, once for each `key`. */
+  compiledOnce(key: object, make: () => Codec): Codec;
   codecFor(type: ResolvedType, fieldCodec?: FieldCodec): Codec;
   /** The codec for instances of exactly `type`, a class of a hierarchy. */
   variantCodec(type: Class): Codec;
@@ -133,4 +114,14 @@ export function childrenOf(shape: Shape): readonly Codec[] {
   if (!('layout' in shape)) return [];
   const { fields, inlineMap } = shape.layout();
   return [...fields, ...(inlineMap ? [inlineMap] : [])].map(({ codec }) => codec);
+}
+
+/** The codec that gets every value but null, past the wrappers that would only pass it on. */
+export function unwrapped(codec: Codec): Codec {
+  const { shape } = codec;
+  if (shape.kind === 'nullable') return unwrapped(shape.inner);
+  if (shape.kind !== 'required') return codec;
+  // What can become null on the way must stay under the check.
+  const { kind, shortcuts } = shape.inner.shape;
+  return shortcuts?.read || kind === 'array' || kind === 'class' ? shape.inner : codec;
 }

@@ -1,11 +1,11 @@
 import type { ElementType } from '../wire/element-type.js';
 import type { Reader } from '../wire/reader.js';
 import type { Writer } from '../wire/writer.js';
-import type { Codec, ScalarShape } from './codec.js';
+import type { Codec } from './codec.js';
+import type { Facts } from './facts.js';
 import { wrongType, wrongValue } from './mismatch.js';
 
-interface Scalar<T> {
-  readonly kind?: ScalarShape;
+interface Scalar<T> extends Facts {
   readonly expected: string;
   readonly type: ElementType;
   accepts(value: unknown): boolean;
@@ -14,9 +14,9 @@ interface Scalar<T> {
 }
 
 /** The codec for a value that has one form in code and one stored type. */
-export function scalar<T>({ kind = 'value', expected, type, accepts, write, read }: Scalar<T>): Codec<T> {
+export function scalar<T>({ expected, type, accepts, write, read, ...facts }: Scalar<T>): Codec<T> {
   return {
-    shape: { kind },
+    shape: { kind: 'leaf', ...facts },
     expected,
     storedTypes: [type],
     accepts,

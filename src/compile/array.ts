@@ -1,19 +1,18 @@
-import type { Codec, Read, Write } from '../codecs/codec.js';
-import { readItem, writeItem } from '../codecs/list.js';
+import { type Code, Scope, code, firstOf } from '../codecs/code.js';
+import { type Codec, type Read, type Write, unwrapped } from '../codecs/codec.js';
+import { readItem, writeItem } from '../kinds/list.js';
 import { ElementType } from '../wire/element-type.js';
 import { within } from '../wire/fault.js';
-import { type Code, Scope, code, firstOf } from './code.js';
 import { instantiate } from './instantiate.js';
 import { instantiateReader, readShortcuts } from './reading.js';
-import { fixedShortcutsOf, unwrapped } from './shortcuts.js';
 import { lend, writeShortcuts } from './writing.js';
 
 /** A type byte, ten digits and a zero. */
 const MAX_INDEX_HEADER = 12;
 
 export function compileArrayReader<T>(element: Codec, plain: Read<T>): Read<T> | undefined {
-  const fixed = fixedShortcutsOf(unwrapped(element));
-  const empty = fixed.length === 1 ? code`new Array(likelyLength(end - pos, ${fixed[0].size}))` : code`[]`;
+  const size = unwrapped(element).shape.shortcuts?.size;
+  const empty = size ? code`new Array(likelyLength(end - pos, ${size}))` : code`[]`;
   const byCodec = code`{
     ${push(code`readItem(reader, element, pos, end)`)}
     pos = reader.pos;

@@ -1,13 +1,13 @@
-import { assignmentFailed, constructionFailed, missing } from '../codecs/class/assemble.js';
-import { filled, noteMissing } from '../codecs/class/filled.js';
-import { FIRST, keep } from '../codecs/class/kept.js';
-import { NO_SLOT } from '../codecs/class/key-table.js';
-import type { Field, Layout } from '../codecs/class/layout.js';
-import { finishInstance, readField } from '../codecs/class/read.js';
-import { noteStray, settleStrays } from '../codecs/class/strays.js';
+import { assignmentFailed, constructionFailed, missing } from '../plan/class/assemble.js';
+import { filled, noteMissing } from '../plan/class/filled.js';
+import { FIRST, keep } from '../plan/class/kept.js';
+import { NO_SLOT } from '../plan/class/key-table.js';
+import type { Field, Layout } from '../plan/class/layout.js';
+import { finishInstance, readField } from '../plan/class/read.js';
+import { noteStray, settleStrays } from '../plan/class/strays.js';
 import type { Read } from '../codecs/codec.js';
 import { ElementType } from '../wire/element-type.js';
-import { type Code, type Scope, code, firstOf, joined } from './code.js';
+import { type Code, type Scope, code, firstOf, joined } from '../codecs/code.js';
 import { instantiateReader, readShortcuts } from './reading.js';
 import { keyMatches } from './words.js';
 

@@ -1,10 +1,10 @@
-import { FIRST, LAST } from '../codecs/class/kept.js';
-import type { Field, Layout, Member } from '../codecs/class/layout.js';
-import { Extras, writeField } from '../codecs/class/write.js';
+import { FIRST, LAST } from '../plan/class/kept.js';
+import type { Field, Layout, Member } from '../plan/class/layout.js';
+import { Extras, writeField } from '../plan/class/write.js';
 import type { Write } from '../codecs/codec.js';
 import { ElementType } from '../wire/element-type.js';
 import { within } from '../wire/fault.js';
-import { type Code, Scope, code, firstOf } from './code.js';
+import { type Code, Scope, code, firstOf } from '../codecs/code.js';
 import { instanceScope, ownInstanceOr } from './instance.js';
 import { instantiate } from './instantiate.js';
 import { storeHeader } from './words.js';

@@ -1,4 +1,4 @@
-import type { Layout } from '../codecs/class/layout.js';
+import type { Layout } from '../plan/class/layout.js';
 import type { Compiler, Shape } from '../codecs/codec.js';
 import { compileArrayReader, compileArrayWriter } from './array.js';
 import { compileClassReader } from './class-reader.js';

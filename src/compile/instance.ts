@@ -1,6 +1,6 @@
-import { KEPT, keptOutside } from '../codecs/class/kept.js';
-import type { Layout } from '../codecs/class/layout.js';
-import { type Code, code } from './code.js';
+import { KEPT, keptOutside } from '../plan/class/kept.js';
+import type { Layout } from '../plan/class/layout.js';
+import { type Code, code } from '../codecs/code.js';
 
 /** The names that `ownInstanceOr` refers to. */
 export function instanceScope(layout: Layout): object {

@@ -1,4 +1,4 @@
-import type { Code, Scope } from './code.js';
+import type { Code, Scope } from '../codecs/code.js';
 
 let isAllowed = true;
 let count = 0;

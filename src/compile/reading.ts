@@ -1,9 +1,8 @@
-import type { Codec, Read } from '../codecs/codec.js';
+import { type Branch, type Code, Scope, code } from '../codecs/code.js';
+import { type Codec, type Read, unwrapped } from '../codecs/codec.js';
 import { ElementType } from '../wire/element-type.js';
 import { usualScratch } from '../wire/pool.js';
-import { type Branch, type Code, Scope, code } from './code.js';
 import { instantiate } from './instantiate.js';
-import { fixedShortcutsOf, unwrapped } from './shortcuts.js';
 
 // What the generated readers of classes and of arrays have in common.
 
@@ -51,17 +50,8 @@ export function instantiateReader<T>({
 /** Ways to read the value of `type` at `at` and `store` it, leaving `pos` after it. None takes the type 0. */
 export function readShortcuts(declared: Codec, store: (value: Code) => Code, scope: Scope): Branch[] {
   const codec = unwrapped(declared);
-  const fixed = fixedShortcutsOf(codec).map(({ type, size, canRead, read }) => ({
-    when: code`type === ${type} && at + ${size} <= end${canRead && code` && ${canRead}`}`,
-    run: code`${store(read)}\npos = at + ${size};`,
-  }));
-  if (fixed.length > 0) return fixed;
-
-  if (codec.shape.kind === 'string') {
-    const isFramed = code`(word = view.getInt32(at, true)) > 0 && word <= end - at - 4 && bytes[at + 3 + word] === 0`;
-    const run = code`pos = at + 4 + word;\n${store(code`reader.text(at + 4, pos - 1)`)}`;
-    return [{ when: code`type === ${ElementType.String} && at + 4 < end && ${isFramed}`, run }];
-  }
+  const own = codec.shape.shortcuts?.read?.(store);
+  if (own !== undefined) return own;
   // A call from here always has the same target, which a call from the plain engine has not.
   const run = code`reader.pos = at;
     reader.limit = end;

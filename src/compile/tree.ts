@@ -1,14 +1,12 @@
-import type { Field, Layout } from '../codecs/class/layout.js';
-import type { Codec } from '../codecs/codec.js';
-import { type ValueClasses, asDouble } from '../codecs/tree-read.js';
+import { type Branch, type Code, Scope, code, firstOf, joined } from '../codecs/code.js';
+import { type Codec, unwrapped } from '../codecs/codec.js';
+import type { Field, Layout } from '../plan/class/layout.js';
+import { type ValueClasses, asDouble } from '../plan/tree-read.js';
 import { fitsObject } from '../values/document.js';
-import { ElementType } from '../wire/element-type.js';
 import { within } from '../wire/fault.js';
-import { type Branch, type Code, Scope, code, firstOf, joined } from './code.js';
 import { MAX_FIELDS } from './compiler.js';
 import { instanceScope, ownInstanceOr } from './instance.js';
 import { instantiate } from './instantiate.js';
-import { fixedShortcutsOf, unwrapped } from './shortcuts.js';
 
 // A document for the driver is by definition what its bytes read back as. This is the shortcut past
 // the bytes, for the values that would come back as they are.
@@ -110,35 +108,8 @@ function conversion(declared: Codec, value: Code, target: Code, depth: number, s
   return firstOf(branches, code`{\n${target} = run.convert(${scope.ref(declared)}, ${value});\n}`);
 }
 
-function leafBranches(codec: Codec, value: Code, target: Code, scope: Scope): Branch[] {
-  const branches: Branch[] = fixedShortcutsOf(codec).map(({ type, size, canWrite }) => ({
-    when: canWrite(value),
-    run: code`${target} = ${asDriverValue(codec, type, value)};\nsize += ${size};`,
-  }));
-  const { shape } = codec;
-  if (shape.kind === 'string' || shape.kind === 'enum') {
-    const isMember = shape.kind === 'enum' && code` && ${scope.ref(codec)}.accepts(${value})`;
-    const when = code`typeof ${value} === 'string' && ${value}.isWellFormed()${isMember}`;
-    branches.push({ when, run: code`${target} = ${value};\nsize += 5 + ${value}.length;` });
-  } else if (shape.kind === 'objectId') {
-    branches.push({
-      when: code`${value} instanceof classes.ObjectId`,
-      run: code`${target} = ${value};\nsize += 12;`,
-    });
-  } else if (shape.kind === 'objectIdString') {
-    branches.push({
-      when: code`${scope.ref(codec)}.accepts(${value})`,
-      run: code`${target} = new classes.ObjectId(${value});\nsize += 12;`,
-    });
-  }
-  return branches;
-}
-
-function asDriverValue({ shape }: Codec, type: ElementType, value: Code): Code {
-  if (type === ElementType.Double) return code`asDouble(classes, ${value})`;
-  // A copy, since the instance's own can be changed while the driver still holds it, or have a `toBSON`.
-  if (type === ElementType.Datetime) return code`new Date(time)`;
-  return shape.kind === 'int64Number' ? code`BigInt(${value})` : value;
+function leafBranches({ shape }: Codec, value: Code, target: Code, scope: Scope): Branch[] {
+  return shape.shortcuts?.toDriver?.(value, target, scope) ?? [];
 }
 
 function arrayLoop(element: Codec, items: Code, target: Code, depth: number, scope: Scope): Code {

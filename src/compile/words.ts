@@ -1,5 +1,5 @@
 import { viewOf } from '../wire/bytes.js';
-import { type Code, code, joined } from './code.js';
+import { type Code, code, joined } from '../codecs/code.js';
 
 // A key is compared and written as a few numeric constants, and never becomes a string.
 

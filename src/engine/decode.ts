@@ -1,12 +1,10 @@
 import type { Codec, Read } from '../codecs/codec.js';
-import type { Plan } from '../codecs/plan.js';
+import type { TypeSpec } from '../codecs/field-type.js';
 import { printValue } from '../ejson/print.js';
-import type { Stored } from '../raw/binding.js';
-import { expectBytes } from '../raw/frame.js';
-import { RawDocument } from '../raw/raw-document.js';
-import type { TypeSpec } from '../schema/field-type.js';
+import type { Plan } from '../plan/plan.js';
+import { expectBytes, rawClassOf } from '../values/raw.js';
 import { ElementType } from '../wire/element-type.js';
-import { ElementCursor } from '../wire/elements.js';
+import { ElementCursor, type Stored } from '../wire/elements.js';
 import { checkNothingFollows } from '../wire/extent.js';
 import { asFault } from '../wire/fault.js';
 import { type WireOptions, tooLarge } from '../wire/limits.js';
@@ -30,7 +28,8 @@ export function decodeDocument(
   expectBytes(bytes);
   if (spec !== undefined) return decode(plan, plan.rootCodec(spec), bytes, ElementType.Document, origin);
   const { documentClass, maxSize } = plan.options;
-  if (documentClass === RawDocument && bytes.length <= maxSize) return new RawDocument(bytes, plan.options);
+  if (documentClass !== Object && rawClassOf(documentClass) && bytes.length <= maxSize)
+    return Reflect.construct(documentClass, [bytes, plan.options]);
   return decode(plan, plan.untypedRoot, bytes, ElementType.Document, origin);
 }
 
@@ -41,8 +40,8 @@ export function decodeRecord(
   spec: TypeSpec | undefined,
   origin?: Origin,
 ): unknown {
-  const isRaw = spec === undefined && plan.options.documentClass === RawDocument;
-  return decodeDocument(plan, bytes, isRaw ? RawDocument : spec, origin);
+  const { documentClass } = plan.options;
+  return decodeDocument(plan, bytes, spec ?? (rawClassOf(documentClass) && documentClass), origin);
 }
 
 export function decode(

@@ -1,8 +1,8 @@
 import type { Codec } from '../codecs/codec.js';
-import type { Plan } from '../codecs/plan.js';
-import type { Stored } from '../raw/binding.js';
+import type { Plan } from '../plan/plan.js';
 import { describe } from '../values/describe.js';
 import { ElementType, typeName } from '../wire/element-type.js';
+import type { Stored } from '../wire/elements.js';
 import { Fault } from '../wire/fault.js';
 import { writers } from '../wire/pool.js';
 import { toEncodeError } from '../wire/report.js';

@@ -1,6 +1,6 @@
-import { Plan } from '../codecs/plan.js';
 import { compiler } from '../compile/compiler.js';
-import { CodecOptions, type CodecOptionsInit, DEFAULT_CODEC_OPTIONS } from '../options/codec-options.js';
+import { CodecOptions, type CodecOptionsInit } from '../options/codec-options.js';
+import { Plan } from '../plan/plan.js';
 import { isPlainObject } from '../values/recognise.js';
 
 // Equal options share one plan, however they were spelled, so that none of them compiles twice.
@@ -16,51 +16,57 @@ interface Branch {
 
 const newBranch = (): Branch => ({ next: new WeakMap(), plans: new Map() });
 
-const root = newBranch();
-const byInstance = new WeakMap<CodecOptions, Plan>();
-const defaultPlan = sharedPlan(DEFAULT_CODEC_OPTIONS);
-
-/** The last few plain options, for a call in a loop that spells them out each time. */
-const recent: { readonly entries: readonly [string, unknown][]; readonly plan: Plan }[] = [];
 const MAX_RECENT = 4;
 
-export function planFor(options: CodecOptionsInit | undefined): Plan {
-  if (options === undefined) return defaultPlan;
-  if (!(options instanceof CodecOptions)) return planForFields(options);
-  let plan = byInstance.get(options);
-  if (plan === undefined) byInstance.set(options, (plan = sharedPlan(options)));
-  return plan;
-}
+/** All the plans of a process. */
+export class Plans {
+  readonly #root = newBranch();
+  readonly #byInstance = new WeakMap<CodecOptions, Plan>();
+  /** The last few plain options, for a call in a loop that spells them out each time. */
+  readonly #recent: { readonly entries: readonly [string, unknown][]; readonly plan: Plan }[] = [];
+  readonly #RawValue: Plan['RawValue'];
 
-function planForFields(init: CodecOptionsInit): Plan {
-  if (isPlainObject(init)) {
-    const count = Object.keys(init).length;
-    for (const { entries, plan } of recent) {
-      if (
-        entries.length === count &&
-        entries.every(([name, value]) => name in init && Reflect.get(init, name) === value)
-      )
-        return plan;
-    }
+  constructor(RawValue: Plan['RawValue']) {
+    this.#RawValue = RawValue;
   }
-  const plan = sharedPlan(new CodecOptions(init));
-  if (recent.unshift({ entries: Object.entries(init), plan }) > MAX_RECENT) recent.pop();
-  return plan;
-}
 
-function sharedPlan(options: CodecOptions): Plan {
-  const { typeRegistry, ...rest } = options;
-  const values: unknown[] = [...typeRegistry.codecs, typeRegistry.fallbackEncoder, ...Object.values(rest)];
-  // The objects lead to a branch, and the other values are the key within it.
-  const { plans } = values.filter(isObject).reduce(descend, root);
-  const key = values.map((value) => (isObject(value) ? 'an object' : value)).join();
+  for(options: CodecOptionsInit): Plan {
+    if (!(options instanceof CodecOptions)) return this.#forFields(options);
+    let plan = this.#byInstance.get(options);
+    if (plan === undefined) this.#byInstance.set(options, (plan = this.#shared(options)));
+    return plan;
+  }
 
-  const plan = plans.get(key) ?? new Plan(options, options.compile ? compiler : undefined);
-  // Set afresh, so that the first entry is always the one that was used longest ago.
-  plans.delete(key);
-  plans.set(key, plan);
-  if (plans.size > MAX_SIBLING_PLANS) plans.delete(plans.keys().next().value!);
-  return plan;
+  #forFields(init: CodecOptionsInit): Plan {
+    if (isPlainObject(init)) {
+      const count = Object.keys(init).length;
+      for (const { entries, plan } of this.#recent) {
+        if (
+          entries.length === count &&
+          entries.every(([name, value]) => name in init && Reflect.get(init, name) === value)
+        )
+          return plan;
+      }
+    }
+    const plan = this.#shared(new CodecOptions(init));
+    if (this.#recent.unshift({ entries: Object.entries(init), plan }) > MAX_RECENT) this.#recent.pop();
+    return plan;
+  }
+
+  #shared(options: CodecOptions): Plan {
+    const { typeRegistry, ...rest } = options;
+    const values: unknown[] = [...typeRegistry.codecs, typeRegistry.fallbackEncoder, ...Object.values(rest)];
+    // The objects lead to a branch, and the other values are the key within it.
+    const { plans } = values.filter(isObject).reduce(descend, this.#root);
+    const key = values.map((value) => (isObject(value) ? 'an object' : value)).join();
+
+    const plan = plans.get(key) ?? new Plan(options, options.compile ? compiler : undefined, this.#RawValue);
+    // Set afresh, so that the first entry is always the one that was used longest ago.
+    plans.delete(key);
+    plans.set(key, plan);
+    if (plans.size > MAX_SIBLING_PLANS) plans.delete(plans.keys().next().value!);
+    return plan;
+  }
 }
 
 function isObject(value: unknown): value is object {
@@ -70,10 +76,4 @@ function isObject(value: unknown): value is object {
 function descend({ next }: Branch, key: object): Branch {
   if (!next.has(key)) next.set(key, newBranch());
   return next.get(key)!;
-}
-
-/** The plan for options that hold more than codec options; `others` names the rest. */
-export function planBeside(options: CodecOptionsInit | undefined, ...others: readonly string[]): Plan {
-  if (!isPlainObject(options)) return planFor(options);
-  return planFor(Object.fromEntries(Object.entries(options).filter(([name]) => !others.includes(name))));
 }

@@ -1,4 +1,4 @@
-import type { Plan } from '../codecs/plan.js';
+import type { Plan } from '../plan/plan.js';
 import { BYTE_ORDER_MARK, Utf8Transcoder } from '../ejson/encodings.js';
 import { Parser } from '../ejson/parse.js';
 import { START, type TextOrigin, toParseError } from '../ejson/position.js';

@@ -1,10 +1,9 @@
-import type { Codec, Read } from '../codecs/codec.js';
-import type { Plan } from '../codecs/plan.js';
-import { type ValueClasses, treeRead } from '../codecs/tree-read.js';
-import { unwrapped } from '../compile/shortcuts.js';
+import { type Codec, type Read, unwrapped } from '../codecs/codec.js';
 import { type ToTree, type TreeRun, compileLeaf, compileTree } from '../compile/tree.js';
-import type { Stored } from '../raw/binding.js';
+import type { Plan } from '../plan/plan.js';
+import { type ValueClasses, treeRead } from '../plan/tree-read.js';
 import { type Document, documentOf, isDocument, valueUnder } from '../values/document.js';
+import type { Stored } from '../wire/elements.js';
 import { type WireOptions, tooDeep, tooLarge } from '../wire/limits.js';
 import { toValueDecodeError } from '../wire/report.js';
 import { inspect } from './decode.js';

@@ -1,12 +1,12 @@
 import type * as driver from 'mongodb';
 import type { UntypedDocument } from '../api/marshal.js';
-import { planFor } from '../engine/plans.js';
+import { planFor } from '../engine/runtime.js';
 import type { CodecOptions, CodecOptionsInit } from '../options/codec-options.js';
 import { toShell } from '../query/shell/print.js';
 import type { Filter } from '../query/types/filter.js';
 import type { ReadPath } from '../query/types/paths.js';
 import type { KeepingStage, Pinpointing, Pipeline, ReshapingPipeline } from '../query/types/pipeline.js';
-import { typeAndOptions } from '../raw/binding.js';
+import { typeAndOptions } from '../schema/type-and-options.js';
 import type { Class } from '../values/class.js';
 import { describe } from '../values/describe.js';
 import { type Tracking, splitTracking } from './driver/collection-options.js';

@@ -1,6 +1,6 @@
 import type { Db } from 'mongodb';
 import type { UntypedDocument } from '../api/marshal.js';
-import { planFor } from '../engine/plans.js';
+import { planFor } from '../engine/runtime.js';
 import { CodecOptions, type CodecOptionsInit } from '../options/codec-options.js';
 import type { Pipeline } from '../query/types/pipeline.js';
 import type { Class } from '../values/class.js';

@@ -1,5 +1,3 @@
-import '../engine/raw-engine.js';
-
 // Naming the other entry points brings them into a program, whose declarations can then name their types too.
 export type { UntypedDocument } from '../index.js';
 export type { Pipeline } from '../query/index.js';

@@ -1,13 +1,13 @@
 import type { Codec } from '../codecs/codec.js';
-import type { Plan } from '../codecs/plan.js';
 import { decode, decodeRecord } from '../engine/decode.js';
 import { encodeValue, notADocument } from '../engine/encode.js';
 import { type Trees, storedAs } from '../engine/trees.js';
-import type { Stored } from '../raw/binding.js';
+import type { Plan } from '../plan/plan.js';
 import type { Class } from '../values/class.js';
 import { describe } from '../values/describe.js';
 import { type Document, isDocument } from '../values/document.js';
 import { ElementType } from '../wire/element-type.js';
+import type { Stored } from '../wire/elements.js';
 import { toEncodeError } from '../wire/report.js';
 import { AS_OBJECTS } from './driver/raw.js';
 import { bytesOf } from './tracking/images.js';

@@ -1,8 +1,7 @@
-import { RawDocument } from '../raw/raw-document.js';
-import { RawValue } from '../raw/raw-value.js';
 import { type Class, isSubclass } from '../values/class.js';
 import { DatetimeMS } from '../values/datetime.js';
 import { BSONUndefined, DBPointer } from '../values/deprecated.js';
+import { isRaw } from '../values/raw.js';
 import { bsonTagOf } from '../values/recognise.js';
 import { temporalKindOf } from '../values/temporal.js';
 
@@ -19,14 +18,13 @@ const BUILT_IN: readonly Class[] = [
   DatetimeMS,
   DBPointer,
   BSONUndefined,
-  RawDocument,
-  RawValue,
 ];
 
 /** Whether the library itself knows how to write instances of `type`. */
 export function isBuiltIn(type: Class): boolean {
   return (
     type === Object ||
+    isRaw(type.prototype) ||
     BUILT_IN.some((builtIn) => isSubclass(type, builtIn)) ||
     bsonTagOf(type.prototype) !== undefined ||
     temporalKindOf(type.prototype) !== undefined

@@ -1,6 +1,6 @@
-import { RawDocument } from '../raw/raw-document.js';
 import { type Class, isClass, isSubclass } from '../values/class.js';
 import type { DatetimeConversion } from '../values/datetime.js';
+import { rawClassOf } from '../values/raw.js';
 import { UUID_LAYOUTS, type UuidRepresentation } from '../values/uuid.js';
 import type { UnicodeErrorHandler } from '../wire/limits.js';
 import type { Naming } from './naming.js';
@@ -25,7 +25,8 @@ export const OPTION_RULES: Rules<Settings> = {
   unicodeDecodeErrorHandler: choice('strict', 'replace', 'ignore', 'backslashreplace', 'surrogateescape'),
   documentClass: {
     expected: 'Object, Map, a subclass of Map, or RawDocument',
-    test: (value) => value === Object || value === RawDocument || (isClass(value) && isSubclass(value, Map)),
+    test: (value) =>
+      value === Object || rawClassOf(value) === 'document' || (isClass(value) && isSubclass(value, Map)),
   },
   exactTypes: BOOLEAN,
   unknownFields: choice('keep', 'ignore', 'error'),

@@ -6,6 +6,7 @@ import {
   type TypeDecoder,
   type TypeEncoder,
   findCodecProblem,
+  isDecoder,
   isEncoder,
 } from './type-codec.js';
 
@@ -41,4 +42,9 @@ function checkCodec(codec: TypeEncoder | TypeDecoder, index: number): void {
     problem = `${nameOf(codec.type)} is built in, so a registry cannot encode it; give one field a codec instead`;
   }
   if (problem !== undefined) throw new TypeError(`Invalid codec at index ${index}: ${problem}`);
+}
+
+/** The decoders that take every value of their type in an untyped place. */
+export function untypedDecoders({ codecs }: TypeRegistry): TypeDecoder[] {
+  return codecs.filter(isDecoder).filter((decoder) => !decoder.declaredOnly);
 }

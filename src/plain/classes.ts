@@ -1,9 +1,9 @@
-import { assemble } from '../codecs/class/assemble.js';
-import { type Layout, type Member, type Part, propertyOf } from '../codecs/class/layout.js';
-import { checkInlineKeys, checkInstance } from '../codecs/class/write.js';
+import { assemble } from '../plan/class/assemble.js';
+import { type Layout, type Member, type Part, propertyOf } from '../plan/class/layout.js';
+import { checkInlineKeys, checkInstance } from '../plan/class/write.js';
 import type { Planner } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
-import { requiredFault } from '../codecs/nullable.js';
+import { requiredFault } from '../kinds/nullable.js';
 import { isInstance, nameOf } from '../values/class.js';
 import { type Document, valueUnder } from '../values/document.js';
 import { type PlainObject, isPlainObject, setOwn } from '../values/recognise.js';

@@ -1,7 +1,7 @@
 import type { Codec } from '../codecs/codec.js';
-import { wrongLength } from '../codecs/list.js';
+import { wrongLength } from '../kinds/list.js';
 import { wrongValue } from '../codecs/mismatch.js';
-import { toSet } from '../codecs/set.js';
+import { toSet } from '../kinds/set.js';
 import { describe } from '../values/describe.js';
 import { type Entries, isDocument, valueUnder } from '../values/document.js';
 import { isMap, isSet } from '../values/recognise.js';

@@ -1,11 +1,11 @@
 import { Decimal128, ObjectId } from 'bson';
 import type { Codec, CustomShape } from '../codecs/codec.js';
-import type { Plan } from '../codecs/plan.js';
+import type { Plan } from '../plan/plan.js';
 import { inspect } from '../engine/decode.js';
 import { encodeValue } from '../engine/encode.js';
 import { isMapped } from '../schema/declarations.js';
-import type { TypeSpec } from '../schema/field-type.js';
-import { t } from '../schema/t.js';
+import type { TypeSpec } from '../codecs/field-type.js';
+import { t } from '../kinds/t.js';
 import { isInstance } from '../values/class.js';
 import { ElementType } from '../wire/element-type.js';
 import { type Form, type FormOf, isInCode, throughBytes } from './form.js';

@@ -1,5 +1,5 @@
 import type { Codec } from '../codecs/codec.js';
-import type { Plan } from '../codecs/plan.js';
+import type { Plan } from '../plan/plan.js';
 import { inspect } from '../engine/decode.js';
 import { encodeValue } from '../engine/encode.js';
 import { isPlainObject } from '../values/recognise.js';

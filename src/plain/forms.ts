@@ -1,7 +1,7 @@
-import type { Layout } from '../codecs/class/layout.js';
+import type { Layout } from '../plan/class/layout.js';
 import type { Codec } from '../codecs/codec.js';
-import { requiredFault } from '../codecs/nullable.js';
-import type { Plan } from '../codecs/plan.js';
+import { requiredFault } from '../kinds/nullable.js';
+import type { Plan } from '../plan/plan.js';
 import { classForm } from './classes.js';
 import { dictionaryForm, listForm } from './containers.js';
 import { customForm } from './custom.js';

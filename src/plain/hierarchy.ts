@@ -1,5 +1,5 @@
-import type { Hierarchy } from '../codecs/class/hierarchy.js';
-import { propertyOf } from '../codecs/class/layout.js';
+import type { Hierarchy } from '../plan/class/hierarchy.js';
+import { propertyOf } from '../plan/class/layout.js';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
 import { type Class, nameOf } from '../values/class.js';

@@ -1,8 +1,8 @@
 import type { DocumentType } from '../api/marshal.js';
-import type { Plan } from '../codecs/plan.js';
 import { notADocument } from '../engine/encode.js';
-import { planFor } from '../engine/plans.js';
+import { planFor } from '../engine/runtime.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
+import type { Plan } from '../plan/plan.js';
 import { toEncodeError, toValueDecodeError } from '../wire/report.js';
 import { Forms } from './forms.js';
 

@@ -1,15 +1,14 @@
 import type { Codec } from '../codecs/codec.js';
-import type { Plan } from '../codecs/plan.js';
 import { Parser } from '../ejson/parse.js';
 import { printValue } from '../ejson/print.js';
 import { isWrapperKey } from '../ejson/wrappers.js';
 import { inspect } from '../engine/decode.js';
 import { encodeValue } from '../engine/encode.js';
-import type { Stored } from '../raw/binding.js';
+import type { Plan } from '../plan/plan.js';
 import { describe } from '../values/describe.js';
 import { type PlainObject, isPlainObject } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
-import { ElementCursor } from '../wire/elements.js';
+import { ElementCursor, type Stored } from '../wire/elements.js';
 import { Fault } from '../wire/fault.js';
 import { type Form, isInCode } from './form.js';
 

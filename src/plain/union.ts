@@ -1,7 +1,7 @@
-import { type Codec, childrenOf, nonNull } from '../codecs/codec.js';
+import { type Codec, type Shape, childrenOf, nonNull } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
-import type { Plan } from '../codecs/plan.js';
-import { widestMember } from '../codecs/union.js';
+import { widestMember } from '../kinds/union.js';
+import type { Plan } from '../plan/plan.js';
 import { isPlainObject } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 import { showsProperties } from './custom.js';
@@ -21,13 +21,14 @@ function isSingleValue(codec: Codec, plan: Plan): boolean {
   return !['class', 'hierarchy', 'tuple'].includes(shape.kind) && childrenOf(shape).length === 0;
 }
 
-const kindOf = ({ codec }: Member): string => nonNull(codec).shape.kind;
+const shapeOf = ({ codec }: Member): Shape => nonNull(codec).shape;
 
 /** Whether another member is a string or an array in JSON too. Nothing is taken for another type by its looks. */
 function hasLookalike(member: Member, members: readonly Member[]): boolean {
-  if (['string', 'enum'].includes(kindOf(member))) return false;
+  if (shapeOf(member).json?.isOwnText) return false;
   const others = members.filter((other) => other !== member);
-  if (member.form.takes('')) return others.some((other) => other.form.takes('') || kindOf(other) === 'enum');
+  if (member.form.takes(''))
+    return others.some((other) => other.form.takes('') || shapeOf(other).json?.isOwnText);
   return member.form.takes([]) && others.some((other) => other.form.takes([]));
 }
 

@@ -1,7 +1,7 @@
 import type { Codec } from '../codecs/codec.js';
-import { recordCodec } from '../codecs/dictionary.js';
-import { arrayCodec } from '../codecs/list.js';
-import type { Plan } from '../codecs/plan.js';
+import { recordCodec } from '../kinds/dictionary.js';
+import { arrayCodec } from '../kinds/list.js';
+import type { Plan } from '../plan/plan.js';
 import { encodeValue } from '../engine/encode.js';
 import { isMapped } from '../schema/declarations.js';
 import { classOf } from '../values/class.js';

@@ -1,8 +1,7 @@
-import { WRITE_HOOKS } from '../codecs/hooks.js';
-import { RawDocument } from '../raw/raw-document.js';
-import { RawValue } from '../raw/raw-value.js';
+import { WRITE_HOOKS } from '../plan/hooks.js';
 import { DatetimeMS } from '../values/datetime.js';
 import { entriesOf, hasDollar, hasOperators, isDocument } from '../values/document.js';
+import { isRaw } from '../values/raw.js';
 import { bsonTagOf, isBytes, isDate, isRegExp } from '../values/recognise.js';
 import { temporalKindOf } from '../values/temporal.js';
 
@@ -33,7 +32,7 @@ export function isInert(value: unknown): boolean {
 }
 
 export function mayBecomeAnything(value: object): boolean {
-  if (value instanceof RawValue || value instanceof RawDocument) return true;
+  if (isRaw(value)) return true;
   return WRITE_HOOKS.some((hook) => typeof Reflect.get(value, hook) === 'function');
 }
 

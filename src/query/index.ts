@@ -1,5 +1,3 @@
-import '../engine/raw-engine.js';
-
 export { type CompiledQuery, compileQuery } from './compile-query.js';
 export { type Fragment, fragment } from './fragment.js';
 export { mql } from './mql.js';

@@ -4,7 +4,7 @@ import { SchemaError } from '../errors.js';
 import { type Class, isClass, nameOf } from '../values/class.js';
 import { isPlainObject } from '../values/recognise.js';
 import { type Access, declareClass, declareField, declareStandardField } from './declarations.js';
-import type { TypeSpec, ValueOf } from './field-type.js';
+import type { TypeSpec, ValueOf } from '../codecs/field-type.js';
 import type { ClassOptions, FieldOptions } from './options.js';
 import type { Checked, CheckedKey } from './type-check.js';
 

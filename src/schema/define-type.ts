@@ -3,7 +3,7 @@ import { type Class, isClass, nameOf } from '../values/class.js';
 import { describe } from '../values/describe.js';
 import { isPlainObject } from '../values/recognise.js';
 import { declareClass, declareField } from './declarations.js';
-import type { TypeSpec, ValueOf } from './field-type.js';
+import type { TypeSpec, ValueOf } from '../codecs/field-type.js';
 import type { ClassOptions, FieldOptions } from './options.js';
 import type { CheckedKey } from './type-check.js';
 

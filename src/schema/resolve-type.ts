@@ -1,10 +1,11 @@
+import { type Build, FieldType } from '../codecs/field-type.js';
 import { SchemaError } from '../errors.js';
-import { RawValue } from '../raw/raw-value.js';
+import { t } from '../kinds/t.js';
 import { type Class, isClass, nameOf } from '../values/class.js';
 import { DatetimeMS } from '../values/datetime.js';
 import { describe } from '../values/describe.js';
-import { FieldType, type ResolvedType } from './field-type.js';
-import { t } from './t.js';
+import { rawClassOf } from '../values/raw.js';
+import type { ResolvedType } from './resolved-type.js';
 
 const SHORTHANDS = new Map<unknown, FieldType>([
   [String, t.string],
@@ -14,8 +15,11 @@ const SHORTHANDS = new Map<unknown, FieldType>([
   [Date, t.date],
   [DatetimeMS, t.datetimeMS],
   [Uint8Array, t.bytes],
-  [RawValue, t.raw],
 ]);
+
+function shorthandFor(type: Class): FieldType | undefined {
+  return rawClassOf(type) === 'value' ? t.raw : SHORTHANDS.get(type);
+}
 
 /** Classes that say too little to map by, each with an example of what to write instead. */
 const VAGUE_CLASSES = new Map<unknown, string>([
@@ -34,6 +38,18 @@ export function suggestionFor(spec: unknown): string | undefined {
   return spec === undefined ? 't.string' : VAGUE_CLASSES.get(spec);
 }
 
+/** A resolved type is public data, and so does not hold its kind's function itself. */
+const builds = new WeakMap<ResolvedType, Build>();
+
+export function buildOf(type: ResolvedType): Build {
+  return builds.get(type)!;
+}
+
+export function partsOf(type: ResolvedType): readonly ResolvedType[] {
+  if ('of' in type) return [type.of];
+  return 'members' in type ? type.members : [];
+}
+
 /** Resolves shorthands and forward references. `place` names the declaration in errors. */
 export function resolveType(spec: unknown, place: string, depth = 0): ResolvedType {
   const resolveChild = (child: unknown): ResolvedType => resolveType(child, place, depth + 1);
@@ -41,10 +57,13 @@ export function resolveType(spec: unknown, place: string, depth = 0): ResolvedTy
     throw new SchemaError(`${place}: the type contains itself, which only a class can`);
 
   if (spec instanceof FieldType) {
-    const { node } = spec;
-    if ('of' in node) return Object.freeze({ kind: node.kind, of: resolveChild(node.of) });
-    if (!('members' in node)) return node;
-    return Object.freeze({ kind: node.kind, members: Object.freeze(node.members.map(resolveChild)) });
+    const { node, build } = spec;
+    const parts = node.members
+      ? { members: Object.freeze(node.members.map(resolveChild)) }
+      : 'of' in node && { of: resolveChild(node.of) };
+    const resolved = (parts ? Object.freeze({ ...node, ...parts }) : node) as ResolvedType;
+    if (build !== undefined) builds.set(resolved, build);
+    return resolved;
   }
   if (Array.isArray(spec)) {
     if (spec.length === 1) return resolveChild(t.array(spec[0]));
@@ -66,7 +85,7 @@ function resolveClass(type: Class, place: string): ResolvedType {
       `${place}: ${nameOf(type)} does not say what it holds; write, for example, ${suggestion}`,
     );
   }
-  const shorthand = SHORTHANDS.get(type);
+  const shorthand = shorthandFor(type);
   return shorthand === undefined
     ? Object.freeze({ kind: 'class', class: type })
     : resolveType(shorthand, place);
@@ -82,12 +101,10 @@ function followReference(reference: () => unknown, place: string): unknown {
 
 /** Whether `type` is what the class `declared` stands for. */
 export function declares(type: ResolvedType, declared: Class): boolean {
-  return type.kind === 'class' ? type.class === declared : type === SHORTHANDS.get(declared)?.node;
+  return type.kind === 'class' ? type.class === declared : type === shorthandFor(declared)?.node;
 }
 
 /** Whether `wanted` is `type` or stands anywhere in its containers. */
 export function mentions(type: ResolvedType, wanted: (part: ResolvedType) => boolean): boolean {
-  if (wanted(type)) return true;
-  if ('of' in type) return mentions(type.of, wanted);
-  return 'members' in type && type.members.some((member) => mentions(member, wanted));
+  return wanted(type) || partsOf(type).some((part) => mentions(part, wanted));
 }

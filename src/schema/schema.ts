@@ -1,4 +1,6 @@
+import 'reflect-metadata';
 import { SchemaError } from '../errors.js';
+import { t } from '../kinds/t.js';
 import type { Naming } from '../options/naming.js';
 import { findProblem, given } from '../options/rules.js';
 import { type Class, baseOf, isClass, nameOf } from '../values/class.js';
@@ -11,9 +13,9 @@ import {
   declarationOf,
   isMapped,
 } from './declarations.js';
-import type { ResolvedType } from './field-type.js';
 import { type ClassOptions, FIELD_RULES, type FieldOptions } from './options.js';
 import { resolveType, suggestionFor } from './resolve-type.js';
+import type { ResolvedType } from './resolved-type.js';
 
 /** One stored property of a class. */
 export interface FieldSchema extends FieldOptions {
@@ -107,7 +109,7 @@ function declaredType(
 ): ResolvedType {
   if (type !== undefined) return resolveType(type, place);
   // A field's codec takes the whole value, whatever it is.
-  if (options.codec !== undefined) return Object.freeze({ kind: 'any' });
+  if (options.codec !== undefined) return resolveType(t.any, place);
   const recorded: unknown = Reflect.getOwnMetadata('design:type', owner.prototype, property);
   const suggestion = suggestionFor(recorded);
   if (suggestion === undefined) return resolveType(recorded, place);

@@ -1,5 +1,5 @@
 import { DecodeError, type ErrorCode } from '../errors.js';
-import { RawDocument } from '../raw/raw-document.js';
+import { RawDocument } from '../api/raw-document.js';
 import { describe } from '../values/describe.js';
 import { isBytes } from '../values/recognise.js';
 import { copyOf, int32At, toHex } from '../wire/bytes.js';

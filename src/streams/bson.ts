@@ -1,12 +1,13 @@
 import type { DocumentType, UntypedDocument } from '../api/marshal.js';
 import { decodeRecord } from '../engine/decode.js';
 import { encodeDocument } from '../engine/encode.js';
-import { planBeside, planFor } from '../engine/plans.js';
+import { planBeside, planFor } from '../engine/runtime.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
-import { typeAndOptions } from '../raw/binding.js';
-import { expectBytes } from '../raw/frame.js';
+import { SKIPPED, guardFor } from '../options/on-error.js';
+import { typeAndOptions } from '../schema/type-and-options.js';
+import { expectBytes } from '../values/raw.js';
 import { type BsonRecord, BsonSplitter } from './bson-splitter.js';
-import { SKIPPED, type Source, type StreamOptions, guardFor, iterate, readRecords } from './source.js';
+import { type Source, type StreamOptions, iterate, readRecords } from './source.js';
 
 type TypeOrOptions = DocumentType<unknown> | StreamOptions;
 

@@ -1,11 +1,12 @@
 import type { EJSONOptions } from '../api/ejson.js';
 import type { DocumentType, UntypedDocument } from '../api/marshal.js';
 import { decodeDocument } from '../engine/decode.js';
-import { planBeside } from '../engine/plans.js';
+import { planBeside } from '../engine/runtime.js';
 import { checkMode, parseDocument, textOf } from '../engine/text.js';
-import { typeAndOptions } from '../raw/binding.js';
+import { guardFor } from '../options/on-error.js';
+import { typeAndOptions } from '../schema/type-and-options.js';
 import { type JsonRecord, JsonSplitter } from './json-splitter.js';
-import { type Source, type StreamOptions, guardFor, iterate, readRecords } from './source.js';
+import { type Source, type StreamOptions, iterate, readRecords } from './source.js';
 
 type Text = Source<Uint8Array | string>;
 type Options = StreamOptions & EJSONOptions;

@@ -1,6 +1,6 @@
 import { DecodeError, ParseError } from '../errors.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
-import { FUNCTION, findProblem } from '../options/rules.js';
+import { SKIPPED } from '../options/on-error.js';
 import { describe } from '../values/describe.js';
 import { isBytes } from '../values/recognise.js';
 
@@ -20,28 +20,6 @@ export type Source<T> = AsyncIterable<T> | Iterable<T> | WebStream<T>;
 export interface StreamOptions extends CodecOptionsInit {
   /** Is told of each bad record, which is then skipped. An error that leaves the next record unknown is still thrown. */
   readonly onError?: (error: DecodeError | ParseError) => void;
-}
-
-/** What a skipped record reads as. */
-export const SKIPPED: unique symbol = Symbol('skipped');
-
-/** Reads one record, or gives `SKIPPED` for a bad one that it has reported. */
-export type RecordGuard = (read: () => unknown) => unknown;
-
-/** Without `onError`, what is wrong with a record is thrown. */
-export function guardFor(onError: unknown): RecordGuard {
-  const problem = findProblem({ onError }, { onError: FUNCTION });
-  if (problem !== undefined) throw new TypeError(`Invalid options: ${problem}`);
-  return (read) => {
-    try {
-      return read();
-    } catch (error) {
-      const isBadRecord = error instanceof DecodeError || error instanceof ParseError;
-      if (!isBadRecord || typeof onError !== 'function') throw error;
-      onError(error);
-      return SKIPPED;
-    }
-  };
 }
 
 /** Bytes or a string that is given whole counts as one chunk. */

@@ -86,15 +86,6 @@ export function toDecimal(value: Numeric, truncate: boolean): Decimal128 {
   }
 }
 
-/** The decimal that a double is, or else the shortest that identifies it. */
-export function nearestDecimal(value: number): Decimal128 {
-  try {
-    return toDecimal(value, false);
-  } catch {
-    return toDecimal(value, true);
-  }
-}
-
 export function outOfRange(expected: string, found: Numeric | string): Fault {
   return new Fault('OUT_OF_RANGE', `expected ${expected}, found ${found}, which is out of its range`);
 }

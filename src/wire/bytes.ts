@@ -70,3 +70,8 @@ export function fromHex(hex: string): Uint8Array {
 function nibble(digit: number): number {
   return (digit & 15) + (digit >> 6) * 9;
 }
+
+/** Hex digits are read back in lower case. */
+export function hasCapitalHex(value: unknown): boolean {
+  return typeof value === 'string' && /[A-F]/.test(value);
+}

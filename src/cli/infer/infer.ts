@@ -1,6 +1,6 @@
 import { inspect } from '../../engine/decode.js';
 import { CodecOptions } from '../../options/codec-options.js';
-import { RawDocument } from '../../raw/raw-document.js';
+import { RawDocument } from '../../api/raw-document.js';
 import { ElementType } from '../../wire/element-type.js';
 import type { Flags } from '../flags.js';
 import { openInput } from '../input.js';

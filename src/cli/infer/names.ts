@@ -1,4 +1,4 @@
-import { READ_HOOKS, WRITE_HOOKS } from '../../codecs/hooks.js';
+import { READ_HOOKS, WRITE_HOOKS } from '../../plan/hooks.js';
 
 // Names in the printed module are made of ASCII letters, digits and underscores, whatever the keys hold.
 

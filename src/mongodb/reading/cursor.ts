@@ -11,7 +11,7 @@ import type {
   ReadConcernLike,
   ReadPreferenceLike,
 } from 'mongodb';
-import { SKIPPED } from '../../streams/source.js';
+import { SKIPPED } from '../../options/on-error.js';
 import { isPromiseLike } from '../../values/recognise.js';
 import { restored } from '../driver/raw.js';
 import type { Decode } from '../mapping.js';

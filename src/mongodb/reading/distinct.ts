@@ -1,6 +1,6 @@
 import type { Collection } from 'mongodb';
 import { storedAs } from '../../engine/trees.js';
-import { RawDocument } from '../../raw/raw-document.js';
+import { RawDocument } from '../../api/raw-document.js';
 import { isBytes } from '../../values/recognise.js';
 import { KEEPING_SUBTYPES } from '../driver/bson-options.js';
 import { explains } from '../driver/raw.js';

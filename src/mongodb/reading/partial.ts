@@ -1,5 +1,5 @@
 import type { Codec, Read } from '../../codecs/codec.js';
-import { readItems } from '../../codecs/list.js';
+import { readItems } from '../../kinds/list.js';
 import { type PlainObject, setOwn } from '../../values/recognise.js';
 import { checkValue } from '../../wire/check.js';
 import { ElementType } from '../../wire/element-type.js';

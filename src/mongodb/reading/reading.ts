@@ -1,5 +1,5 @@
 import type { BSONSerializeOptions } from 'mongodb';
-import { type RecordGuard, guardFor } from '../../streams/source.js';
+import { type RecordGuard, guardFor } from '../../options/on-error.js';
 import { type Source, bsonOptionsOf } from '../driver/bson-options.js';
 import type { Options } from '../translate/options.js';
 

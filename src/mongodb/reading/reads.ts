@@ -1,5 +1,5 @@
 import type { Collection, Db } from 'mongodb';
-import { typeAndOptions } from '../../raw/binding.js';
+import { typeAndOptions } from '../../schema/type-and-options.js';
 import type { Class } from '../../values/class.js';
 import { explains } from '../driver/raw.js';
 import { type Mapping, sentFilter } from '../mapping.js';

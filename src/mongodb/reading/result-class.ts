@@ -1,5 +1,5 @@
-import type { Codec, Shape } from '../../codecs/codec.js';
-import { NUMERIC_TYPES } from '../../codecs/numbers.js';
+import type { Codec } from '../../codecs/codec.js';
+import { NUMERIC_TYPES } from '../../codecs/numeric.js';
 import { inspect } from '../../engine/decode.js';
 import { encodeValue } from '../../engine/encode.js';
 import { ElementType } from '../../wire/element-type.js';
@@ -42,9 +42,6 @@ interface Move {
 }
 
 type Element = readonly [key: string, value: Stored];
-
-/** The kinds whose stored form depends on the options, which a joined collection has of its own. */
-const BY_OPTIONS: readonly Shape['kind'][] = ['uuid', 'uuidString', 'plainDate', 'plainDateTime'];
 
 /** Bounds what the keys of a map can make it remember. */
 const MAX_MOVES = 1000;
@@ -127,11 +124,17 @@ class Fitting {
     return { staying: fittingTo(byKey), to, isComputed, isDropped };
   }
 
+  /** A joined collection has options of its own, which may store the same value in another form. */
   #leaf(writer: Writer, type: ElementType, bytes: Uint8Array): ElementType {
     const [from, to] = [this.from, this.to].map(({ codecs }) =>
-      codecs.flatMap(alternativesOf).find(({ shape }) => BY_OPTIONS.includes(shape.kind)),
+      codecs.flatMap(alternativesOf).find(({ shape }) => shape.family),
     );
-    if (from !== undefined && from.shape.kind === to?.shape.kind && from.storedTypes.includes(type))
+    if (
+      from !== undefined &&
+      to !== undefined &&
+      from.shape.family === to.shape.family &&
+      from.storedTypes.includes(type)
+    )
       return to.write(writer, inspect({ type, bytes }, this.from.trees.plan.options, from.read));
     writer.raw(bytes);
     return type;

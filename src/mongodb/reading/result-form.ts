@@ -1,5 +1,5 @@
 import { decode as decodeBy } from '../../engine/decode.js';
-import { RawDocument } from '../../raw/raw-document.js';
+import { RawDocument } from '../../api/raw-document.js';
 import type { Document } from '../../values/document.js';
 import { concat, viewOf } from '../../wire/bytes.js';
 import { ElementType } from '../../wire/element-type.js';

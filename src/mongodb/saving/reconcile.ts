@@ -1,11 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { Field, Member, Part } from '../../codecs/class/layout.js';
 import { type Codec, type Shape, nonNull, reachedFrom } from '../../codecs/codec.js';
-import type { Plan } from '../../codecs/plan.js';
 import { inspect } from '../../engine/decode.js';
-import { MAX_DATE_MS } from '../../values/datetime.js';
+import type { Field, Member, Part } from '../../plan/class/layout.js';
+import type { Plan } from '../../plan/plan.js';
 import { isBytes, isDate, isPlainObject } from '../../values/recognise.js';
-import { viewOf } from '../../wire/bytes.js';
 import { ElementType } from '../../wire/element-type.js';
 import { type Stored, elementsIn, valueIn } from '../../wire/elements.js';
 import { type Sources, findEquivalent, findMoved } from './moves.js';
@@ -20,17 +18,6 @@ type Baseline = () => Stored | undefined;
 
 /** What takes the place of a stored value. */
 type Outcome = Pick<Change, 'after' | 'within' | 'tagKey'>;
-
-const VERBATIM_KINDS: readonly Shape['kind'][] = [
-  'boolean',
-  'int32',
-  'int64',
-  'int64Number',
-  'double',
-  'number',
-  'objectId',
-  'objectIdString',
-];
 
 export class Reconciler {
   readonly #plan: Plan;
@@ -102,7 +89,7 @@ export class Reconciler {
     if (stored !== undefined && stored.type === now?.type) {
       const codec = this.codecOf(declared, stored);
       const { kind } = codec.shape;
-      if (isFaithful && this.#isVerbatim(kind, stored)) return { after: now };
+      if (isFaithful && codec.shape.isVerbatim?.(stored)) return { after: now };
       // A subdocument that has changed its class is another value altogether.
       if (isOpen(kind) && codec === this.codecOf(declared, now)) {
         if (now.type === ElementType.Document)
@@ -111,17 +98,6 @@ export class Reconciler {
       }
     }
     return this.#isEquivalent(declared, baseline(), now) ? undefined : { after: now };
-  }
-
-  /** Whether a stored value that nobody touches is written back as it was, as long as that is in the same type. */
-  #isVerbatim(kind: Shape['kind'], { type, bytes }: Stored): boolean {
-    if (type === ElementType.String)
-      return (
-        (kind === 'string' || kind === 'enum') && this.#plan.options.unicodeDecodeErrorHandler === 'strict'
-      );
-    if (kind === 'date') return Math.abs(Number(viewOf(bytes).getBigInt64(0, true))) <= MAX_DATE_MS;
-    if (type === ElementType.Double && Number.isNaN(viewOf(bytes).getFloat64(0, true))) return false;
-    return VERBATIM_KINDS.includes(kind);
   }
 
   #document(

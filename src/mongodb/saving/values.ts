@@ -1,4 +1,4 @@
-import type { Plan } from '../../codecs/plan.js';
+import type { Plan } from '../../plan/plan.js';
 import { encodeValue } from '../../engine/encode.js';
 import { ElementType } from '../../wire/element-type.js';
 import { ElementCursor, type Stored } from '../../wire/elements.js';

@@ -1,4 +1,4 @@
-import type { Plan } from '../../codecs/plan.js';
+import type { Plan } from '../../plan/plan.js';
 import { encodeTree } from '../../engine/trees.js';
 import { host } from '../../wire/host.js';
 import type { Image } from './snapshots.js';

@@ -1,4 +1,4 @@
-import { filled } from '../../codecs/class/filled.js';
+import { filled } from '../../plan/class/filled.js';
 import { valueIn } from '../../wire/elements.js';
 import { imageOf } from './images.js';
 import { type Snapshot, noteRead } from './snapshots.js';

@@ -2,7 +2,6 @@ import { type Codec, nonNull } from '../../codecs/codec.js';
 import { isPattern } from '../../query/guards.js';
 import { describe } from '../../values/describe.js';
 import { isDocument } from '../../values/document.js';
-import { nearestDecimal } from '../../values/numbers.js';
 import { bsonTagOf, isBinary } from '../../values/recognise.js';
 import { ElementType, Subtype } from '../../wire/element-type.js';
 import { Fault } from '../../wire/fault.js';
@@ -43,10 +42,11 @@ export function compared(scope: Scope, operand: Operand): unknown {
   if (!operand.isDomain) return verbatim(scope, operand);
   const taking = candidates.find((codec) => fits(codec, value));
   const codec = taking ?? (Array.isArray(value) ? candidates[0] : candidates.at(-1)!);
-  // Nobody who compares a decimal with 0.1 means the double's 55 digits.
-  const isDecimal =
-    taking === undefined && typeof value === 'number' && nonNull(codec).shape.kind === 'decimal';
-  return scope.trees.value(codec, isDecimal ? nearestDecimal(value) : value);
+  const { nearest } = nonNull(codec).shape;
+  return scope.trees.value(
+    codec,
+    nearest && taking === undefined && typeof value === 'number' ? nearest(value) : value,
+  );
 }
 
 /** As `compared`, but an integer field may be bounded by any number, such as 1.5 or Infinity. */
@@ -56,13 +56,15 @@ export function bound(scope: Scope, operand: Operand): unknown {
   if (!isNumber || scope.codecs.some((codec) => codec.accepts(value))) return compared(scope, operand);
   const candidates = withItems(scope).flatMap(alternativesOf);
   const isOutside = candidates.some(isNumeric) && !candidates.some((codec) => codec.accepts(value));
-  const hasWideType = candidates.some((codec) => isNumeric(codec) && codec.shape.kind !== 'int32');
+  const hasWideType = candidates.some(
+    (codec) => isNumeric(codec) && codec.storedTypes.some((type) => type !== ElementType.Int32),
+  );
   const converts = hasWideType && Number.isSafeInteger(value);
   return isOutside && !converts ? verbatim(scope, operand) : compared(scope, operand);
 }
 
 export function isNumeric({ shape }: Codec): boolean {
-  return ['int32', 'int64', 'int64Number', 'double', 'number'].includes(shape.kind);
+  return shape.inCode === 'number' || shape.inCode === 'bigint';
 }
 
 function isLoose({ isLenient, codecs, places }: Scope): boolean {
@@ -104,7 +106,7 @@ function takes(codec: Codec, { value, isDomain }: Operand): boolean {
   if (kinds.includes('any')) return false;
   // A template's text states the stored type, but has no other way to spell an id that is a string in code.
   if (!isDomain) return typeof value === 'string' && !codec.storedTypes.includes(ElementType.String);
-  if (Array.isArray(value) || isDocument(value)) return kinds.includes('custom') || kinds.includes('vector');
+  if (Array.isArray(value) || isDocument(value)) return kinds.includes('custom');
   return typeof value === 'number' || typeof value === 'bigint' || codec.accepts(value);
 }
 

@@ -1,6 +1,6 @@
 import { BSON, type Collection } from 'mongodb';
 import type { Codec } from '../../codecs/codec.js';
-import type { Plan } from '../../codecs/plan.js';
+import type { Plan } from '../../plan/plan.js';
 import { Trees } from '../../engine/trees.js';
 import { SchemaError } from '../../errors.js';
 import { markCollection } from '../../query/collection-mark.js';

@@ -1,4 +1,4 @@
-import { type Field, type Layout, type Member, type Part, propertyOf } from '../../codecs/class/layout.js';
+import { type Field, type Layout, type Member, type Part, propertyOf } from '../../plan/class/layout.js';
 import { type Codec, childrenOf, nonNull } from '../../codecs/codec.js';
 import { ElementType } from '../../wire/element-type.js';
 

@@ -1,4 +1,4 @@
-import { requiredFault } from '../../codecs/nullable.js';
+import { requiredFault } from '../../kinds/nullable.js';
 import { invalidQuery } from './operand.js';
 import type { Scope, Target } from './scope.js';
 

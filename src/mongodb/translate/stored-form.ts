@@ -1,7 +1,7 @@
 import { type Codec, nonNull } from '../../codecs/codec.js';
-import { NUMERIC_TYPES } from '../../codecs/numbers.js';
-import type { Plan } from '../../codecs/plan.js';
+import { NUMERIC_TYPES } from '../../codecs/numeric.js';
 import { encodeValue } from '../../engine/encode.js';
+import type { Plan } from '../../plan/plan.js';
 import { Fault } from '../../wire/fault.js';
 import { type Place, isCodec } from './places.js';
 

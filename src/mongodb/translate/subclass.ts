@@ -1,4 +1,4 @@
-import type { Hierarchy } from '../../codecs/class/hierarchy.js';
+import type { Hierarchy } from '../../plan/class/hierarchy.js';
 import { lookUp } from '../../query/grammar/roles.js';
 import { STAGES } from '../../query/grammar/stages.js';
 import { lineageOf, variantsOf } from '../../schema/declarations.js';

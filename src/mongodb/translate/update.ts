@@ -1,5 +1,6 @@
 import { nonNull } from '../../codecs/codec.js';
-import { NUMERIC_TYPES, numericCodecFor } from '../../codecs/numbers.js';
+import { NUMERIC_TYPES } from '../../codecs/numeric.js';
+import { numericCodecFor } from '../../kinds/by-class.js';
 import { type Change, lookUp } from '../../query/grammar/roles.js';
 import { UPDATES } from '../../query/grammar/updates.js';
 import { isTranslated } from '../../query/marks.js';

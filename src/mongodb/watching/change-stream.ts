@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import type { Readable } from 'node:stream';
 import type { ChangeStream, ChangeStreamDocument, Document, ResumeToken } from 'mongodb';
-import { SKIPPED } from '../../streams/source.js';
+import { SKIPPED } from '../../options/on-error.js';
 import { readableOf } from '../reading/readable.js';
 
 /** An event whose full documents are instances, and whose `documentKey._id` is in its declared type. */

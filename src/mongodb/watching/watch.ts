@@ -1,7 +1,7 @@
 import type { Collection, Db, Document } from 'mongodb';
 import { lookUp } from '../../query/grammar/roles.js';
 import { STAGES, type Stage } from '../../query/grammar/stages.js';
-import { RawDocument } from '../../raw/raw-document.js';
+import { RawDocument } from '../../api/raw-document.js';
 import { isPlainObject } from '../../values/recognise.js';
 import { KEEPING_SUBTYPES, promoted } from '../driver/bson-options.js';
 import { AS_OBJECTS } from '../driver/raw.js';

@@ -1,4 +1,4 @@
-import type { Field, Layout, Part } from '../../codecs/class/layout.js';
+import type { Field, Layout, Part } from '../../plan/class/layout.js';
 import type { Codec } from '../../codecs/codec.js';
 import { isMap, isPlainObject } from '../../values/recognise.js';
 

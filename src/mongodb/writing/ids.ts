@@ -20,16 +20,11 @@ export function newId({ plan }: Trees, codec: Codec, native: Collection): unknow
   if (typeof key !== 'object' && shape.kind !== 'custom' && codec.accepts(key)) return key;
   const made = encodeTree(plan, key);
   try {
-    const isUuid =
-      !storedTypes.includes(made.type) && storedTypes.includes(ElementType.Binary) && shape.kind !== 'bytes';
+    const isUuid = !storedTypes.includes(made.type) && storedTypes.includes(ElementType.Binary);
     if (!isUuid) return inspect(made, plan.options, codec.read);
-    const uuid = new BSON.UUID();
-    if (shape.kind === 'uuidString') return uuid.toHexString();
-    return inspect(
-      encodeValue(plan, shape.kind === 'uuid' ? codec : plan.untyped, uuid),
-      plan.options,
-      codec.read,
-    );
+    if (shape.newId === undefined)
+      return inspect(encodeValue(plan, plan.untyped, new BSON.UUID()), plan.options, codec.read);
+    return inspect(encodeValue(plan, codec, shape.newId()), plan.options, codec.read);
   } catch (cause) {
     throw cannotGenerate(codec, cause instanceof Fault ? cause.cause : cause);
   }
@@ -40,10 +35,13 @@ export function storesObjectId({ storedTypes }: Codec): boolean {
 }
 
 /** Refuses to leave the `_id` to the server, if none of its `codecs` could read the ObjectId that would be made. */
-export function checkServerId({ plan }: Trees, codecs: readonly Codec[]): void {
-  const readsHex = (codec: Codec): boolean =>
-    plan.options.objectIdAsHex && nonNull(codec).shape.kind === 'string';
-  if (codecs.some((codec) => storesObjectId(codec) || readsHex(codec))) return;
+export function checkServerId(codecs: readonly Codec[]): void {
+  if (
+    codecs.some(
+      (codec) => storesObjectId(codec) || nonNull(codec).shape.alsoReads?.includes(ElementType.ObjectId),
+    )
+  )
+    return;
   const reason = `the _id is not set, and under forceServerObjectId it would be an ObjectId, not ${codecs[0].expected}`;
   throw new Fault('REQUIRED', `${reason}; set it, or turn that option off`, { key: '_id' });
 }

@@ -1,5 +1,5 @@
 import { BSON } from 'mongodb';
-import { requiredFault } from '../../codecs/nullable.js';
+import { requiredFault } from '../../kinds/nullable.js';
 import { inspect } from '../../engine/decode.js';
 import { encodeTree } from '../../engine/trees.js';
 import type { ErrorCode } from '../../errors.js';

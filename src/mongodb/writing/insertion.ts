@@ -54,7 +54,7 @@ export class Insertion {
     const own = trees.document(codec, value);
     const ownId = valueUnder(own, '_id');
     if (leavesIdToServer && ownId === undefined)
-      checkServerId(trees, holder ? [holder.codec] : mapping.idScope.codecs);
+      checkServerId(holder ? [holder.codec] : mapping.idScope.codecs);
     if (!leavesIdToServer && isAbsent(ownId) && unheld[0]?.[0] !== '_id')
       unheld.unshift(['_id', newKey(native)]);
     this.document = unheld.length === 0 ? own : withEntries(own, unheld);

@@ -1,5 +1,5 @@
-import type { Field, Layout } from '../../codecs/class/layout.js';
-import type { StampKind } from '../../codecs/class/stamp.js';
+import type { Field, Layout } from '../../plan/class/layout.js';
+import type { StampKind } from '../../plan/class/stamp.js';
 import { inspect } from '../../engine/decode.js';
 import { encodeValue } from '../../engine/encode.js';
 import { type Trees, encodeTree } from '../../engine/trees.js';

@@ -1,6 +1,6 @@
-import type { Hierarchy } from '../../codecs/class/hierarchy.js';
+import type { Hierarchy } from '../../plan/class/hierarchy.js';
 import { type Codec, nonNull, reachedFrom } from '../../codecs/codec.js';
-import { requiredFault } from '../../codecs/nullable.js';
+import { requiredFault } from '../../kinds/nullable.js';
 import { inspect } from '../../engine/decode.js';
 import { encodeTree } from '../../engine/trees.js';
 import { lookUp } from '../../query/grammar/roles.js';

@@ -1,9 +1,9 @@
 import * as bson from 'bson';
-import { treeRead } from '../../codecs/tree-read.js';
 import { type Json, type Wrapper, writeWrapper } from '../../ejson/wrappers.js';
 import { inspect } from '../../engine/decode.js';
 import { encodeValue } from '../../engine/encode.js';
-import { planFor } from '../../engine/plans.js';
+import { planFor } from '../../engine/runtime.js';
+import { treeRead } from '../../plan/tree-read.js';
 import { MAX_DATE_MS } from '../../values/datetime.js';
 import { contentOf, isDate, isUuid } from '../../values/recognise.js';
 import { Subtype } from '../../wire/element-type.js';

@@ -3,12 +3,12 @@ import { decimalText, doubleText, objectIdText } from '../../ejson/print-scalar.
 import { isWrapperKey } from '../../ejson/wrappers.js';
 import { inspect } from '../../engine/decode.js';
 import { encodeValue } from '../../engine/encode.js';
-import { planFor } from '../../engine/plans.js';
+import { planFor } from '../../engine/runtime.js';
 import type { CodecOptionsInit } from '../../options/codec-options.js';
 import { MAX_DATE_MS } from '../../values/datetime.js';
 import { fitsObject } from '../../values/document.js';
-import { UUID_SIZE, uuidText } from '../../values/uuid.js';
 import { toRegExp } from '../../values/regexp.js';
+import { UUID_SIZE, uuidText } from '../../values/uuid.js';
 import { ElementType, Subtype, typeName } from '../../wire/element-type.js';
 import { Fault, duplicateKey } from '../../wire/fault.js';
 import type { Reader } from '../../wire/reader.js';

@@ -1,7 +1,7 @@
 import type { AnyNode, CallExpression, Identifier, Literal, NewExpression, ObjectExpression } from 'acorn';
 import { type Json, isWrapperKey } from '../../ejson/wrappers.js';
 import { encodeDocument } from '../../engine/encode.js';
-import { planFor } from '../../engine/plans.js';
+import { planFor } from '../../engine/runtime.js';
 import { quote } from '../../errors.js';
 import { tooDeep } from '../../wire/limits.js';
 import { MAX_QUERY_DEPTH, type Node, isConstant, literal } from '../node.js';

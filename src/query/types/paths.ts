@@ -1,5 +1,5 @@
-import type { RawDocument } from '../../raw/raw-document.js';
-import type { RawValue } from '../../raw/raw-value.js';
+import type { RawDocument } from '../../api/raw-document.js';
+import type { RawValue } from '../../engine/runtime.js';
 import type { DatetimeMS } from '../../values/datetime.js';
 import type { ByConstraint, KeysByConstraint } from './generic.js';
 

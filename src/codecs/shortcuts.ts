@@ -1,0 +1,70 @@
+import { ElementType } from '../wire/element-type.js';
+import { type Branch, type Code, Scope, code } from './code.js';
+
+// The common case of the common types, which generated code does in place. A shortcut holds no rule:
+// where its condition fails, the value goes to its codec, which converts it or says what is wrong.
+
+/** A value of `size` bytes at `at`. */
+export interface FixedShortcut {
+  readonly type: ElementType;
+  readonly size: number;
+  readonly canRead?: Code;
+  readonly read: Code;
+  canWrite(value: Code): Code;
+  write(value: Code): Code;
+  /** What the driver is given, if not the value itself. */
+  toDriver?(value: Code): Code;
+}
+
+/** Where a value is written: after a key, or after an array's index. */
+export interface Place {
+  readonly value: Code;
+  /** Whether the buffer has room for the type byte, the key and `size` bytes more. */
+  hasRoom(size: number): Code;
+  /** Stores the first two at `pos`, and sets `at` to where the value begins. */
+  header(type: number): Code;
+}
+
+export interface Shortcuts {
+  /** Ways to read the value of `type` at `at` and `store` it, leaving `pos` after it. */
+  read?(store: (value: Code) => Code): Branch[];
+  /** Ways to write a whole element at `pos`, leaving `pos` after it. */
+  write?(place: Place): Branch[];
+  /** Ways to set `target` to what the driver sends as the same bytes, and to add no more than their number to `size`. */
+  toDriver?(value: Code, target: Code, scope: Scope): Branch[];
+  /** The size of every value, if they all have one. */
+  readonly size?: number;
+}
+
+export function fixedShortcuts(...ways: readonly FixedShortcut[]): Shortcuts {
+  return {
+    size: ways.length === 1 ? ways[0].size : undefined,
+    read: (store) =>
+      ways.map(({ type, size, canRead, read }) => ({
+        when: code`type === ${type} && at + ${size} <= end${canRead && code` && ${canRead}`}`,
+        run: code`${store(read)}\npos = at + ${size};`,
+      })),
+    write: ({ value, hasRoom, header }) =>
+      ways.map(({ type, size, canWrite, write }) => ({
+        when: code`${hasRoom(size)} && ${canWrite(value)}`,
+        run: code`${header(type)}\n${write(value)}\npos = at + ${size};`,
+      })),
+    toDriver: (value, target) =>
+      ways.map(({ size, canWrite, toDriver }) => ({
+        when: canWrite(value),
+        run: code`${target} = ${toDriver?.(value) ?? value};\nsize += ${size};`,
+      })),
+  };
+}
+
+/** The shortcuts of an int64 that is a number in code, and surely lies within `limit` of zero. */
+export function int64AsNumber(limit: number): Pick<FixedShortcut, 'size' | 'canRead' | 'read' | 'write'> {
+  const most = Math.floor(limit / 2 ** 32) - 1;
+  return {
+    size: 8,
+    canRead: code`(word = view.getInt32(at + 4, true)) <= ${most} && word >= ${-most}`,
+    read: code`word * 4294967296 + view.getUint32(at, true)`,
+    write: (value) => code`view.setInt32(at, ${value} | 0, true);
+      view.setInt32(at + 4, Math.floor(${value} / 4294967296), true);`,
+  };
+}

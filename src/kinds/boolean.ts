@@ -1,0 +1,27 @@
+import { code } from '../codecs/code.js';
+import { FieldType } from '../codecs/field-type.js';
+import { scalar } from '../codecs/scalar.js';
+import { fixedShortcuts } from '../codecs/shortcuts.js';
+import { asItIs } from '../codecs/spelling.js';
+import { ElementType } from '../wire/element-type.js';
+
+const codec = scalar<boolean>({
+  expected: 'a boolean',
+  type: ElementType.Boolean,
+  accepts: (value) => typeof value === 'boolean',
+  write: (writer, value) => writer.byte(value ? 1 : 0),
+  read: (reader) => reader.boolean(),
+  inCode: 'boolean',
+  json: asItIs('boolean'),
+  isVerbatim: () => true,
+  shortcuts: fixedShortcuts({
+    type: ElementType.Boolean,
+    size: 1,
+    canRead: code`bytes[at] <= 1`,
+    read: code`bytes[at] === 1`,
+    canWrite: (value) => code`typeof ${value} === 'boolean'`,
+    write: (value) => code`view.setUint8(at, ${value} ? 1 : 0);`,
+  }),
+});
+
+export const boolean: FieldType<boolean> = new FieldType({ kind: 'boolean' }, () => codec);

@@ -1,0 +1,68 @@
+import type { Double } from 'bson';
+import { code } from '../codecs/code.js';
+import type { Codec, Planner } from '../codecs/codec.js';
+import { FieldType } from '../codecs/field-type.js';
+import {
+  NUMBER_SPELLING,
+  expectNumeric,
+  isNumber,
+  numberShape,
+  readNumeric,
+  wrapped,
+} from '../codecs/numeric.js';
+import { type FixedShortcut, fixedShortcuts } from '../codecs/shortcuts.js';
+import { numericOf, toDouble } from '../values/numbers.js';
+import { copyOf } from '../wire/bytes.js';
+import { ElementType } from '../wire/element-type.js';
+
+export const DOUBLE_SHORTCUT: FixedShortcut = {
+  type: ElementType.Double,
+  size: 8,
+  read: code`view.getFloat64(at, true)`,
+  canWrite: (value) => code`typeof ${value} === 'number' && ${value} === ${value}`,
+  write: (value) => code`view.setFloat64(at, ${value}, true);`,
+  toDriver: (value) => code`asDouble(classes, ${value})`,
+};
+
+export function doubleCodec({ truncate }: Planner): Codec<number> {
+  const expected = 'a double';
+  return {
+    shape: numberShape(isNumber, { json: NUMBER_SPELLING, shortcuts: fixedShortcuts(DOUBLE_SHORTCUT) }),
+    expected,
+    storedTypes: [ElementType.Double],
+    accepts: isNumber,
+    write(writer, value) {
+      writer.double(toDouble(expectNumeric(value, expected), truncate));
+      return ElementType.Double;
+    },
+    read: (reader, type) => toDouble(readNumeric(reader, type, expected), truncate),
+  };
+}
+
+/** JavaScript has one NaN and BSON has many, so a `Double` remembers which it was read from. */
+const storedNaNs = new WeakMap<Double, Uint8Array>();
+
+export function doubleClassCodec(Wrapper: typeof Double, planner: Planner): Codec<Double> {
+  const codec = wrapped('Double', doubleCodec(planner), (value) => new Wrapper(value), {
+    json: NUMBER_SPELLING,
+  });
+  return {
+    ...codec,
+    write(writer, value) {
+      const stored = Number.isNaN(numericOf(value)) ? storedNaNs.get(value as Double) : undefined;
+      if (stored === undefined) return codec.write(writer, value);
+      writer.raw(stored);
+      return ElementType.Double;
+    },
+    read(reader, type) {
+      const start = reader.pos;
+      const double = codec.read(reader, type);
+      if (Number.isNaN(double.value) && type === ElementType.Double) {
+        storedNaNs.set(double, copyOf(reader.bytes, start, reader.pos));
+      }
+      return double;
+    },
+  };
+}
+
+export const double: FieldType<number> = new FieldType({ kind: 'double' }, doubleCodec);

@@ -1,0 +1,109 @@
+import type { Long } from 'bson';
+import { code } from '../codecs/code.js';
+import type { Codec, Planner } from '../codecs/codec.js';
+import { FieldType } from '../codecs/field-type.js';
+import { expectNumeric, numberShape, readNumeric, wrapped, writeNumber } from '../codecs/numeric.js';
+import { fixedShortcuts, int64AsNumber } from '../codecs/shortcuts.js';
+import { type Spelling, asItIs } from '../codecs/spelling.js';
+import { parseInteger } from '../ejson/numerals.js';
+import {
+  INT32,
+  INT64,
+  type Numeric,
+  SAFE_INTEGER,
+  fitsInt32,
+  isInRange,
+  toInteger,
+} from '../values/numbers.js';
+import { ElementType } from '../wire/element-type.js';
+
+const INTEGER_TEXT: Spelling = {
+  expected: 'an int64 as a string of digits, or as a safe integer',
+  json: 'string',
+  to: String,
+  // A larger number has been rounded on its way here.
+  from: (json) =>
+    typeof json === 'string' ? parseInteger(json, INT64) : Number.isSafeInteger(json) ? json : undefined,
+};
+
+const AS_BIGINT = fixedShortcuts({
+  type: ElementType.Int64,
+  size: 8,
+  read: code`view.getBigInt64(at, true)`,
+  canWrite: (value) => code`typeof ${value} === 'bigint' && BigInt.asIntN(64, ${value}) === ${value}`,
+  write: (value) => code`view.setBigInt64(at, ${value}, true);`,
+});
+
+const AS_NUMBER = fixedShortcuts({
+  ...int64AsNumber(Number.MAX_SAFE_INTEGER),
+  type: ElementType.Int64,
+  canWrite: (value) => code`Number.isSafeInteger(${value})`,
+  toDriver: (value) => code`BigInt(${value})`,
+});
+
+// Under `minSize` an int64 has a second stored type. The choice between them is a rule, so there is no shortcut.
+
+export function int64Codec({ minSize, truncate }: Planner): Codec<bigint> {
+  const expected = INT64.name;
+  const accepts = (value: unknown): value is bigint =>
+    typeof value === 'bigint' && BigInt.asIntN(64, value) === value;
+  return {
+    shape: numberShape(accepts, {
+      inCode: 'bigint',
+      json: INTEGER_TEXT,
+      stamps: 'count',
+      shortcuts: minSize ? undefined : AS_BIGINT,
+    }),
+    expected,
+    storedTypes: int64Types(minSize),
+    accepts,
+    write(writer, value) {
+      const integer = accepts(value) ? value : toInteger(expectNumeric(value, expected), INT64, truncate);
+      if (minSize && isInRange(integer, INT32)) return writeNumber(writer, Number(integer));
+      writer.int64(integer);
+      return ElementType.Int64;
+    },
+    read: (reader, type) =>
+      type === ElementType.Int64
+        ? reader.int64()
+        : toInteger(readNumeric(reader, type, expected), INT64, truncate),
+  };
+}
+
+function int64NumberCodec({ minSize, truncate }: Planner): Codec<number> {
+  const expected = SAFE_INTEGER.name;
+  const accepts = (value: unknown): value is number => Number.isSafeInteger(value) && !Object.is(value, -0);
+  const convert = (value: Numeric): number =>
+    accepts(value) ? value : Number(toInteger(value, SAFE_INTEGER, truncate));
+  return {
+    shape: numberShape(accepts, {
+      json: asItIs('number'),
+      stamps: 'count',
+      shortcuts: minSize ? undefined : AS_NUMBER,
+    }),
+    expected,
+    storedTypes: int64Types(minSize),
+    accepts,
+    write(writer, value) {
+      const integer = convert(expectNumeric(value, expected));
+      if (minSize && fitsInt32(integer)) return writeNumber(writer, integer);
+      writer.int64FromNumber(integer);
+      return ElementType.Int64;
+    },
+    read: (reader, type) => convert(readNumeric(reader, type, expected)),
+  };
+}
+
+function int64Types(minSize: boolean): ElementType[] {
+  return minSize ? [ElementType.Int64, ElementType.Int32] : [ElementType.Int64];
+}
+
+export function longCodec(Wrapper: typeof Long, planner: Planner): Codec<Long> {
+  return wrapped('Long', int64Codec(planner), (value) => Wrapper.fromBigInt(value), {
+    json: INTEGER_TEXT,
+    stamps: 'count',
+  });
+}
+
+export const int64: FieldType<bigint> = new FieldType({ kind: 'int64' }, int64Codec);
+export const int64Number: FieldType<number> = new FieldType({ kind: 'int64Number' }, int64NumberCodec);

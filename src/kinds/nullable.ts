@@ -1,0 +1,58 @@
+import { type Codec, type Planner, nonNull } from '../codecs/codec.js';
+import { orNull } from '../codecs/facts.js';
+import { FieldType, type TypeSpec, type ValueOf } from '../codecs/field-type.js';
+import { ElementType } from '../wire/element-type.js';
+import { Fault } from '../wire/fault.js';
+
+/** Allows null. A codec that can store null itself is also given a stored one to read. */
+export function nullableCodec(inner: Codec, { options }: Planner): Codec {
+  const readsNull = inner.storedTypes.includes(ElementType.Null);
+  const empty = options.nullAsEmpty ? nonNull(inner).shape.empty : undefined;
+  return {
+    shape: { kind: 'nullable', inner, validator: (_, describe) => orNull(describe(inner)) },
+    expected: inner.expected,
+    storedTypes: readsNull ? inner.storedTypes : [...inner.storedTypes, ElementType.Null],
+    accepts: (value) => value === null || inner.accepts(value),
+    write(writer, value) {
+      if (value !== null) return inner.write(writer, value);
+      return empty === undefined ? ElementType.Null : inner.write(writer, empty);
+    },
+    read: (reader, type) => (type === ElementType.Null && !readsNull ? null : inner.read(reader, type)),
+  };
+}
+
+/** Allows `null` in a container. Fields allow it unless they say otherwise. */
+export function nullable<const Spec extends TypeSpec>(of: Spec): FieldType<ValueOf<Spec> | null> {
+  return new FieldType({ kind: 'nullable', of }, (planner, inner) => nullableCodec(inner, planner));
+}
+
+/** Refuses null and undefined, also where a hook or a decoder brings them about. */
+export function requiredCodec(inner: Codec): Codec {
+  return {
+    // What an encoder gives is known but for null.
+    shape: {
+      kind: 'required',
+      inner,
+      validator: (types, describe) =>
+        inner.shape.kind === 'custom' && inner.shape.isChecked ? types : describe(inner),
+    },
+    expected: inner.expected,
+    storedTypes: inner.storedTypes.filter((type) => type !== ElementType.Null),
+    accepts: (value) => value !== null && inner.accepts(value),
+    write(writer, value) {
+      if (value === null || value === undefined) throw requiredFault(String(value));
+      const type = inner.write(writer, value);
+      if (type === ElementType.Null) throw requiredFault('null');
+      return type;
+    },
+    read(reader, type) {
+      const value = type === ElementType.Null ? null : inner.read(reader, type);
+      if (value === null) throw requiredFault('null');
+      return value;
+    },
+  };
+}
+
+export function requiredFault(found: string, key?: string): Fault {
+  return new Fault('REQUIRED', `the field is required, but is ${found}`, { key });
+}

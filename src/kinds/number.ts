@@ -1,0 +1,35 @@
+import { code } from '../codecs/code.js';
+import type { Codec, Planner } from '../codecs/codec.js';
+import { FieldType } from '../codecs/field-type.js';
+import {
+  NUMBER_SPELLING,
+  expectNumeric,
+  isNumber,
+  numberShape,
+  readNumeric,
+  writeNumber,
+} from '../codecs/numeric.js';
+import { fixedShortcuts } from '../codecs/shortcuts.js';
+import { toDouble } from '../values/numbers.js';
+import { ElementType } from '../wire/element-type.js';
+import { DOUBLE_SHORTCUT } from './double.js';
+import { INT32_SHORTCUT } from './int32.js';
+
+const SHORTCUTS = fixedShortcuts(INT32_SHORTCUT, {
+  ...DOUBLE_SHORTCUT,
+  canWrite: (value) => code`${DOUBLE_SHORTCUT.canWrite(value)} && (${value} | 0) !== ${value}`,
+});
+
+function numberCodec({ truncate }: Planner): Codec<number> {
+  const expected = 'a number';
+  return {
+    shape: numberShape(isNumber, { json: NUMBER_SPELLING, stamps: 'count', shortcuts: SHORTCUTS }),
+    expected,
+    storedTypes: [ElementType.Int32, ElementType.Double],
+    accepts: isNumber,
+    write: (writer, value) => writeNumber(writer, toDouble(expectNumeric(value, expected), truncate)),
+    read: (reader, type) => toDouble(readNumeric(reader, type, expected), truncate),
+  };
+}
+
+export const number: FieldType<number> = new FieldType({ kind: 'number' }, numberCodec);

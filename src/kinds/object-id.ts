@@ -1,0 +1,93 @@
+import { ObjectId } from 'bson';
+import { code } from '../codecs/code.js';
+import type { Codec } from '../codecs/codec.js';
+import { FieldType, classType } from '../codecs/field-type.js';
+import { wrongType, wrongValue } from '../codecs/mismatch.js';
+import { scalar } from '../codecs/scalar.js';
+import type { Shortcuts } from '../codecs/shortcuts.js';
+import { asItIs, text } from '../codecs/spelling.js';
+import { isObjectIdText } from '../values/object-id.js';
+import { bsonTagOf } from '../values/recognise.js';
+import { copyOf, hasCapitalHex, toHex, viewOf, writeHex } from '../wire/bytes.js';
+import { ElementType } from '../wire/element-type.js';
+import { host } from '../wire/host.js';
+
+const SIZE = 12;
+
+const scratch = host.allocate(SIZE);
+const scratchWords = viewOf(scratch);
+
+const SPELLING = text('an ObjectId as 24 hex digits', (hex) =>
+  isObjectIdText(hex) ? new ObjectId(hex) : undefined,
+);
+
+const toDriver: Shortcuts['toDriver'] = (value, target) => [
+  { when: code`${value} instanceof classes.ObjectId`, run: code`${target} = ${value};\nsize += ${SIZE};` },
+];
+
+export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
+  const expected = 'an ObjectId';
+  const accepts = (value: unknown): value is ObjectId =>
+    value instanceof Id || bsonTagOf(value) === 'ObjectId';
+  const canReuse = copiesItsBytes(Id);
+  return {
+    shape: { kind: 'leaf', json: SPELLING, isVerbatim: () => true, shortcuts: { toDriver } },
+    expected,
+    storedTypes: [ElementType.ObjectId],
+    accepts,
+    write(writer, value) {
+      if (!accepts(value)) throw wrongValue(expected, value);
+      writer.raw(value.id);
+      return ElementType.ObjectId;
+    },
+    read(reader, type) {
+      if (type !== ElementType.ObjectId) throw wrongType(expected, reader, type);
+      const at = reader.take(SIZE);
+      if (!canReuse) return new Id(copyOf(reader.bytes, at, at + SIZE));
+      const { view } = reader;
+      scratchWords.setInt32(0, view.getInt32(at, true), true);
+      scratchWords.setInt32(4, view.getInt32(at + 4, true), true);
+      scratchWords.setInt32(8, view.getInt32(at + 8, true), true);
+      return new Id(scratch);
+    },
+  };
+}
+
+/** Some versions of `bson` keep the array that they are given, and then it cannot be reused. */
+function copiesItsBytes(Id: typeof ObjectId): boolean {
+  const bytes = host.allocate(SIZE);
+  const id = new Id(bytes);
+  bytes.fill(1);
+  return id.id.every((byte) => byte === 0);
+}
+
+const isHex = (value: unknown): boolean => typeof value === 'string' && isObjectIdText(value);
+
+export const objectIdStringCodec: Codec<string> = scalar<string>({
+  expected: 'an ObjectId, which in code is a string of 24 hex digits',
+  type: ElementType.ObjectId,
+  accepts: isHex,
+  write(writer, value) {
+    const at = writer.claim(SIZE);
+    writeHex(writer.bytes, at, value);
+  },
+  read: (reader) => toHex(reader.bytes, reader.take(SIZE), reader.pos),
+  inCode: 'string',
+  json: asItIs('string'),
+  mayChange: hasCapitalHex,
+  isVerbatim: () => true,
+  shortcuts: {
+    toDriver: (value, target, scope) => [
+      {
+        when: code`${scope.ref(isHex)}(${value})`,
+        run: code`${target} = new classes.ObjectId(${value});\nsize += ${SIZE};`,
+      },
+    ],
+  },
+});
+
+export const objectId: FieldType<ObjectId> = classType(ObjectId);
+export const objectIdString: FieldType<string> = new FieldType(
+  { kind: 'objectIdString' },
+  () => objectIdStringCodec,
+);

@@ -1,0 +1,61 @@
+import { type Branch, Code, code } from '../codecs/code.js';
+import type { Codec, Planner } from '../codecs/codec.js';
+import { FieldType } from '../codecs/field-type.js';
+import { scalar } from '../codecs/scalar.js';
+import type { Shortcuts } from '../codecs/shortcuts.js';
+import { asItIs } from '../codecs/spelling.js';
+import { ElementType } from '../wire/element-type.js';
+import { objectIdStringCodec } from './object-id.js';
+
+const isFramed = code`(word = view.getInt32(at, true)) > 0 && word <= end - at - 4 && bytes[at + 3 + word] === 0`;
+
+/** A string that also meets `condition` goes to the driver as it is. */
+export function textToDriver(value: Code, target: Code, condition?: Code): Branch[] {
+  const when = code`typeof ${value} === 'string' && ${value}.isWellFormed()${condition && code` && ${condition}`}`;
+  return [{ when, run: code`${target} = ${value};\nsize += 5 + ${value}.length;` }];
+}
+
+const SHORTCUTS: Shortcuts = {
+  read: (store) => [
+    {
+      when: code`type === ${ElementType.String} && at + 4 < end && ${isFramed}`,
+      run: code`pos = at + 4 + word;\n${store(code`reader.text(at + 4, pos - 1)`)}`,
+    },
+  ],
+  write: ({ value, hasRoom, header }) => [
+    {
+      when: code`${hasRoom(0)} && typeof ${value} === 'string'`,
+      run: code`${header(ElementType.String)}\npos = writer.stringAt(at, ${value});\nview = writer.view;`,
+    },
+  ],
+  toDriver: (value, target) => textToDriver(value, target),
+};
+
+function stringCodec({
+  options: { objectIdAsHex, unicodeDecodeErrorHandler: handler },
+}: Planner): Codec<string> {
+  const strict = scalar<string>({
+    expected: 'a string',
+    type: ElementType.String,
+    accepts: (value) => typeof value === 'string',
+    write: (writer, value) => writer.string(value),
+    read: (reader) => reader.string(),
+    inCode: 'string',
+    json: { ...asItIs('string'), isOwnText: true },
+    shortcuts: SHORTCUTS,
+    isVerbatim: ({ type }) => type === ElementType.String && handler === 'strict',
+    // Escaped bytes may spell what another string holds as characters.
+    mayChange:
+      handler === 'surrogateescape'
+        ? (value) => typeof value === 'string' && !value.isWellFormed()
+        : undefined,
+    alsoReads: objectIdAsHex ? [ElementType.ObjectId] : [],
+  });
+  if (!objectIdAsHex) return strict;
+  return {
+    ...strict,
+    read: (reader, type) => (type === ElementType.ObjectId ? objectIdStringCodec : strict).read(reader, type),
+  };
+}
+
+export const string: FieldType<string> = new FieldType({ kind: 'string' }, stringCodec);

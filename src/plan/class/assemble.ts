@@ -1,0 +1,115 @@
+import { isInstance, nameOf } from '../../values/class.js';
+import { describe } from '../../values/describe.js';
+import { type PlainObject, setOwn } from '../../values/recognise.js';
+import { Fault, thrownBy } from '../../wire/fault.js';
+import { requiredFault } from '../../kinds/nullable.js';
+import { filled, noteMissing } from './filled.js';
+import type { Field, Layout, Maker, Member, Part } from './layout.js';
+
+// From the values in their slots to an instance. Properties are set in declared order, whatever the
+// stored order was, so that all instances of a class get one shape.
+
+export function assemble(layout: Layout, values: readonly unknown[], target?: object): object {
+  return assemblePart(layout, layout, values, target);
+}
+
+function assemblePart(layout: Layout, part: Part, values: readonly unknown[], target?: object): object {
+  const { members } = part;
+  for (const member of members) {
+    if (member.kind === 'field' && member.required && member.isRead && values[member.slot] === undefined) {
+      throw missing(member);
+    }
+  }
+  if (part.create !== undefined && target === undefined) {
+    const fields: PlainObject = {};
+    for (const member of members) {
+      const value = valueOf(layout, member, values);
+      if (value !== undefined && member.schema !== undefined) setOwn(fields, member.schema.property, value);
+    }
+    return watched(layout, part, values, construct(part, fields));
+  }
+  const instance = target ?? construct(part);
+  for (const member of members) {
+    const value = valueOf(layout, member, values);
+    if (value === undefined) continue;
+    try {
+      member.access.set?.(instance, value);
+    } catch (error) {
+      throw assignmentFailed(part, member, error);
+    }
+  }
+  return watched(layout, part, values, instance);
+}
+
+function watched(layout: Layout, { members }: Part, values: readonly unknown[], instance: object): object {
+  if (!filled.isWatched) return instance;
+  for (const member of members) {
+    const isMissing =
+      member.kind === 'inlineClass'
+        ? !isStored(layout, member.part, values)
+        : valueOf(layout, member, values) === undefined;
+    if (isMissing) noteMissing(member, instance);
+  }
+  return instance;
+}
+
+function valueOf(layout: Layout, member: Member, values: readonly unknown[]): unknown {
+  if (member.kind === 'field') return values[member.slot];
+  if (member.kind === 'inlineMap') return values[layout.fields.length];
+  return isStored(layout, member.part, values) ? assemblePart(layout, member.part, values) : undefined;
+}
+
+/** An inline instance is made only if one of its keys was stored, as one that is missing writes none. */
+function isStored(layout: Layout, part: Part, values: readonly unknown[]): boolean {
+  return part.members.some((member) =>
+    member.kind === 'inlineClass'
+      ? isStored(layout, member.part, values)
+      : valueOf(layout, member, values) !== undefined,
+  );
+}
+
+export function construct(maker: Maker, fields: PlainObject = {}): object {
+  const { class: type, create } = maker;
+  let instance: unknown;
+  try {
+    if (create === undefined) return new (type as new () => object)();
+    instance = create(fields);
+  } catch (error) {
+    throw constructionFailed(maker, error);
+  }
+  if (isInstance(instance, type)) return instance as object;
+  throw new Fault(
+    'CONSTRUCTION_FAILED',
+    `create must return an instance of ${nameOf(type)}, found ${describe(instance)}`,
+  );
+}
+
+export function missing({ key }: Field): Fault {
+  return requiredFault('missing', key);
+}
+
+export function constructionFailed({ class: type, create }: Maker, cause: unknown): Fault {
+  if (create !== undefined) return thrownBy(`create for ${nameOf(type)}`, cause, 'CONSTRUCTION_FAILED');
+  return withCreateMend(
+    thrownBy(`new ${nameOf(type)}()`, cause, 'CONSTRUCTION_FAILED'),
+    'its constructor needs arguments',
+  );
+}
+
+export function assignmentFailed(owner: Maker, member: Member, cause: unknown): Fault {
+  const culprit = `setting ${nameOf(owner.class)}.${member.schema?.property}`;
+  const fault = thrownBy(
+    culprit,
+    cause,
+    'CONSTRUCTION_FAILED',
+    member.kind === 'field' ? member.key : undefined,
+  );
+  return cause instanceof TypeError ? withCreateMend(fault, 'its instances are frozen') : fault;
+}
+
+function withCreateMend({ code, reason, path: [key], cause }: Fault, when: string): Fault {
+  return new Fault(code, `${reason}; if ${when}, give the class a create option`, {
+    cause,
+    key: key as string,
+  });
+}

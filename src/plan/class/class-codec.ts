@@ -1,0 +1,31 @@
+import { type Class, isInstance, nameOf } from '../../values/class.js';
+import { isPlainObject } from '../../values/recognise.js';
+import { ElementType } from '../../wire/element-type.js';
+import type { Codec, Planner } from '../../codecs/codec.js';
+import { wrongType } from '../../codecs/mismatch.js';
+import { buildLayout } from './build-layout.js';
+import type { Layout } from './layout.js';
+import { readInstance } from './read.js';
+import { writeInstance } from './write.js';
+
+export interface ClassCodec extends Codec<object> {
+  /** Built on first use, so that classes can refer to each other. */
+  readonly layout: () => Layout;
+}
+
+export function classCodec(type: Class, planner: Planner): ClassCodec {
+  let built: Layout | undefined;
+  const layout = (): Layout => (built ??= buildLayout(type, planner));
+  return {
+    shape: { kind: 'class', layout },
+    layout,
+    expected: `an instance of ${nameOf(type)}`,
+    storedTypes: [ElementType.Document],
+    accepts: (value) => isInstance(value, type) || isPlainObject(value),
+    write: (writer, value) => writeInstance(writer, layout(), value),
+    read(reader, stored) {
+      if (stored !== ElementType.Document) throw wrongType(`a document for ${nameOf(type)}`, reader, stored);
+      return readInstance(reader, layout());
+    },
+  };
+}

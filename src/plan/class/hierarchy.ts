@@ -1,0 +1,163 @@
+import type { Codec, Planner } from '../../codecs/codec.js';
+import { describeStored, wrongValue } from '../../codecs/mismatch.js';
+import { NUMERIC_TYPES, readNumeric } from '../../codecs/numeric.js';
+import { variantsOf } from '../../schema/declarations.js';
+import type { Discriminator } from '../../schema/options.js';
+import { schemaOf } from '../../schema/schema.js';
+import { type Class, baseOf, classOf, isInstance, isSubclass, nameOf } from '../../values/class.js';
+import { literal, oneOf } from '../../values/describe.js';
+import { toDouble } from '../../values/numbers.js';
+import { ElementType } from '../../wire/element-type.js';
+import { ElementCursor } from '../../wire/elements.js';
+import { Fault } from '../../wire/fault.js';
+import type { Reader } from '../../wire/reader.js';
+import { encodeKey } from '../../wire/utf8-encode.js';
+
+/** A declared class and its subclasses, told apart by a stored tag. Subclasses may still join later. */
+export class Hierarchy {
+  readonly key: string;
+  readonly isRoot: boolean;
+  /** Whether a document without a tag is read as the declared class. */
+  readonly readsUntagged: boolean;
+  readonly #keyBytes: Uint8Array;
+  readonly #variants: ReadonlyMap<Discriminator, Class>;
+  readonly #planner: Planner;
+
+  constructor(
+    readonly base: Class,
+    planner: Planner,
+  ) {
+    const { discriminatorKey, discriminator } = schemaOf(base);
+    const parent = baseOf(base);
+    this.key = discriminatorKey!;
+    this.isRoot = parent === undefined || variantsOf(parent) === undefined;
+    this.readsUntagged = this.isRoot || discriminator !== undefined;
+    // A key that cannot be stored is reported with the layout.
+    this.#keyBytes = encodeKey(this.key) ?? Uint8Array.of(0);
+    this.#variants = variantsOf(base)!;
+    this.#planner = planner;
+  }
+
+  tags(): Discriminator[] {
+    return [...this.#variants.keys()].filter((tag) => this.classTagged(tag) !== undefined);
+  }
+
+  classTagged(tag: unknown): Class | undefined {
+    const type = this.#variants.get(tag as Discriminator);
+    return type !== undefined && isSubclass(type, this.base) ? type : undefined;
+  }
+
+  /** The declared class, and then its tagged subclasses. */
+  classes(): Class[] {
+    return [...new Set([this.base, ...this.tags().map((tag) => this.classTagged(tag)!)])];
+  }
+
+  codecs(): Codec[] {
+    return this.classes().map((type) => this.#planner.variantCodec(type));
+  }
+
+  /** As `codecs`, without a declared class that has no tag and is not the root. */
+  writableCodecs(): Codec[] {
+    return this.codecs().slice(this.readsUntagged ? 0 : 1);
+  }
+
+  isApartFrom(other: Hierarchy): boolean {
+    if (isSubclass(this.base, other.base) || isSubclass(other.base, this.base)) return false;
+    return this.key !== other.key || this.tags().every((tag) => other.classTagged(tag) === undefined);
+  }
+
+  codecToWrite(instance: object): Codec {
+    const type = classOf(instance);
+    if (type !== this.base || !this.isRoot) this.expectTagged(instance);
+    return this.#planner.variantCodec(type);
+  }
+
+  expectTagged(instance: object): void {
+    const type = classOf(instance);
+    if (schemaOf(type).discriminator !== undefined) return;
+    throw new Fault(
+      'UNKNOWN_DISCRIMINATOR',
+      `${nameOf(type)} has no discriminator, so it could not be read back; give it one in @BsonType`,
+    );
+  }
+
+  /** The class to read the document at the reader as. */
+  classToRead(reader: Reader): Class {
+    const cursor = this.#findTag(reader);
+    if (cursor === undefined && this.readsUntagged) return this.base;
+    const type = cursor && this.classTagged(peekTag(reader, cursor));
+    if (type === undefined) throw this.unknownTag(reader, this.tags());
+    return type;
+  }
+
+  codecToRead(reader: Reader): Codec {
+    return this.#planner.variantCodec(this.classToRead(reader));
+  }
+
+  /** Whether the document at the reader has a tag of this hierarchy. */
+  claims(reader: Reader): boolean {
+    const cursor = this.#findTag(reader);
+    return cursor !== undefined && this.classTagged(peekTag(reader, cursor)) !== undefined;
+  }
+
+  unknownTag(reader: Reader, known: readonly Discriminator[]): Fault {
+    const expected =
+      known.length === 0 ? 'no discriminator' : `the discriminator ${oneOf(known.map(literal))}`;
+    const cursor = this.#findTag(reader);
+    if (cursor === undefined) {
+      return new Fault('UNKNOWN_DISCRIMINATOR', `expected ${expected}, found none`, { key: this.key });
+    }
+    const { type, valueStart } = lastTag(reader, cursor);
+    reader.pos = valueStart;
+    const found = describeStored(reader, type);
+    return new Fault(
+      'UNKNOWN_DISCRIMINATOR',
+      `expected ${expected}, found ${found}; is that subclass's module loaded?`,
+    );
+  }
+
+  #findTag({ bytes, pos, limit }: Reader): ElementCursor | undefined {
+    const cursor = new ElementCursor(bytes, pos, limit);
+    return cursor.find(this.#keyBytes) ? cursor : undefined;
+  }
+}
+
+/** C# lists the tags from the root down, so the last is the class's own. */
+function lastTag({ bytes }: Reader, tag: ElementCursor): ElementCursor {
+  if (tag.type !== ElementType.Array) return tag;
+  const items = new ElementCursor(bytes, tag.valueStart, tag.valueEnd);
+  if (!items.next()) return tag;
+  while (items.next());
+  return items;
+}
+
+function peekTag(reader: Reader, cursor: ElementCursor): Discriminator | undefined {
+  const { pos } = reader;
+  const { type, valueStart } = lastTag(reader, cursor);
+  let tag: Discriminator | undefined;
+  reader.pos = valueStart;
+  if (type === ElementType.String) tag = reader.string();
+  else if (NUMERIC_TYPES.includes(type)) tag = toDouble(readNumeric(reader, type, 'a tag'), true);
+  reader.pos = pos;
+  return tag;
+}
+
+export function hierarchyCodec(base: Class, planner: Planner): Codec {
+  const hierarchy = new Hierarchy(base, planner);
+  const expected = `an instance of ${nameOf(base)}`;
+  const accepts = (value: unknown): value is object => isInstance(value, base);
+  return {
+    shape: { kind: 'hierarchy', hierarchy },
+    expected,
+    storedTypes: planner.variantCodec(base).storedTypes,
+    accepts,
+    write(writer, value) {
+      if (!accepts(value)) throw wrongValue(expected, value);
+      return hierarchy.codecToWrite(value).write(writer, value);
+    },
+    read(reader, type) {
+      const variant = type === ElementType.Document ? hierarchy.classToRead(reader) : base;
+      return planner.variantCodec(variant).read(reader, type);
+    },
+  };
+}

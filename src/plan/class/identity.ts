@@ -1,0 +1,60 @@
+import { bytesEqual, copyOf } from '../../wire/bytes.js';
+import { ElementType } from '../../wire/element-type.js';
+import { readers } from '../../wire/pool.js';
+import type { Writer } from '../../wire/writer.js';
+import type { Codec, Planner, Shape } from '../../codecs/codec.js';
+
+const COMPOUND: readonly Shape['kind'][] = ['class', 'hierarchy', 'map', 'record', 'union', 'any'];
+
+const storedIds = new WeakMap<object, Uint8Array>();
+
+/**
+ * To the server, a document with its keys in another order or one more of them is another `_id`. So one that was read
+ * is written in the very bytes that it had, for as long as it is not changed.
+ */
+export function identityCodec(inner: Codec, { options }: Planner): Codec {
+  if (!COMPOUND.includes(inner.shape.kind) || !inner.storedTypes.includes(ElementType.Document)) return inner;
+
+  /** Whether what stands from `start` on is what the `stored` bytes would be written as once read. */
+  const isUnchanged = (writer: Writer, start: number, stored: Uint8Array): boolean => {
+    const { pos: end, depth } = writer;
+    const reader = readers.take();
+    try {
+      reader.load(stored, options);
+      inner.write(writer, inner.read(reader, ElementType.Document));
+    } catch {
+      // It was read under other options, which these cannot follow.
+      writer.rewind(end, depth);
+      return false;
+    } finally {
+      readers.giveBack(reader);
+    }
+    const isSame = bytesEqual(writer.bytes.subarray(start, end), writer.bytes.subarray(end, writer.pos));
+    writer.pos = end;
+    return isSame;
+  };
+
+  return {
+    shape: { kind: 'identity', inner, validator: (_, describe) => describe(inner) },
+    expected: inner.expected,
+    storedTypes: inner.storedTypes,
+    accepts: inner.accepts,
+    write(writer, value) {
+      const start = writer.pos;
+      const type = inner.write(writer, value);
+      const known = storedIds.get(value as object);
+      if (known === undefined || bytesEqual(known, writer.bytes.subarray(start, writer.pos))) return type;
+      if (!isUnchanged(writer, start, known)) return type;
+      writer.pos = start;
+      writer.raw(known);
+      return ElementType.Document;
+    },
+    read(reader, type) {
+      const start = reader.pos;
+      const value = inner.read(reader, type);
+      if (type === ElementType.Document && typeof value === 'object' && value !== null)
+        storedIds.set(value, copyOf(reader.bytes, start, reader.pos));
+      return value;
+    },
+  };
+}

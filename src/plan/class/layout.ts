@@ -1,0 +1,75 @@
+import type { UnknownFields } from '../../options/codec-options.js';
+import type { FieldSchema } from '../../schema/schema.js';
+import type { Class } from '../../values/class.js';
+import type { PlainObject } from '../../values/recognise.js';
+import type { Codec } from '../../codecs/codec.js';
+import type { PropertyAccess } from './access.js';
+import type { KeyTable } from './key-table.js';
+
+/** One stored key. While a document is read, its value waits in `slot`; `undefined` there means missing. */
+export interface Field {
+  readonly kind: 'field';
+  readonly slot: number;
+  readonly key: string;
+  /** With the closing zero. */
+  readonly keyBytes: Uint8Array;
+  /** Undefined for a tag that no property holds. */
+  readonly schema: FieldSchema | undefined;
+  readonly access: PropertyAccess;
+  /** It has the field's rule for null. */
+  readonly codec: Codec;
+  readonly required: boolean;
+  /** For an `omitEmpty` field: whether a value is left out. */
+  readonly isEmpty: ((value: unknown) => boolean) | undefined;
+  /** False for a getter whose stored value nothing would take. */
+  readonly isRead: boolean;
+}
+
+/** A class whose fields stand among those of its holder. */
+export interface InlineClass {
+  readonly kind: 'inlineClass';
+  readonly schema: FieldSchema;
+  readonly access: PropertyAccess;
+  readonly part: Part;
+}
+
+/** A map or record of the keys that no field declares. Its value waits in the slot after the fields'. */
+export interface InlineMap {
+  readonly kind: 'inlineMap';
+  readonly schema: FieldSchema;
+  readonly access: PropertyAccess;
+  readonly codec: Codec;
+  readonly element: Codec;
+}
+
+export type Member = Field | InlineClass | InlineMap;
+
+/** A tag that no property holds goes by its stored key. */
+export function propertyOf(member: Member): string {
+  return member.schema?.property ?? (member as Field).key;
+}
+
+/** How to make an instance. */
+export interface Maker {
+  readonly class: Class;
+  readonly create: ((fields: PlainObject) => unknown) | undefined;
+}
+
+/** One object of those that share a document. */
+export interface Part extends Maker {
+  readonly members: readonly Member[];
+}
+
+/** A class under one set of options: all that either engine needs to write or read it. */
+export interface Layout extends Part {
+  /** By slot, which is their stored order. Those of inline classes are among them. */
+  readonly fields: readonly Field[];
+  readonly keys: KeyTable;
+  /** By stored key, aliases included. */
+  readonly byKey: ReadonlyMap<string, Field>;
+  readonly tag: Field | undefined;
+  readonly inlineMap: InlineMap | undefined;
+  readonly hasInline: boolean;
+  readonly hasAliases: boolean;
+  readonly unknownFields: UnknownFields;
+}

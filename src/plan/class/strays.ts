@@ -1,0 +1,132 @@
+import { nameOf } from '../../values/class.js';
+import { type PlainObject, setOwn } from '../../values/recognise.js';
+import { copyOf } from '../../wire/bytes.js';
+import { checkValue } from '../../wire/check.js';
+import type { ElementType } from '../../wire/element-type.js';
+import { Fault, duplicateKey } from '../../wire/fault.js';
+import type { Reader } from '../../wire/reader.js';
+import type { Dictionary } from '../../kinds/dictionary.js';
+import { FIRST, Kept, LAST } from './kept.js';
+import type { Field, Layout } from './layout.js';
+
+// A stray is an element under none of the fields' keys. Strays wait until the fields are read,
+// because an alias counts only if the field's own key turns out to be missing.
+
+/** Elements that stand side by side. */
+export interface Strays {
+  readonly start: number;
+  end: number;
+  /** The slot of the field before them. */
+  readonly after: number;
+}
+
+/** Passes the stray at `start`, in the document that closes at `end`. */
+export function noteStray(
+  reader: Reader,
+  start: number,
+  end: number,
+  after: number,
+  runs: Strays[] = [],
+): Strays[] {
+  reader.pos = start;
+  const type = reader.element(end);
+  reader.skipKey();
+  reader.skip(type);
+  extend(runs, start, reader.pos, after);
+  return runs;
+}
+
+function extend(runs: Strays[], start: number, end: number, after: number): void {
+  const last = runs.at(-1);
+  if (last?.end === start) last.end = end;
+  else runs.push({ start, end, after });
+}
+
+/** Gives each stray to an alias or the inline map, in `values`, or else does what `unknownFields` says. */
+export function settleStrays(
+  reader: Reader,
+  layout: Layout,
+  runs: readonly Strays[],
+  end: number,
+  values: unknown[] = [],
+): Kept | undefined {
+  const unknown: Strays[] = [];
+  const chosen = layout.hasAliases ? chooseAliases(reader, layout, runs, end) : undefined;
+  let kept: Kept | undefined;
+  for (const run of runs) {
+    for (let start = run.start; start < run.end; start = reader.pos) {
+      reader.pos = start;
+      const type = reader.element(end);
+      const key = reader.key();
+      const aliased = layout.byKey.get(key);
+      if (aliased === undefined && layout.inlineMap !== undefined) {
+        addEntry(reader, layout, key, type, values);
+        continue;
+      }
+      if (aliased?.isRead && values[aliased.slot] === undefined && chosen?.get(aliased) === key) {
+        values[aliased.slot] = aliased.codec.read(reader, type);
+        continue;
+      }
+      if (layout.unknownFields === 'error') throw unknownField(layout);
+      checkValue(reader, type);
+      if (layout.unknownFields === 'ignore') continue;
+      kept ??= new Kept(layout);
+      if (aliased === undefined) extend(unknown, start, reader.pos, run.after);
+      else
+        kept.runs.push({
+          after: aliased.slot,
+          bytes: copyOf(reader.bytes, start, reader.pos),
+          needsField: true,
+        });
+    }
+  }
+  if (kept === undefined) return undefined;
+  for (const run of unknown) {
+    const after = run.end === end && run.after !== FIRST ? LAST : run.after;
+    kept.runs.push({ after, bytes: copyOf(reader.bytes, run.start, run.end) });
+  }
+  return kept;
+}
+
+/** Of each field's stored aliases, the one that is listed first, so that the stored order decides nothing. */
+function chooseAliases(
+  reader: Reader,
+  { byKey }: Layout,
+  runs: readonly Strays[],
+  end: number,
+): Map<Field, string> {
+  const chosen = new Map<Field, string>();
+  for (const run of runs) {
+    for (reader.pos = run.start; reader.pos < run.end;) {
+      const type = reader.element(end);
+      const key = reader.key();
+      reader.skip(type);
+      const field = byKey.get(key);
+      const best = field?.schema?.aliases?.find((alias) => alias === key || alias === chosen.get(field));
+      if (best !== undefined) chosen.set(field!, best);
+    }
+  }
+  return chosen;
+}
+
+function addEntry(
+  reader: Reader,
+  { inlineMap, fields }: Layout,
+  key: string,
+  type: ElementType,
+  values: unknown[],
+): void {
+  const { codec, element } = inlineMap!;
+  const entries = (values[fields.length] ??= codec.shape.kind === 'map' ? new Map() : {}) as Dictionary;
+  if (entries instanceof Map ? entries.has(key) : Object.hasOwn(entries, key)) throw duplicateKey();
+  const value = element.read(reader, type);
+  if (entries instanceof Map) entries.set(key, value);
+  else setOwn(entries as PlainObject, key, value);
+}
+
+function unknownField(layout: Layout): Fault {
+  return new Fault(
+    'UNKNOWN_FIELD',
+    `${nameOf(layout.class)} has no field for this key, and unknownFields is 'error'`,
+  );
+}

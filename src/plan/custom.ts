@@ -1,0 +1,132 @@
+import type { Codec, Planner, Read, Write } from '../codecs/codec.js';
+import { guarded, wrongType } from '../codecs/mismatch.js';
+import { numericCodecFor } from '../kinds/by-class.js';
+import { type TypeDecoder, type TypeEncoder, isDecoder, isEncoder } from '../options/type-codec.js';
+import type { FieldCodec } from '../schema/options.js';
+import { type Class, isInstance, nameOf } from '../values/class.js';
+import { describe } from '../values/describe.js';
+import { INT64, numericOf, outOfRange } from '../values/numbers.js';
+import { ELEMENT_TYPES, ElementType, typeName } from '../wire/element-type.js';
+import { Fault } from '../wire/fault.js';
+import { call, defined } from './call.js';
+
+// Users' encoders and decoders, from a registry or from one field.
+
+type AnyEncoder = TypeEncoder | FieldCodec;
+
+/** The last encoder for exactly the class that has `prototype`, which need not have a `constructor`. */
+export function encoderFor(prototype: object, { options }: Planner): TypeEncoder | undefined {
+  return options.typeRegistry.codecs.findLast(
+    (codec): codec is TypeEncoder => isEncoder(codec) && codec.type.prototype === prototype,
+  );
+}
+
+/** The last decoder that names `type` as what it makes. */
+export function decoderFor(type: Class, { options }: Planner): TypeDecoder | undefined {
+  return options.typeRegistry.codecs.findLast(
+    (codec): codec is TypeDecoder => isDecoder(codec) && 'type' in codec && codec.type === type,
+  );
+}
+
+function culpritOf(role: string, codec: AnyEncoder | TypeDecoder): string {
+  if ('type' in codec && codec.type !== undefined) return `the ${role} for ${nameOf(codec.type)}`;
+  return `the ${role} for ${(codec as TypeDecoder).bsonType}`;
+}
+
+/** A number that a codec gives is stored as its `bsonType`; any other result is looked up afresh. */
+export function encoderWrite(encoder: AnyEncoder, planner: Planner): Write {
+  const culprit = culpritOf('encoder', encoder);
+  const { context, untyped } = planner;
+  const numbers =
+    'bsonType' in encoder ? numericCodecFor(ELEMENT_TYPES[encoder.bsonType], planner) : undefined;
+  return (writer, value) => {
+    writer.countConversion();
+    const result = defined(culprit, call(culprit, encoder.encode, encoder, value, context));
+    const codec = numbers !== undefined && numericOf(result) !== undefined ? numbers : untyped;
+    return codec.write(writer, result);
+  };
+}
+
+/** `write`, refusing a result that `decoder` could not read back. */
+export function readableBy(decoder: TypeDecoder, write: Write): Write {
+  const stored = ELEMENT_TYPES[decoder.bsonType];
+  return (writer, value) => {
+    const type = write(writer, value);
+    if (type === stored || type === ElementType.Null || isNarrowed(stored, type)) return type;
+    throw new Fault(
+      'TYPE_MISMATCH',
+      `the value was encoded as ${typeName(type)}, but ${culpritOf('decoder', decoder)} reads ${decoder.bsonType}`,
+    );
+  };
+}
+
+/** `minSize` stores an int64 as an int32 where it fits. */
+function isNarrowed(stored: ElementType, written: ElementType): boolean {
+  return stored === ElementType.Int64 && written === ElementType.Int32;
+}
+
+/** `input` reads the value that the decoder is handed. */
+export function decoderRead(decoder: TypeDecoder, planner: Planner, input: Read): Read {
+  const culprit = culpritOf('decoder', decoder);
+  const { context } = planner;
+  return (reader, type) =>
+    defined(culprit, call(culprit, decoder.decode, decoder, input(reader, type), context));
+}
+
+/** Reads values in their ordinary forms, so that a decoder need not allow for `exactTypes` or `documentClass`. */
+export function ordinaryInput(planner: Planner): Read {
+  let read: Read | undefined;
+  return (reader, type) =>
+    (read ??= planner.with({ exactTypes: false, documentClass: Object }).untyped.readUndecoded)(reader, type);
+}
+
+/** For a declared field: the stored type must be the decoder's, or a number that converts to it. */
+export function declaredRead(decoder: TypeDecoder, planner: Planner): Read {
+  const stored = ELEMENT_TYPES[decoder.bsonType];
+  const ordinary = ordinaryInput(planner);
+  const checked: Read = (reader, type) => {
+    if (type === stored) return ordinary(reader, type);
+    throw wrongType(`${decoder.bsonType}, as ${culpritOf('decoder', decoder)} reads`, reader, type);
+  };
+  return decoderRead(decoder, planner, numericCodecFor(stored, planner)?.read ?? checked);
+}
+
+/** The stored types of a value that `decoder` reads. */
+export function typesReadBy(decoder: TypeDecoder, planner: Planner): readonly ElementType[] {
+  const stored = ELEMENT_TYPES[decoder.bsonType];
+  return numericCodecFor(stored, planner)?.storedTypes ?? [stored];
+}
+
+export function fieldCodec(codec: FieldCodec, planner: Planner): Codec {
+  const { type } = codec;
+  const expected = type === undefined ? "a value for the field's codec" : `an instance of ${nameOf(type)}`;
+  const accepts = (value: unknown): boolean =>
+    value !== null && value !== undefined && (type === undefined || isInstance(Object(value), type));
+  return {
+    shape: { kind: 'custom', isChecked: true },
+    expected,
+    storedTypes: typesReadBy(codec, planner),
+    accepts,
+    write: guarded(expected, accepts, readableBy(codec, encoderWrite(codec, planner))),
+    read: declaredRead(codec, planner),
+  };
+}
+
+/** The last resort. Without a fallback encoder, or where that declines, the value cannot be written. */
+export function fallbackWrite(planner: Planner): Write {
+  const culprit = 'the fallback encoder';
+  const { fallbackEncoder } = planner.options.typeRegistry;
+  return (writer, value) => {
+    writer.countConversion();
+    const result = fallbackEncoder && call(culprit, fallbackEncoder, undefined, value, planner.context);
+    if (result === undefined || result === value) throw unwritable(value);
+    return planner.untyped.write(writer, result);
+  };
+}
+
+function unwritable(value: unknown): Fault {
+  if (typeof value === 'bigint') return outOfRange(INT64.name, describe(value));
+  const mend =
+    typeof value === 'object' ? '; map its class, or give it a hook or a codec in the typeRegistry' : '';
+  return new Fault('UNSUPPORTED_TYPE', `BSON has no type for ${describe(value)}${mend}`);
+}

@@ -1,0 +1,94 @@
+import { SchemaError } from '../errors.js';
+import { isMapped } from '../schema/declarations.js';
+import { type Class, classOf, isInstance, nameOf } from '../values/class.js';
+import { describe } from '../values/describe.js';
+import { isPlainObject } from '../values/recognise.js';
+import { Fault } from '../wire/fault.js';
+import { builtInCodecForClass, builtInCodecForValue } from '../kinds/by-class.js';
+import type { Codec, Planner, Read, Write } from '../codecs/codec.js';
+import {
+  declaredRead,
+  decoderFor,
+  encoderFor,
+  encoderWrite,
+  fallbackWrite,
+  readableBy,
+  typesReadBy,
+} from './custom.js';
+import { ALL_BUT_NULL, plainObjectWrite, readHookOf, writeHookOf } from './hooks.js';
+import { guarded } from '../codecs/mismatch.js';
+
+// Who converts an instance of a class. In each direction the first match wins:
+// 1. the registry's codec (a field's own codec never gets here);
+// 2. a hook;
+// 3. the class's schema, or the library's codec for a built-in class;
+// 4. the fallback encoder, and for reading the registry's untyped decoders.
+
+/** For a field that is declared as `type`. */
+export function lookUpClass(type: Class, planner: Planner): Codec {
+  const encoder = encoderFor(type.prototype, planner);
+  const decoder = decoderFor(type, planner);
+  const writeHook = writeHookOf(type, planner);
+  const readHook = readHookOf(type, planner);
+  const own = isMapped(type) ? planner.schemaCodec(type) : builtInCodecForClass(type, planner);
+
+  if (!encoder && !decoder && !writeHook && !readHook) {
+    if (own !== undefined) return own;
+    if (planner.options.typeRegistry.fallbackEncoder === undefined) {
+      throw new SchemaError(
+        `${nameOf(type)} has no @BsonField, no hooks, and no codec in the options' typeRegistry`,
+      );
+    }
+  }
+
+  const expected = `an instance of ${nameOf(type)}`;
+  const accepts = (value: unknown): boolean => isInstance(value, type);
+  const encode =
+    (encoder && encoderWrite(encoder, planner)) ?? writeHook?.run ?? own?.write ?? fallbackWrite(planner);
+  const write = decoder === undefined ? encode : readableBy(decoder, encode);
+  const typesWritten = encoder ? undefined : (writeHook?.types ?? own?.storedTypes);
+  const typesRead = (decoder && typesReadBy(decoder, planner)) ?? readHook?.types ?? own?.storedTypes;
+  return {
+    shape: { kind: 'custom', isChecked: decoder !== undefined, class: type },
+    expected,
+    storedTypes: typesRead ?? typesWritten ?? ALL_BUT_NULL,
+    accepts,
+    write: guarded(expected, accepts, write),
+    read:
+      (decoder && declaredRead(decoder, planner)) ??
+      readHook?.run ??
+      own?.read ??
+      lastResortRead(type, planner),
+  };
+}
+
+/** For an object in an untyped place. The answer holds for every instance of its class. */
+export function lookUpInstance(instance: object, planner: Planner, declared: (type: Class) => Codec): Write {
+  // A plain object gets here only from another realm, whose `Object.prototype` is not ours.
+  if (isPlainObject(instance)) return plainObjectWrite(planner);
+  const type = classOf(instance);
+  const prototype: object = Object.getPrototypeOf(instance);
+  const encoder = encoderFor(prototype, planner);
+  if (encoder !== undefined) return encoderWrite(encoder, planner);
+  if (!isMapped(type)) {
+    const own =
+      writeHookOf(type, planner, prototype)?.run ?? builtInCodecForValue(instance, type, planner)?.write;
+    const fallback = fallbackWrite(planner);
+    // The class may yet be mapped, as the error advises.
+    return own ?? ((writer, value) => (isMapped(type) ? declared(type).write : fallback)(writer, value));
+  }
+  const codec = declared(type);
+  // Read at each call, because a class's codec replaces its `write` once that is compiled.
+  return (writer, value) => codec.write(writer, value);
+}
+
+function lastResortRead(type: Class, { untyped }: Planner): Read {
+  return (reader, stored) => {
+    const value = untyped.read(reader, stored);
+    if (isInstance(value, type)) return value;
+    throw new Fault(
+      'UNSUPPORTED_TYPE',
+      `expected an instance of ${nameOf(type)}, found ${describe(value)}; the class needs a decoder or setBSON`,
+    );
+  };
+}

@@ -1,0 +1,21 @@
+import { ALL_TYPES } from '../wire/element-type.js';
+import type { Planner, UntypedCodec, Write } from '../codecs/codec.js';
+import { untypedReads } from './untyped-read.js';
+import { untypedWrite } from './untyped-write.js';
+
+/** Its halves are made on first use: both refer to the codec itself, and many plans need neither. */
+export function untypedCodec(planner: Planner): UntypedCodec {
+  let write: Write | undefined;
+  let reads: UntypedCodec | undefined;
+  const prepareReads = (): UntypedCodec => (reads ??= Object.assign(codec, untypedReads(planner)));
+  const codec: { -readonly [Key in keyof UntypedCodec]: UntypedCodec[Key] } = {
+    shape: { kind: 'any' },
+    expected: 'any value',
+    storedTypes: ALL_TYPES,
+    accepts: (value) => value !== undefined,
+    write: (writer, value) => (write ??= codec.write = untypedWrite(planner))(writer, value),
+    read: (reader, type) => prepareReads().read(reader, type),
+    readUndecoded: (reader, type) => prepareReads().readUndecoded(reader, type),
+  };
+  return codec;
+}
