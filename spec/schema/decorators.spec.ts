@@ -111,6 +111,15 @@ describe('a wrong use of a decorator', () => {
     expectError(() => BsonField(t.int32)(class {}, 'n'), SchemaError, { message: 'static' });
   });
 
+  it('points to defineType and create on a parameter', () => {
+    class Parcel {}
+    const expected = { message: /^Parcel: @BsonField cannot stand on a parameter.*defineType.*create/ };
+    // These are the calls that legacy decorators make for a constructor's parameter and for a method's.
+    const decorate: any = BsonField(t.int32);
+    expectError(() => decorate(Parcel, undefined, 0), SchemaError, expected);
+    expectError(() => decorate(Parcel.prototype, 'weigh', 1), SchemaError, expected);
+  });
+
   it('is refused without its parentheses', () => {
     const expected = { message: 'parentheses' };
     expectError(

@@ -1,5 +1,5 @@
 import { quote } from '../errors.js';
-import { describe } from '../values/describe.js';
+import { describeAgainst } from '../values/describe.js';
 import { checkValue } from '../wire/check.js';
 import { ElementType, typeName } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
@@ -12,7 +12,7 @@ const NULL_MEND = '; to allow null there, wrap its type in t.nullable';
 export function wrongValue(expected: string, value: unknown): Fault {
   return new Fault(
     'TYPE_MISMATCH',
-    `expected ${expected}, found ${describe(value)}${value === null ? NULL_MEND : ''}`,
+    `expected ${expected}, found ${describeAgainst(expected, value)}${value === null ? NULL_MEND : ''}`,
   );
 }
 

@@ -72,6 +72,7 @@ export const objectIdStringCodec: Codec<string> = scalar<string>({
     writeHex(writer.bytes, at, value);
   },
   read: (reader) => toHex(reader.bytes, reader.take(SIZE), reader.pos),
+  besideStrings: 't.objectId',
   inCode: 'string',
   json: asItIs('string'),
   mayChange: hasCapitalHex,

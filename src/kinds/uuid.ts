@@ -48,6 +48,7 @@ function uuidStringCodec({ options }: Planner): Codec<string> {
     accepts: isUuidText,
     write: (writer, value) => writeUuid(writer, layout, writeHex(scratch, 0, value.replaceAll('-', ''))),
     read: (reader) => uuidText(readUuid(reader, layout, scratch), 0),
+    besideStrings: 't.uuid',
     inCode: 'string',
     json: asItIs('string'),
     mayChange: hasCapitalHex,

@@ -54,7 +54,8 @@ export function BsonField(
     : { type: typeOrOptions, options: fieldOptions };
   const ownSequence = sequence++;
 
-  return (target: unknown, member: unknown): void => {
+  return (target: unknown, member: unknown, descriptorOrIndex?: unknown): void => {
+    if (typeof descriptorOrIndex === 'number') throw onParameter(target as object);
     if (typeof member !== 'object') {
       const isStatic = typeof target === 'function';
       const property = checkedName(member as string | symbol, isStatic);
@@ -76,6 +77,15 @@ export function BsonField(
       sequence: ownSequence,
     });
   };
+}
+
+/** A parameter's decorator is told only its position, so there is no name to store it under. */
+function onParameter(target: object): SchemaError {
+  return new SchemaError(
+    `${nameOf(isClass(target) ? target : target.constructor)}: @BsonField cannot stand on a parameter. ` +
+      'Put it on a property, or list the fields with defineType; if the constructor needs them, ' +
+      'give the class a create option',
+  );
 }
 
 /** Deno follows the 2022 draft of decorators, in which these take the instance as `this`. */

@@ -29,3 +29,9 @@ export function baseOf(type: Class): Class | undefined {
   const base: unknown = Object.getPrototypeOf(type);
   return isClass(base) ? base : undefined;
 }
+
+/** `type` and its bases, the most basic first. */
+export function lineageOf(type: Class): Class[] {
+  const base = baseOf(type);
+  return base === undefined ? [type] : [...lineageOf(base), type];
+}

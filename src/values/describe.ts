@@ -1,5 +1,5 @@
 import { quote } from '../errors.js';
-import { classOf, nameOf } from './class.js';
+import { classOf, lineageOf, nameOf } from './class.js';
 import { isDate, isPlainObject } from './recognise.js';
 
 /** What a message says was found. It calls none of the value's own methods. */
@@ -22,6 +22,22 @@ export function describe(value: unknown): string {
     default:
       return `a ${typeof value}`;
   }
+}
+
+/** As `describe`, for a value that is not what was `expected`. It tells apart two classes of one name. */
+export function describeAgainst(expected: string, value: unknown): string {
+  const found = describe(value);
+  if (typeof value !== 'object' || value === null || isPlainObject(value)) return found;
+  const wanted = Array.from(
+    expected.matchAll(/an (?:instance of|object for) ([^\s,]+)/g),
+    ([, name]) => name,
+  );
+  const namesake = lineageOf(classOf(value)).find(({ name }) => wanted.includes(name));
+  if (namesake === undefined) return found;
+  return (
+    `${found}; there are two classes named ${namesake.name}, ` +
+    'as when a module is loaded twice: by hot reload, by both import and require, or from two paths'
+  );
 }
 
 /** A literal as it would stand in source. */
