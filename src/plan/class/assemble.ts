@@ -1,10 +1,10 @@
 import { isInstance, nameOf } from '../../values/class.js';
-import { describe } from '../../values/describe.js';
+import { describeAgainst } from '../../values/describe.js';
 import { type PlainObject, setOwn } from '../../values/recognise.js';
 import { Fault, thrownBy } from '../../wire/fault.js';
 import { requiredFault } from '../../kinds/nullable.js';
 import { filled, noteMissing } from './filled.js';
-import type { Field, Layout, Maker, Member, Part } from './layout.js';
+import { type Field, type Layout, type Maker, type Member, type Part, propertyOf } from './layout.js';
 
 // From the values in their slots to an instance. Properties are set in declared order, whatever the
 // stored order was, so that all instances of a class get one shape.
@@ -26,7 +26,7 @@ function assemblePart(layout: Layout, part: Part, values: readonly unknown[], ta
       const value = valueOf(layout, member, values);
       if (value !== undefined && member.schema !== undefined) setOwn(fields, member.schema.property, value);
     }
-    return watched(layout, part, values, construct(part, fields));
+    return watched(layout, part, values, created(layout, part, fields));
   }
   const instance = target ?? construct(part);
   for (const member of members) {
@@ -39,6 +39,43 @@ function assemblePart(layout: Layout, part: Part, values: readonly unknown[], ta
     }
   }
   return watched(layout, part, values, instance);
+}
+
+/**
+ * A class's field declarations run after its base's constructor, and reset what that assigned. Left so, the
+ * stored values would be erased by the next write. What `create` never made a property of is its own choice.
+ */
+function created(layout: Layout, part: Part, fields: PlainObject): object {
+  const instance = construct(part, fields);
+  for (const member of part.members) {
+    const value = member.schema && fields[member.schema.property];
+    if (value === undefined) continue;
+    try {
+      if (isReset(member, instance, fields)) member.access.set!(instance, value);
+    } catch (error) {
+      // A frozen instance does no harm without these: the tag is written anyway, and null means no value.
+      if (value !== null && member !== layout.tag) throw valueLost(part, member, error);
+    }
+  }
+  return instance;
+}
+
+function isReset({ access, schema }: Member, instance: object, fields: PlainObject): boolean {
+  if (access.set === undefined) return false;
+  const { property, access: hidden } = schema!;
+  const isUnset = hidden
+    ? hidden.get(instance) === undefined
+    : (instance as PlainObject)[property] === undefined && property in instance;
+  return isUnset && Object.hasOwn(fields, property);
+}
+
+function valueLost({ class: type }: Part, member: Member, cause: unknown): Fault {
+  return new Fault(
+    'CONSTRUCTION_FAILED',
+    `create left ${nameOf(type)}.${propertyOf(member)} without its stored value, and it cannot be assigned; ` +
+      "a field's declaration resets what a base constructor has set",
+    { cause, key: member.kind === 'field' ? member.key : undefined },
+  );
 }
 
 function watched(layout: Layout, { members }: Part, values: readonly unknown[], instance: object): object {
@@ -78,9 +115,10 @@ export function construct(maker: Maker, fields: PlainObject = {}): object {
     throw constructionFailed(maker, error);
   }
   if (isInstance(instance, type)) return instance as object;
+  const expected = `an instance of ${nameOf(type)}`;
   throw new Fault(
     'CONSTRUCTION_FAILED',
-    `create must return an instance of ${nameOf(type)}, found ${describe(instance)}`,
+    `create must return ${expected}, found ${describeAgainst(expected, instance)}`,
   );
 }
 
