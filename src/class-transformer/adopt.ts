@@ -5,10 +5,9 @@ import {
   declareClass,
   declareField,
   isInUse,
-  lineageOf,
 } from '../schema/declarations.js';
 import type { ClassOptions } from '../schema/options.js';
-import { type Class, isClass, nameOf } from '../values/class.js';
+import { type Class, isClass, lineageOf, nameOf } from '../values/class.js';
 import { describe } from '../values/describe.js';
 import type { PlainObject } from '../values/recognise.js';
 import { fieldOf } from './field.js';

@@ -1,9 +1,9 @@
 import 'reflect-metadata';
 import { SchemaError } from '../errors.js';
 import { given } from '../options/rules.js';
-import { type FieldDeclaration, lineageOf } from '../schema/declarations.js';
+import type { FieldDeclaration } from '../schema/declarations.js';
 import { t } from '../kinds/t.js';
-import { type Class, nameOf } from '../values/class.js';
+import { type Class, lineageOf, nameOf } from '../values/class.js';
 import type { PlainObject } from '../values/recognise.js';
 import { type Evidence, namedType, recordedType } from './field-type.js';
 import { type Decorators, type Direction, applies, decoratorsOf, excludesAll } from './store.js';

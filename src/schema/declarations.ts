@@ -1,8 +1,9 @@
 import { SchemaError } from '../errors.js';
 import { findProblem, given } from '../options/rules.js';
-import { type Class, baseOf, nameOf } from '../values/class.js';
+import { type Class, lineageOf, nameOf } from '../values/class.js';
 import { literal } from '../values/describe.js';
 import { CLASS_RULES, type ClassOptions, type Discriminator, type FieldOptions } from './options.js';
+import { supersede } from './reloads.js';
 
 /** Reaches a property that `instance[name]` cannot. Without `set` it is read-only. */
 export interface Access {
@@ -106,12 +107,6 @@ function inSourceOrder(applied: readonly OrderedField[]): FieldDeclaration[] {
   return [...merged, ...accessors];
 }
 
-/** `type` and its bases, the most basic first. */
-export function lineageOf(type: Class): Class[] {
-  const base = baseOf(type);
-  return base === undefined ? [type] : [...lineageOf(base), type];
-}
-
 /** Whether `type` has a schema, of its own or inherited. */
 export function isMapped(type: Class): boolean {
   return lineageOf(type).some((ancestor) => declarationOf(ancestor) !== undefined);
@@ -123,7 +118,7 @@ export function variantsOf(type: Class): Map<Discriminator, Class> | undefined {
   return declared.find((declaration) => declaration?.options.discriminatorKey !== undefined)?.variants;
 }
 
-/** How many classes have joined a hierarchy. What was worked out before the last one did may no longer hold. */
+/** How many classes have joined a hierarchy, or taken another's place. What was worked out before may no longer hold. */
 export let variantCount = 0;
 
 function registerVariant(type: Class, tag: Discriminator): void {
@@ -134,9 +129,22 @@ function registerVariant(type: Class, tag: Discriminator): void {
     );
   }
   const rival = variants.get(tag);
-  if (rival !== undefined && rival !== type) {
-    throw new SchemaError(`${nameOf(type)} and ${nameOf(rival)} both have the discriminator ${literal(tag)}`);
-  }
+  if (rival !== undefined && rival !== type) takeOver(type, rival, tag);
   variants.set(tag, type);
   variantCount++;
+}
+
+/** Only the same class, evaluated again, may take a tag. Its bases may have been evaluated again with it. */
+function takeOver(type: Class, rival: Class, tag: Discriminator): void {
+  const [lineage, earlier] = [lineageOf(type), lineageOf(rival)];
+  const tagOf = (each: Class): Discriminator | undefined => declarationOf(each)?.options.discriminator;
+  const isAlike = (each: Class, index: number): boolean =>
+    each.name === earlier[index].name && tagOf(each) === tagOf(earlier[index]);
+  if (type.name === '' || lineage.length !== earlier.length || !lineage.every(isAlike)) {
+    const difference = type.name !== '' && type.name === rival.name ? ', but not the same base classes' : '';
+    throw new SchemaError(
+      `${nameOf(type)} and ${nameOf(rival)} both have the discriminator ${literal(tag)}${difference}`,
+    );
+  }
+  lineage.forEach((each, index) => each !== earlier[index] && supersede(earlier[index], each));
 }

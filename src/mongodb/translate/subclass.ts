@@ -1,9 +1,9 @@
 import type { Hierarchy } from '../../plan/class/hierarchy.js';
 import { lookUp } from '../../query/grammar/roles.js';
 import { STAGES } from '../../query/grammar/stages.js';
-import { lineageOf, variantsOf } from '../../schema/declarations.js';
+import { variantsOf } from '../../schema/declarations.js';
 import type { Discriminator } from '../../schema/options.js';
-import { type Class, nameOf } from '../../values/class.js';
+import { type Class, lineageOf, nameOf } from '../../values/class.js';
 import { type Document, documentOf, entriesOf, valueUnder } from '../../values/document.js';
 import { invalidQuery } from './operand.js';
 

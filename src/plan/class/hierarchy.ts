@@ -3,8 +3,9 @@ import { describeStored, wrongValue } from '../../codecs/mismatch.js';
 import { NUMERIC_TYPES, readNumeric } from '../../codecs/numeric.js';
 import { variantsOf } from '../../schema/declarations.js';
 import type { Discriminator } from '../../schema/options.js';
+import { descendsFrom, latestOf } from '../../schema/reloads.js';
 import { schemaOf } from '../../schema/schema.js';
-import { type Class, baseOf, classOf, isInstance, isSubclass, nameOf } from '../../values/class.js';
+import { type Class, baseOf, classOf, isInstance, nameOf } from '../../values/class.js';
 import { literal, oneOf } from '../../values/describe.js';
 import { toDouble } from '../../values/numbers.js';
 import { ElementType } from '../../wire/element-type.js';
@@ -13,22 +14,21 @@ import { Fault } from '../../wire/fault.js';
 import type { Reader } from '../../wire/reader.js';
 import { encodeKey } from '../../wire/utf8-encode.js';
 
-/** A declared class and its subclasses, told apart by a stored tag. Subclasses may still join later. */
+/** A declared class and its subclasses, told apart by a stored tag. Subclasses may still join, or be reloaded. */
 export class Hierarchy {
   readonly key: string;
   readonly isRoot: boolean;
   /** Whether a document without a tag is read as the declared class. */
   readonly readsUntagged: boolean;
+  readonly #declared: Class;
   readonly #keyBytes: Uint8Array;
   readonly #variants: ReadonlyMap<Discriminator, Class>;
   readonly #planner: Planner;
 
-  constructor(
-    readonly base: Class,
-    planner: Planner,
-  ) {
+  constructor(base: Class, planner: Planner) {
     const { discriminatorKey, discriminator } = schemaOf(base);
     const parent = baseOf(base);
+    this.#declared = base;
     this.key = discriminatorKey!;
     this.isRoot = parent === undefined || variantsOf(parent) === undefined;
     this.readsUntagged = this.isRoot || discriminator !== undefined;
@@ -38,13 +38,18 @@ export class Hierarchy {
     this.#planner = planner;
   }
 
+  /** The declared class, in its latest version. */
+  get base(): Class {
+    return latestOf(this.#declared);
+  }
+
   tags(): Discriminator[] {
     return [...this.#variants.keys()].filter((tag) => this.classTagged(tag) !== undefined);
   }
 
   classTagged(tag: unknown): Class | undefined {
     const type = this.#variants.get(tag as Discriminator);
-    return type !== undefined && isSubclass(type, this.base) ? type : undefined;
+    return type !== undefined && descendsFrom(type, this.#declared) ? type : undefined;
   }
 
   /** The declared class, and then its tagged subclasses. */
@@ -62,13 +67,13 @@ export class Hierarchy {
   }
 
   isApartFrom(other: Hierarchy): boolean {
-    if (isSubclass(this.base, other.base) || isSubclass(other.base, this.base)) return false;
+    if (descendsFrom(this.base, other.base) || descendsFrom(other.base, this.base)) return false;
     return this.key !== other.key || this.tags().every((tag) => other.classTagged(tag) === undefined);
   }
 
   codecToWrite(instance: object): Codec {
     const type = classOf(instance);
-    if (type !== this.base || !this.isRoot) this.expectTagged(instance);
+    if (type !== this.#declared || !this.isRoot) this.expectTagged(instance);
     return this.#planner.variantCodec(type);
   }
 
@@ -145,7 +150,9 @@ function peekTag(reader: Reader, cursor: ElementCursor): Discriminator | undefin
 export function hierarchyCodec(base: Class, planner: Planner): Codec {
   const hierarchy = new Hierarchy(base, planner);
   const expected = `an instance of ${nameOf(base)}`;
-  const accepts = (value: unknown): value is object => isInstance(value, base);
+  const accepts = (value: unknown): value is object =>
+    isInstance(value, base) ||
+    (typeof value === 'object' && value !== null && descendsFrom(classOf(value), base));
   return {
     shape: { kind: 'hierarchy', hierarchy },
     expected,
