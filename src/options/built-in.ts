@@ -1,4 +1,5 @@
 import { type Class, isSubclass } from '../values/class.js';
+import { RealDate, unfaked } from '../values/date-class.js';
 import { DatetimeMS } from '../values/datetime.js';
 import { BSONUndefined, DBPointer } from '../values/deprecated.js';
 import { isRaw } from '../values/raw.js';
@@ -10,7 +11,7 @@ const BUILT_IN: readonly Class[] = [
   Number,
   Boolean,
   BigInt,
-  Date,
+  RealDate,
   RegExp,
   Uint8Array,
   Array,
@@ -25,7 +26,7 @@ export function isBuiltIn(type: Class): boolean {
   return (
     type === Object ||
     isRaw(type.prototype) ||
-    BUILT_IN.some((builtIn) => isSubclass(type, builtIn)) ||
+    BUILT_IN.some((builtIn) => isSubclass(unfaked(type), builtIn)) ||
     bsonTagOf(type.prototype) !== undefined ||
     temporalKindOf(type.prototype) !== undefined
   );

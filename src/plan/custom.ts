@@ -4,6 +4,7 @@ import { numericCodecFor } from '../kinds/by-class.js';
 import { type TypeDecoder, type TypeEncoder, isDecoder, isEncoder } from '../options/type-codec.js';
 import type { FieldCodec } from '../schema/options.js';
 import { type Class, isInstance, nameOf } from '../values/class.js';
+import { unfaked } from '../values/date-class.js';
 import { describe } from '../values/describe.js';
 import { INT64, numericOf, outOfRange } from '../values/numbers.js';
 import { ELEMENT_TYPES, ElementType, typeName } from '../wire/element-type.js';
@@ -98,7 +99,7 @@ export function typesReadBy(decoder: TypeDecoder, planner: Planner): readonly El
 }
 
 export function fieldCodec(codec: FieldCodec, planner: Planner): Codec {
-  const { type } = codec;
+  const type = codec.type && unfaked(codec.type);
   const expected = type === undefined ? "a value for the field's codec" : `an instance of ${nameOf(type)}`;
   const accepts = (value: unknown): boolean =>
     value !== null && value !== undefined && (type === undefined || isInstance(Object(value), type));

@@ -2,6 +2,7 @@ import { type Build, FieldType } from '../codecs/field-type.js';
 import { SchemaError } from '../errors.js';
 import { t } from '../kinds/t.js';
 import { type Class, isClass, nameOf } from '../values/class.js';
+import { RealDate, unfaked } from '../values/date-class.js';
 import { DatetimeMS } from '../values/datetime.js';
 import { describe } from '../values/describe.js';
 import { rawClassOf } from '../values/raw.js';
@@ -12,13 +13,13 @@ const SHORTHANDS = new Map<unknown, FieldType>([
   [Number, t.number],
   [Boolean, t.boolean],
   [BigInt, t.int64],
-  [Date, t.date],
+  [RealDate, t.date],
   [DatetimeMS, t.datetimeMS],
   [Uint8Array, t.bytes],
 ]);
 
 function shorthandFor(type: Class): FieldType | undefined {
-  return rawClassOf(type) === 'value' ? t.raw : SHORTHANDS.get(type);
+  return rawClassOf(type) === 'value' ? t.raw : SHORTHANDS.get(unfaked(type));
 }
 
 /** Classes that say too little to map by, each with an example of what to write instead. */

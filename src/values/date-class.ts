@@ -1,0 +1,22 @@
+import { type Class, lineageOf } from './class.js';
+
+// Fake timers replace the global `Date`, before or after this library loads, and a declaration keeps
+// whichever class it saw.
+
+const dateAtLoad: Class = Date;
+
+/** A fake extends the real class, or shares its prototype. */
+export const RealDate: Class = (lineageOf(dateAtLoad)[0].prototype as object).constructor;
+
+/** `type`, or the real `Date` if it stands for that. */
+export function unfaked(type: Class): Class {
+  const isDateClass = type === Date || type === dateAtLoad || type.prototype === RealDate.prototype;
+  return isDateClass || printsAsDate(type) ? RealDate : type;
+}
+
+/** This tells a fake that is no longer installed from a program's own subclass. */
+function printsAsDate(type: Class): boolean {
+  if (typeof (type.prototype as Partial<Date>).getTime !== 'function') return false;
+  const source = Object.hasOwn(type, 'toString') ? type.toString() : Function.prototype.toString.call(type);
+  return /^function Date\(\) \{\s*\[native code\]/.test(source);
+}
