@@ -48,10 +48,13 @@ function assemblePart(layout: Layout, part: Part, values: readonly unknown[], ta
 function created(layout: Layout, part: Part, fields: PlainObject): object {
   const instance = construct(part, fields);
   for (const member of part.members) {
-    const value = member.schema && fields[member.schema.property];
+    const { schema, access } = member;
+    if (schema === undefined || (access.isData && (instance as PlainObject)[schema.property] !== undefined))
+      continue;
+    const value = fields[schema.property];
     if (value === undefined) continue;
     try {
-      if (isReset(member, instance, fields)) member.access.set!(instance, value);
+      if (isReset(member, instance, fields)) access.set!(instance, value);
     } catch (error) {
       // A frozen instance does no harm without these: the tag is written anyway, and null means no value.
       if (value !== null && member !== layout.tag) throw valueLost(part, member, error);
