@@ -5,6 +5,8 @@ export interface Spelling {
   readonly json: 'string' | 'number' | 'boolean' | 'array';
   /** Its text stands for itself, and not for a value of another type. */
   readonly isOwnText?: boolean;
+  /** For a kind with few values: whether `json` spells one. */
+  takes?(json: unknown): boolean;
   to(value: never): unknown;
   /** A value that the codec can write; undefined if `json` spells none. */
   from(json: unknown): unknown;

@@ -41,6 +41,7 @@ function membersOf(source: EnumSource): [name: string, value: EnumValue][] {
 export function enumCodec(values: readonly EnumValue[]): Codec<EnumValue> {
   const expected = oneOf(values.map(literal));
   const members = new Set<unknown>(values);
+  const accepts = (value: unknown): boolean => members.has(value);
   const checked = (value: unknown): EnumValue => {
     if (members.has(value)) return value as EnumValue;
     if (!values.some((member) => typeof member === typeof value)) throw wrongValue(expected, value);
@@ -50,7 +51,7 @@ export function enumCodec(values: readonly EnumValue[]): Codec<EnumValue> {
     shape: {
       kind: 'leaf',
       inCode: 'literal',
-      json: { json: 'string', isOwnText: true, to: (value) => value, from: (json) => json },
+      json: { json: 'string', isOwnText: true, takes: accepts, to: (value) => value, from: (json) => json },
       validator: () => ({ enum: [...values] }),
       shortcuts: {
         toDriver: (value, target, scope) =>
@@ -59,7 +60,7 @@ export function enumCodec(values: readonly EnumValue[]): Codec<EnumValue> {
     },
     expected,
     storedTypes: [...new Set(values.map(storedTypeOf))],
-    accepts: (value) => members.has(value),
+    accepts,
     write(writer, value) {
       const member = checked(value);
       if (typeof member === 'number') return writeNumber(writer, member);

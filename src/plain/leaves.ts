@@ -14,11 +14,11 @@ export function leafForm(codec: Codec, plan: Plan): Form | undefined {
   const isOfKind = (json: unknown): boolean =>
     (Array.isArray(json) ? 'array' : typeof json) === spelling.json;
   return {
-    takes: (json) => codec.accepts(json) || (codec.shape.inCode !== 'literal' && isOfKind(json)),
+    takes: (json) => codec.accepts(json) || (spelling.takes ?? isOfKind)(json),
     to: (value) => spelling.to((codec.accepts(value) ? value : checked(value)) as never),
     from(json) {
-      if (isAsIs(json)) return json;
       const value = spelling.from(json);
+      if ((value === undefined || value === json) && isAsIs(json)) return json;
       if (value === undefined) throw wrongValue(spelling.expected ?? codec.expected, json);
       return checked(value);
     },
