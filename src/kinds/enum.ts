@@ -1,7 +1,7 @@
 import { code } from '../codecs/code.js';
 import type { Codec } from '../codecs/codec.js';
 import { FieldType } from '../codecs/field-type.js';
-import { wrongValue } from '../codecs/mismatch.js';
+import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { readNumeric, writeNumber } from '../codecs/numeric.js';
 import { SchemaError } from '../errors.js';
 import { describe, literal, oneOf } from '../values/describe.js';
@@ -16,10 +16,19 @@ export type EnumMember<Source> = Source extends readonly (infer Member)[]
   ? Member
   : Source[keyof Source & string];
 
-/** One of a list of strings and numbers, or of the members of a TypeScript enum. */
-export function enumOf<const Source extends EnumSource>(source: Source): FieldType<EnumMember<Source>> {
-  const values = Object.freeze([...new Set(membersOf(source).map(([, value]) => value))]);
-  return new FieldType({ kind: 'enum', values }, () => enumCodec(values));
+/** One of a list of strings and numbers, or of the members of a TypeScript enum. `as: 'name'` stores their names. */
+export function enumOf<const Source extends EnumSource>(
+  source: Source,
+  options?: { readonly as?: 'value' | 'name' },
+): FieldType<EnumMember<Source>> {
+  const members = membersOf(source);
+  const values = Object.freeze([...new Set(members.map(([, value]) => value))]);
+  const { as = 'value' } = options ?? {};
+  if (as === 'value') return new FieldType({ kind: 'enum', values }, () => enumCodec(values));
+  if (as !== 'name') throw new SchemaError(`t.enum stores as 'value' or 'name', found ${describe(as)}`);
+  if (Array.isArray(source))
+    throw new SchemaError("t.enum needs an enum for as: 'name', as a list has no names");
+  return new FieldType({ kind: 'enum', values, as }, () => namesCodec(members, enumCodec(values)));
 }
 
 function membersOf(source: EnumSource): [name: string, value: EnumValue][] {
@@ -38,7 +47,9 @@ function membersOf(source: EnumSource): [name: string, value: EnumValue][] {
   throw new SchemaError('t.enum needs at least one value, and only strings and numbers');
 }
 
-export function enumCodec(values: readonly EnumValue[]): Codec<EnumValue> {
+type EnumCodec = Codec<EnumValue> & { checked(value: unknown): EnumValue };
+
+export function enumCodec(values: readonly EnumValue[]): EnumCodec {
   const expected = oneOf(values.map(literal));
   const members = new Set<unknown>(values);
   const accepts = (value: unknown): boolean => members.has(value);
@@ -51,7 +62,7 @@ export function enumCodec(values: readonly EnumValue[]): Codec<EnumValue> {
     shape: {
       kind: 'leaf',
       inCode: 'literal',
-      json: { json: 'string', isOwnText: true, takes: accepts, to: (value) => value, from: (json) => json },
+      json: { json: 'string', isOwnText: true, takes: accepts, to: (value) => value, from: checked },
       validator: () => ({ enum: [...values] }),
       shortcuts: {
         toDriver: (value, target, scope) =>
@@ -61,6 +72,7 @@ export function enumCodec(values: readonly EnumValue[]): Codec<EnumValue> {
     expected,
     storedTypes: [...new Set(values.map(storedTypeOf))],
     accepts,
+    checked,
     write(writer, value) {
       const member = checked(value);
       if (typeof member === 'number') return writeNumber(writer, member);
@@ -71,6 +83,32 @@ export function enumCodec(values: readonly EnumValue[]): Codec<EnumValue> {
       checked(
         type === ElementType.String ? reader.string() : toDouble(readNumeric(reader, type, expected), false),
       ),
+  };
+}
+
+/** Of several names for one value, each is read and the first is written. */
+function namesCodec(members: readonly [string, EnumValue][], values: EnumCodec): Codec<EnumValue> {
+  const valueOf = new Map<unknown, EnumValue>(members);
+  const nameOf = new Map<unknown, string>(members.map(([name, value]) => [value, name] as const).reverse());
+  const names = enumCodec(members.map(([name]) => name));
+  const named = (name: unknown): EnumValue => valueOf.get(names.checked(name))!;
+  return {
+    ...values,
+    shape: {
+      ...names.shape,
+      json: {
+        ...names.shape.json!,
+        to: (value) => nameOf.get(value),
+        from: (json) => (values.accepts(json) && !names.accepts(json) ? json : named(json)),
+      },
+      shortcuts: undefined,
+    },
+    storedTypes: names.storedTypes,
+    write: (writer, value) => names.write(writer, nameOf.get(values.checked(value))),
+    read(reader, type) {
+      if (type !== ElementType.String) throw wrongType(names.expected, reader, type);
+      return named(reader.string());
+    },
   };
 }
 
