@@ -36,13 +36,23 @@ export type Shape = Structure & Facts;
 type Structure =
   /** A value without parts, of the library's own or without a declared type. */
   | { readonly kind: 'leaf' | 'any' }
-  | { readonly kind: 'array' | 'set' | 'map' | 'record'; readonly element: Codec }
+  | { readonly kind: 'array' | 'set'; readonly element: Codec }
+  | { readonly kind: 'map' | 'record'; readonly element: Codec; readonly keys?: Keys }
   /** A rule around another codec. */
   | { readonly kind: 'nullable' | 'required' | 'identity'; readonly inner: Codec }
   | { readonly kind: 'tuple' | 'union'; readonly members: readonly Codec[] }
   | CustomShape
   | { readonly kind: 'class'; readonly layout: () => Layout }
   | { readonly kind: 'hierarchy'; readonly hierarchy: Hierarchy };
+
+/** The keys of a map that are not just any string. Each method throws a fault for what is no key. */
+export interface Keys {
+  /** The stored text of a key in code. */
+  textOf(key: unknown): string;
+  keyOf(text: string): unknown;
+  /** The stored text for a segment of a path. */
+  segmentOf(segment: string): string;
+}
 
 /** Whatever users' codecs or hooks make of a value. */
 export interface CustomShape {

@@ -2,7 +2,7 @@ import { ElementType, typeName } from '../wire/element-type.js';
 import type { Stored } from '../wire/elements.js';
 import type { Codec } from './codec.js';
 import type { Shortcuts } from './shortcuts.js';
-import type { Spelling } from './spelling.js';
+import type { KeyText, Spelling } from './spelling.js';
 
 export type JsonSchema = Record<string, unknown>;
 
@@ -32,6 +32,8 @@ export interface Facts {
   newId?(): unknown;
   /** The value that a number stands for where the two are compared. */
   nearest?(number: number): unknown;
+  /** Its values as the keys of a map. */
+  readonly asKey?: KeyText;
   /** Set if the options decide its stored form. Kinds with the same `family` have the same values in code. */
   readonly family?: string;
 }

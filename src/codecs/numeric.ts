@@ -1,5 +1,6 @@
 import { Decimal128 } from 'bson';
-import { type Numeric, fitsInt32, numericOf } from '../values/numbers.js';
+import { parseInteger } from '../ejson/numerals.js';
+import { type IntegerRange, type Numeric, fitsInt32, numericOf } from '../values/numbers.js';
 import { bsonTagOf } from '../values/recognise.js';
 import { viewOf } from '../wire/bytes.js';
 import { ElementType } from '../wire/element-type.js';
@@ -8,7 +9,7 @@ import type { Writer } from '../wire/writer.js';
 import type { Codec, Shape } from './codec.js';
 import type { Facts } from './facts.js';
 import { wrongType, wrongValue } from './mismatch.js';
-import type { Spelling } from './spelling.js';
+import type { KeyText, Spelling } from './spelling.js';
 
 // Every numeric codec takes every kind of number, in both directions, as long as it converts exactly.
 
@@ -66,6 +67,11 @@ export function wrapped<Primitive, T>(
     accepts: (value) => bsonTagOf(value) === tag,
     read: (reader, type) => wrap(primitive.read(reader, type)),
   };
+}
+
+/** Integers as the keys of a map. */
+export function integerKey(range: IntegerRange, convert: (value: bigint) => unknown = Number): KeyText {
+  return { pattern: '[+-]?[0-9]+', print: String, parse: (text) => convert(parseInteger(text, range)) };
 }
 
 const NON_FINITE: readonly unknown[] = ['NaN', 'Infinity', '-Infinity'];

@@ -12,6 +12,17 @@ export interface Spelling {
   from(json: unknown): unknown;
 }
 
+/** A value's spelling as a key. */
+export interface KeyText {
+  /** Matches every text that `print` gives. */
+  readonly pattern: string;
+  print(value: never): string;
+  /** Throws, or gives what the codec does not accept, if `text` spells no value. */
+  parse(text: string): unknown;
+  /** The value that a template literal has put into a path, where that is not its stored text. */
+  inPath?(segment: string): unknown;
+}
+
 /** A spelling as a string. */
 export function text(
   expected: string,
@@ -24,6 +35,12 @@ export function text(
     to,
     from: (json) => (typeof json === 'string' ? parse(json) : undefined),
   };
+}
+
+/** Hex digits as the keys of a map, which are read in either case. */
+export function hexKey(pattern: string): KeyText {
+  const lower = (hex: string): string => hex.toLowerCase();
+  return { pattern, print: lower, parse: lower };
 }
 
 /** The spelling of a value that JSON has too. */

@@ -1,4 +1,4 @@
-import type { Codec } from '../codecs/codec.js';
+import type { Codec, Keys } from '../codecs/codec.js';
 import type { Facts } from '../codecs/facts.js';
 import { FieldType, type TypeSpec, type ValueOf } from '../codecs/field-type.js';
 import { scalar } from '../codecs/scalar.js';
@@ -12,6 +12,8 @@ import type { Writer } from '../wire/writer.js';
 // Documents whose keys are data. As in a class, an entry that is `undefined` is not written.
 
 export type Dictionary = PlainObject | Map<unknown, unknown>;
+
+const KEY_MEND = '; declare other keys as in t.map(X, { key: t.int32 })';
 
 function writeEntry(writer: Writer, element: Codec, key: string, value: unknown): void {
   if (value === undefined) return;
@@ -42,13 +44,25 @@ export function writeRecord(writer: Writer, element: Codec, record: PlainObject)
 export function writeMapEntries(writer: Writer, element: Codec, map: Map<unknown, unknown>): void {
   for (const [key, value] of map) {
     if (typeof key !== 'string')
-      throw new Fault('INVALID_KEY', `a Map's keys must be strings, found ${describe(key)}`);
+      throw new Fault('INVALID_KEY', `a Map's keys must be strings, found ${describe(key)}${KEY_MEND}`);
     try {
       writeEntry(writer, element, key, value);
     } catch (error) {
       throw within(error, map, key);
     }
   }
+}
+
+/** `map` under the stored text of its keys. */
+export function withKeyTexts(map: Map<unknown, unknown>, keys: Keys): Map<string, unknown> {
+  const texts = new Map<string, unknown>();
+  for (const [key, value] of map) {
+    if (value === undefined) continue;
+    const text = keys.textOf(key);
+    if (texts.has(text)) throw within(duplicateKey(), map, text);
+    texts.set(text, value);
+  }
+  return texts;
 }
 
 export function readRecord(reader: Reader, element: Codec): PlainObject {
@@ -73,11 +87,16 @@ function cheapHashOf(key: string): number {
   return length === 0 ? 0 : length * 7 + key.charCodeAt(0) * 3 + key.charCodeAt(length - 1);
 }
 
-function readMap(reader: Reader, element: Codec, map: Map<unknown, unknown>): Map<unknown, unknown> {
+function readMap(
+  reader: Reader,
+  element: Codec,
+  map: Map<unknown, unknown>,
+  keys?: Keys,
+): Map<unknown, unknown> {
   const end = reader.open();
   while (reader.pos < end) {
     const type = reader.element(end);
-    const key = reader.key();
+    const key = keys === undefined ? reader.key() : keys.keyOf(reader.key());
     if (map.has(key)) throw duplicateKey();
     map.set(key, element.read(reader, type));
   }
@@ -99,6 +118,7 @@ export function recordCodec(element: Codec): Codec<PlainObject> {
 export function mapCodec(
   element: Codec,
   MapClass: new () => Map<unknown, unknown> = Map,
+  keys?: Keys,
 ): Codec<Map<unknown, unknown>> {
   const codec = scalar<Map<unknown, unknown>>({
     expected: 'a Map, stored as a document',
@@ -106,21 +126,19 @@ export function mapCodec(
     accepts: isMap,
     write(writer, map) {
       const start = writer.open();
-      writeMapEntries(writer, element, map);
+      writeMapEntries(writer, element, keys === undefined ? map : withKeyTexts(map, keys));
       writer.close(start);
     },
-    read: (reader) => readMap(reader, element, new MapClass()),
+    read: (reader) => readMap(reader, element, new MapClass(), keys),
   });
-  return { ...codec, shape: { kind: 'map', element, empty: new Map(), validator: valuesValidator(element) } };
+  return {
+    ...codec,
+    shape: { kind: 'map', element, keys, empty: new Map(), validator: valuesValidator(element) },
+  };
 }
 
 function valuesValidator(element: Codec): Facts['validator'] {
   return (types, describe) => ({ ...types, additionalProperties: describe(element) });
-}
-
-/** A `Map` with string keys, stored as a document. */
-export function map<const Spec extends TypeSpec>(of: Spec): FieldType<Map<string, ValueOf<Spec>>> {
-  return new FieldType({ kind: 'map', of }, (_, element) => mapCodec(element));
 }
 
 /** A plain object whose keys are data, stored as a document. */

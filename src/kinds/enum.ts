@@ -3,6 +3,7 @@ import type { Codec } from '../codecs/codec.js';
 import { FieldType } from '../codecs/field-type.js';
 import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { readNumeric, writeNumber } from '../codecs/numeric.js';
+import type { KeyText } from '../codecs/spelling.js';
 import { SchemaError } from '../errors.js';
 import { describe, literal, oneOf } from '../values/describe.js';
 import { fitsInt32, toDouble } from '../values/numbers.js';
@@ -64,6 +65,7 @@ export function enumCodec(values: readonly EnumValue[]): EnumCodec {
       inCode: 'literal',
       json: { json: 'string', isOwnText: true, takes: accepts, to: (value) => value, from: checked },
       validator: () => ({ enum: [...values] }),
+      asKey: memberKey(values),
       shortcuts: {
         toDriver: (value, target, scope) =>
           textToDriver(value, target, code`${scope.ref(members)}.has(${value})`),
@@ -101,6 +103,12 @@ function namesCodec(members: readonly [string, EnumValue][], values: EnumCodec):
         to: (value) => nameOf.get(value),
         from: (json) => (values.accepts(json) && !names.accepts(json) ? json : named(json)),
       },
+      asKey: {
+        pattern: names.shape.asKey!.pattern,
+        print: (value) => nameOf.get(value)!,
+        parse: named,
+        inPath: values.shape.asKey?.parse,
+      },
       shortcuts: undefined,
     },
     storedTypes: names.storedTypes,
@@ -110,6 +118,14 @@ function namesCodec(members: readonly [string, EnumValue][], values: EnumCodec):
       return named(reader.string());
     },
   };
+}
+
+/** Undefined if two values have one text, as 1 and '1' do. */
+function memberKey(values: readonly EnumValue[]): KeyText | undefined {
+  const byText = new Map(values.map((value) => [String(value), value]));
+  if (byText.size < values.length) return undefined;
+  const pattern = [...byText.keys()].map((text) => text.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')).join('|');
+  return { pattern, print: String, parse: (text) => byText.get(text) };
 }
 
 function storedTypeOf(value: EnumValue): ElementType {

@@ -5,6 +5,7 @@ import { FieldType } from '../codecs/field-type.js';
 import {
   NUMBER_SPELLING,
   expectNumeric,
+  integerKey,
   isNumber,
   numberShape,
   readNumeric,
@@ -33,6 +34,7 @@ export function int32Codec({ truncate }: Planner): Codec<number> {
     shape: numberShape(accepts, {
       json: asItIs('number'),
       stamps: 'count',
+      asKey: integerKey(INT32),
       shortcuts: fixedShortcuts(INT32_SHORTCUT),
     }),
     expected,

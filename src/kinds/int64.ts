@@ -2,7 +2,14 @@ import type { Long } from 'bson';
 import { code } from '../codecs/code.js';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType } from '../codecs/field-type.js';
-import { expectNumeric, numberShape, readNumeric, wrapped, writeNumber } from '../codecs/numeric.js';
+import {
+  expectNumeric,
+  integerKey,
+  numberShape,
+  readNumeric,
+  wrapped,
+  writeNumber,
+} from '../codecs/numeric.js';
 import { fixedShortcuts, int64AsNumber } from '../codecs/shortcuts.js';
 import { type Spelling, asItIs } from '../codecs/spelling.js';
 import { parseInteger } from '../ejson/numerals.js';
@@ -52,6 +59,7 @@ export function int64Codec({ minSize, truncate }: Planner): Codec<bigint> {
       inCode: 'bigint',
       json: INTEGER_TEXT,
       stamps: 'count',
+      asKey: integerKey(INT64, BigInt),
       shortcuts: minSize ? undefined : AS_BIGINT,
     }),
     expected,
@@ -79,6 +87,7 @@ function int64NumberCodec({ minSize, truncate }: Planner): Codec<number> {
     shape: numberShape(accepts, {
       json: asItIs('number'),
       stamps: 'count',
+      asKey: integerKey(SAFE_INTEGER),
       shortcuts: minSize ? undefined : AS_NUMBER,
     }),
     expected,

@@ -10,6 +10,8 @@ import {
   writeNumber,
 } from '../codecs/numeric.js';
 import { fixedShortcuts } from '../codecs/shortcuts.js';
+import type { KeyText } from '../codecs/spelling.js';
+import { parseDouble } from '../ejson/numerals.js';
 import { toDouble } from '../values/numbers.js';
 import { ElementType } from '../wire/element-type.js';
 import { DOUBLE_SHORTCUT } from './double.js';
@@ -20,10 +22,26 @@ const SHORTCUTS = fixedShortcuts(INT32_SHORTCUT, {
   canWrite: (value) => code`${DOUBLE_SHORTCUT.canWrite(value)} && (${value} | 0) !== ${value}`,
 });
 
+const AS_KEY: KeyText = {
+  pattern: '[-+.0-9eE]+|-?Infinity|NaN',
+  print: String,
+  parse(text) {
+    const value = parseDouble(text);
+    // Whole digits that a double would round name another key.
+    const isRounded = /^[+-]?\d+$/.test(text) && text !== String(value) && BigInt(text) !== BigInt(value);
+    return isRounded ? undefined : value;
+  },
+};
+
 function numberCodec({ truncate }: Planner): Codec<number> {
   const expected = 'a number';
   return {
-    shape: numberShape(isNumber, { json: NUMBER_SPELLING, stamps: 'count', shortcuts: SHORTCUTS }),
+    shape: numberShape(isNumber, {
+      json: NUMBER_SPELLING,
+      stamps: 'count',
+      asKey: AS_KEY,
+      shortcuts: SHORTCUTS,
+    }),
     expected,
     storedTypes: [ElementType.Int32, ElementType.Double],
     accepts: isNumber,

@@ -5,7 +5,7 @@ import { FieldType, classType } from '../codecs/field-type.js';
 import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { scalar } from '../codecs/scalar.js';
 import type { Shortcuts } from '../codecs/shortcuts.js';
-import { asItIs, text } from '../codecs/spelling.js';
+import { asItIs, hexKey, text } from '../codecs/spelling.js';
 import { isObjectIdText } from '../values/object-id.js';
 import { bsonTagOf } from '../values/recognise.js';
 import { copyOf, hasCapitalHex, toHex, viewOf, writeHex } from '../wire/bytes.js';
@@ -76,6 +76,7 @@ export const objectIdStringCodec: Codec<string> = scalar<string>({
   inCode: 'string',
   json: asItIs('string'),
   mayChange: hasCapitalHex,
+  asKey: hexKey('[0-9a-fA-F]{24}'),
   isVerbatim: () => true,
   shortcuts: {
     toDriver: (value, target, scope) => [

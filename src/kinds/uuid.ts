@@ -2,7 +2,7 @@ import { UUID } from 'bson';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType, classType } from '../codecs/field-type.js';
 import { scalar } from '../codecs/scalar.js';
-import { asItIs, text } from '../codecs/spelling.js';
+import { asItIs, hexKey, text } from '../codecs/spelling.js';
 import { oneOf } from '../values/describe.js';
 import { contentOf, isUuid } from '../values/recognise.js';
 import {
@@ -52,6 +52,7 @@ function uuidStringCodec({ options }: Planner): Codec<string> {
     inCode: 'string',
     json: asItIs('string'),
     mayChange: hasCapitalHex,
+    asKey: hexKey('[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}'),
     newId: () => new UUID().toHexString(),
     family: 'UUID text',
   });

@@ -1,11 +1,12 @@
 import type { Codec } from '../codecs/codec.js';
+import { withKeyTexts } from '../kinds/dictionary.js';
 import { wrongLength } from '../kinds/list.js';
 import { wrongValue } from '../codecs/mismatch.js';
 import { toSet } from '../kinds/set.js';
 import { describe } from '../values/describe.js';
 import { type Entries, isDocument, valueUnder } from '../values/document.js';
 import { isMap, isSet } from '../values/recognise.js';
-import { Fault, within } from '../wire/fault.js';
+import { Fault, duplicateKey, within } from '../wire/fault.js';
 import { type WireOptions, tooDeep, tooLarge } from '../wire/limits.js';
 import type { Form } from './form.js';
 import { isTagged } from './tagged.js';
@@ -62,6 +63,8 @@ export function dictionaryForm(
   element: () => Form,
   options: WireOptions,
 ): Form {
+  const keys = shape.kind === 'map' ? shape.keys : undefined;
+  const withTexts = (value: unknown): unknown => (keys && isMap(value) ? withKeyTexts(value, keys) : value);
   const convert = (direction: 'to' | 'from', dictionary: unknown, depth: number): Entries => {
     if (!isDocument(dictionary)) throw wrongValue('an object', dictionary);
     const inner = deeper(depth, options);
@@ -80,11 +83,20 @@ export function dictionaryForm(
     takes: (json) => isDocument(json) && !isTagged(json),
     to(value, depth) {
       if (!accepts(value)) throw wrongValue(expected, value);
-      return Object.fromEntries(convert('to', value, depth));
+      return Object.fromEntries(convert('to', withTexts(value), depth));
     },
     from(json, depth) {
-      const entries = convert('from', json, depth);
-      return shape.kind === 'map' ? new Map(entries) : Object.fromEntries(entries);
+      const entries = convert('from', withTexts(json), depth);
+      if (keys === undefined) return shape.kind === 'map' ? new Map(entries) : Object.fromEntries(entries);
+      const map = new Map();
+      for (const [text, value] of entries) {
+        under(json as object, text, () => {
+          const key = keys.keyOf(text);
+          if (map.has(key)) throw duplicateKey();
+          map.set(key, value);
+        });
+      }
+      return map;
     },
   };
 }

@@ -25,6 +25,8 @@ type LeafType =
 interface WrappingType<Child> {
   readonly kind: 'array' | 'set' | 'map' | 'record' | 'nullable';
   readonly of: Child;
+  /** The type of a map's keys, unless they are strings. */
+  readonly key?: LeafType;
 }
 
 interface CombiningType<Child> {

@@ -25,9 +25,9 @@ type Unheld<Property, Declared> = [Date | DatetimeMS] extends [Declared]
       ? UnheldIn<Extract<Property, Loosened<Declared>>, Declared>
       : never;
 
-type Collection = ReadonlySet<unknown> | ReadonlyMap<string, unknown>;
+type Collection = ReadonlySet<unknown> | ReadonlyMap<unknown, unknown>;
 type HeldBy<C> =
-  C extends ReadonlyMap<string, infer Value> ? Value : C extends ReadonlySet<infer Value> ? Value : never;
+  C extends ReadonlyMap<unknown, infer Value> ? Value : C extends ReadonlySet<infer Value> ? Value : never;
 
 type UnheldIn<Place, Declared> = [Place] extends [never]
   ? Declared

@@ -81,9 +81,10 @@ export function partialRead(root: Codec, paths: readonly Projected[], untyped: C
       }
     }
     reader.close(end);
-    return codecs.flatMap(alternativesOf).every(({ shape }) => shape.kind === 'map')
-      ? new Map(Object.entries(result))
-      : result;
+    const shapes = codecs.flatMap(alternativesOf).map(({ shape }) => shape);
+    if (!shapes.every((shape) => shape.kind === 'map')) return result;
+    const keys = shapes[0] && 'keys' in shapes[0] ? shapes[0].keys : undefined;
+    return new Map(Object.entries(result).map(([text, value]) => [keys ? keys.keyOf(text) : text, value]));
   };
 
   return (reader) => readDocument(reader, [root], selection);

@@ -91,7 +91,7 @@ export class Reconciler {
       const { kind } = codec.shape;
       if (isFaithful && codec.shape.isVerbatim?.(stored)) return { after: now };
       // A subdocument that has changed its class is another value altogether.
-      if (isOpen(kind) && codec === this.codecOf(declared, now)) {
+      if (isOpen(kind) && codec === this.codecOf(declared, now) && !respellsKeys(codec.shape, stored)) {
         if (now.type === ElementType.Document)
           return this.#document(codec, stored, now, baseline, isFaithful);
         if (now.type === ElementType.Array) return this.#array(codec, stored, now, baseline, isFaithful);
@@ -181,6 +181,12 @@ function holdsAsGiven({ create, members }: Part, member: Member | undefined): bo
 /** Whether the parts of such a value can change apart. Those of a codec's or a hook's may depend on each other. */
 function isOpen(kind: Shape['kind']): boolean {
   return ['class', 'map', 'record', 'array', 'set', 'tuple', 'any'].includes(kind);
+}
+
+/** A change under a key's usual text would leave the stored one beside it, so such a map is written whole. */
+function respellsKeys(shape: Shape, { bytes }: Stored): boolean {
+  const keys = shape.kind === 'map' ? shape.keys : undefined;
+  return keys !== undefined && elementsIn(bytes).some(([text]) => keys.textOf(keys.keyOf(text)) !== text);
 }
 
 function reachesCustom(codec: Codec): boolean {

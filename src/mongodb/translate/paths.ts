@@ -53,6 +53,7 @@ export function follow(
     steps = isEscape ? [] : stepsFrom(places, segment, names);
     if (steps.length === 0 && segment === '_id') steps = stepsFrom(places, segment, 'stored');
     if (steps.length === 0) {
+      if (!isEscape) checkMapKey(places, segment, segments);
       // Every stored document has an `_id`, whether or not its class maps it.
       const isKnown = isEscape || (index === 0 && segment === '_id');
       if (!isKnown && !mayBeNew && names === 'property')
@@ -100,6 +101,16 @@ export function propertyPath(start: readonly Place[], path: string): string {
     places = steps.map((step) => step.place);
   }
   return properties.join('.');
+}
+
+/** Under a key that its map cannot read, a write would leave a document that does not open. */
+function checkMapKey(places: readonly Place[], segment: string, stored: readonly string[]): void {
+  try {
+    for (const { keys } of stepsFrom(places, segment, 'stored')) keys?.segmentOf(segment);
+  } catch (error) {
+    if (error instanceof Fault) error.path.push(...stored, segment);
+    throw error;
+  }
 }
 
 function unknownProperty(

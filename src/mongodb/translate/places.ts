@@ -1,6 +1,7 @@
 import { type Field, type Layout, type Member, type Part, propertyOf } from '../../plan/class/layout.js';
-import { type Codec, childrenOf, nonNull } from '../../codecs/codec.js';
+import { type Codec, type Keys, childrenOf, nonNull } from '../../codecs/codec.js';
 import { ElementType } from '../../wire/element-type.js';
+import { Fault } from '../../wire/fault.js';
 
 // One step of a path through a plan, or through what a pipeline has made of it. A path may fit several places at
 // once: the subclasses of a hierarchy, the members of a union, or the branches of a condition.
@@ -56,6 +57,8 @@ export interface Step {
   /** What it adds to the path in code. */
   readonly properties: readonly string[];
   readonly field?: Field;
+  /** Set if it is a key of a map that does not take just any. */
+  readonly keys?: Keys;
   readonly isComputed?: boolean;
   /** The name was looked for in each item of an array. */
   readonly isInItems?: boolean;
@@ -92,6 +95,7 @@ export function stepsFrom(places: readonly Place[], segment: string, names: Name
     Boolean(field || isComputed || key === undefined);
   const stored = stepsFrom(places, segment, 'stored');
   if (stored.some(isKnown)) return stored;
+  if (stored.some(({ keys }) => keys)) return stepsFrom(places, segment, 'property');
   const properties = stepsFrom(places, segment, 'property').filter(isKnown);
   return properties.length > 0 ? properties : stored;
 }
@@ -115,7 +119,9 @@ function stepsFromOne(place: Place, segment: string, names: Names): Step[] {
       }
       case 'map':
       case 'record':
-        return [into(shape.element, segment)];
+        return shape.keys
+          ? byTypedKey(shape.element, shape.keys, segment, names)
+          : [into(shape.element, segment)];
       case 'any':
         return [into(codec, segment)];
       default:
@@ -126,6 +132,16 @@ function stepsFromOne(place: Place, segment: string, names: Names): Step[] {
 
 function into(place: Place, key: string): Step {
   return { place, key, properties: [key] };
+}
+
+function byTypedKey(element: Codec, keys: Keys, segment: string, names: Names): Step[] {
+  if (names === 'stored') return [{ ...into(element, segment), keys }];
+  try {
+    return [{ ...into(element, keys.segmentOf(segment)), keys }];
+  } catch (error) {
+    if (error instanceof Fault) return [];
+    throw error;
+  }
 }
 
 function fromArray(items: readonly Place[], segment: string, names: Names): Step[] {

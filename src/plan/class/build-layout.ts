@@ -137,6 +137,8 @@ class LayoutBuilder {
   #inline(schema: FieldSchema, type: ResolvedType, access: PropertyAccess, planner: Planner): Member {
     if (type.kind === 'nullable') return this.#inline(schema, type.of, access, planner);
     if (type.kind === 'map' || type.kind === 'record') {
+      if (type.key !== undefined)
+        throw new SchemaError('an inline map takes any key, so its keys must be strings');
       if (this.#inlineMap !== undefined) {
         throw new SchemaError(
           `only one map can be inline, and ${this.#inlineMap.schema.property} already is`,

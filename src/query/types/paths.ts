@@ -76,7 +76,7 @@ type Below<Value, Prefix extends string, Index extends string, Left> = unknown e
   : Value extends Leaf | null | undefined
     ? never
     : Left extends [1, ...infer Rest]
-      ? Value extends ReadonlyMap<string, infer Item>
+      ? Value extends ReadonlyMap<unknown, infer Item>
         ? InDictionary<Item, Prefix>
         : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
           ? InArray<Item, Prefix, Index, Item extends readonly unknown[] ? Rest : Left>
@@ -118,7 +118,7 @@ export type ValueAt<Value, Path> = unknown extends Value
   ? unknown
   : Value extends Leaf | null | undefined
     ? never
-    : Value extends ReadonlyMap<string, infer Item>
+    : Value extends ReadonlyMap<unknown, infer Item>
       ? InDictionary<Item, ''>[1]
       : Value extends readonly (infer Item)[] | ReadonlySet<infer Item>
         ? Path extends `${bigint}`
