@@ -7,6 +7,7 @@ import type { FieldCodec } from '../schema/options.js';
 import type { ResolvedType } from '../schema/resolved-type.js';
 import type { Class } from '../values/class.js';
 import type { ElementType } from '../wire/element-type.js';
+import type { Fault } from '../wire/fault.js';
 import type { Reader } from '../wire/reader.js';
 import type { Writer } from '../wire/writer.js';
 import type { Facts } from './facts.js';
@@ -39,7 +40,9 @@ type Structure =
   | { readonly kind: 'array' | 'set'; readonly element: Codec }
   | { readonly kind: 'map' | 'record'; readonly element: Codec; readonly keys?: Keys }
   /** A rule around another codec. */
-  | { readonly kind: 'nullable' | 'required' | 'identity'; readonly inner: Codec }
+  | { readonly kind: 'nullable' | 'identity'; readonly inner: Codec }
+  /** A field that is never written as null. */
+  | { readonly kind: 'notNull'; readonly inner: Codec; refusal(found: string): Fault }
   | { readonly kind: 'tuple' | 'union'; readonly members: readonly Codec[] }
   | CustomShape
   | { readonly kind: 'class'; readonly layout: () => Layout }
@@ -130,7 +133,7 @@ export function childrenOf(shape: Shape): readonly Codec[] {
 export function unwrapped(codec: Codec): Codec {
   const { shape } = codec;
   if (shape.kind === 'nullable') return unwrapped(shape.inner);
-  if (shape.kind !== 'required') return codec;
+  if (shape.kind !== 'notNull') return codec;
   // What can become null on the way must stay under the check.
   const { kind, shortcuts } = shape.inner.shape;
   return shortcuts?.read || kind === 'array' || kind === 'class' ? shape.inner : codec;

@@ -28,11 +28,25 @@ export function nullable<const Spec extends TypeSpec>(of: Spec): FieldType<Value
 
 /** Refuses null and undefined, also where a hook or a decoder brings them about. */
 export function requiredCodec(inner: Codec): Codec {
+  return notNullCodec(inner, requiredFault, () => {
+    throw requiredFault('null');
+  });
+}
+
+/** Refuses to write null, and reads it as a key that is missing. */
+export function optionalCodec(inner: Codec): Codec {
+  const refusal = (found: string): Fault =>
+    new Fault('TYPE_MISMATCH', `the field is not nullable, but is ${found}`);
+  return notNullCodec(inner, refusal, () => undefined);
+}
+
+function notNullCodec(inner: Codec, refusal: (found: string) => Fault, readNull: () => undefined): Codec {
   return {
-    // What an encoder gives is known but for null.
     shape: {
-      kind: 'required',
+      kind: 'notNull',
       inner,
+      refusal,
+      // What an encoder gives is known but for null.
       validator: (types, describe) =>
         inner.shape.kind === 'custom' && inner.shape.isChecked ? types : describe(inner),
     },
@@ -40,15 +54,14 @@ export function requiredCodec(inner: Codec): Codec {
     storedTypes: inner.storedTypes.filter((type) => type !== ElementType.Null),
     accepts: (value) => value !== null && inner.accepts(value),
     write(writer, value) {
-      if (value === null || value === undefined) throw requiredFault(String(value));
+      if (value === null || value === undefined) throw refusal(String(value));
       const type = inner.write(writer, value);
-      if (type === ElementType.Null) throw requiredFault('null');
+      if (type === ElementType.Null) throw refusal('null');
       return type;
     },
     read(reader, type) {
       const value = type === ElementType.Null ? null : inner.read(reader, type);
-      if (value === null) throw requiredFault('null');
-      return value;
+      return value === null ? readNull() : value;
     },
   };
 }

@@ -1,7 +1,7 @@
 import type { Layout } from '../plan/class/layout.js';
 import type { Codec } from '../codecs/codec.js';
-import { requiredFault } from '../kinds/nullable.js';
 import type { Plan } from '../plan/plan.js';
+import type { Fault } from '../wire/fault.js';
 import { classForm } from './classes.js';
 import { dictionaryForm, listForm } from './containers.js';
 import { customForm } from './custom.js';
@@ -28,8 +28,9 @@ export class Forms {
     const { shape } = codec;
     switch (shape.kind) {
       case 'nullable':
-      case 'required':
-        return withNullRule(this.of(shape.inner), shape.kind === 'required');
+        return withNullRule(this.of(shape.inner));
+      case 'notNull':
+        return withNullRule(this.of(shape.inner), shape.refusal);
       case 'identity':
         return this.of(shape.inner);
       case 'array':
@@ -60,13 +61,13 @@ export class Forms {
   }
 }
 
-function withNullRule(inner: Form, isRequired: boolean): Form {
+function withNullRule(inner: Form, refusal?: (found: string) => Fault): Form {
   return {
     takes: (json) => json === null || inner.takes(json),
     to: (value, depth) => (value === null ? null : inner.to(value, depth)),
     from(json, depth) {
       if (json !== null) return inner.from(json, depth);
-      if (isRequired) throw requiredFault('null');
+      if (refusal !== undefined) throw refusal('null');
       return null;
     },
   };

@@ -16,6 +16,8 @@ export interface FieldOptions {
   readonly aliases?: readonly string[];
   /** Refuses a missing or null value, in both directions. */
   readonly required?: boolean;
+  /** If false, null is not written, and a stored one is read as a missing key, so that the initialiser applies. */
+  readonly nullable?: boolean;
   /**
    * Leaves out null, `0`, `false`, empty strings and containers, and values whose `isZero()` is true.
    * From a `t.any` it leaves out only null.
@@ -73,6 +75,7 @@ export const FIELD_RULES: Rules<FieldOptions> = {
     test: (value) => Array.isArray(value) && value.every(STRING.test),
   },
   required: BOOLEAN,
+  nullable: BOOLEAN,
   omitEmpty: BOOLEAN,
   minSize: BOOLEAN,
   truncate: BOOLEAN,

@@ -87,6 +87,8 @@ function buildField(owner: Class, declaration: FieldDeclaration): FieldSchema {
   const problem = findProblem(options, FIELD_RULES) ?? findConflict(options);
   if (problem !== undefined) throw new SchemaError(`${place}: ${problem}`);
   const type = declaredType(owner, declaration, place);
+  if (options.nullable === false && type.kind === 'nullable')
+    throw new SchemaError(`${place}: the type is t.nullable, and the option says nullable: false`);
   const aliases = options.aliases && Object.freeze([...options.aliases]);
   return { property, type, ...given({ ...options, aliases, access, transform }) };
 }
@@ -94,6 +96,9 @@ function buildField(owner: Class, declaration: FieldDeclaration): FieldSchema {
 function findConflict(options: FieldOptions): string | undefined {
   if (options.required && options.omitEmpty)
     return 'a required field cannot be omitEmpty, as it could not be read back';
+  if (options.required && options.nullable) return 'a required field cannot be nullable';
+  if (options.inline && options.nullable === false)
+    return 'an inline field has no key of its own to hold a null';
   if (options.stamp === 'version' && options.aliases?.length)
     return 'a version cannot have aliases, as the server would count from 0 again';
   const keyed = (['name', 'aliases', 'codec', 'required', 'stamp'] as const).find((name) => options[name]);

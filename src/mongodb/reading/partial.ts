@@ -77,7 +77,8 @@ export function partialRead(root: Codec, paths: readonly Projected[], untyped: C
           isTag ? [untyped] : steps.map(({ place }) => place as Codec),
           child,
         );
-        setPath(result, step.properties, value, step.field === undefined || step.field.key === key);
+        if (value !== undefined)
+          setPath(result, step.properties, value, step.field === undefined || step.field.key === key);
       }
     }
     reader.close(end);

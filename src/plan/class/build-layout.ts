@@ -1,6 +1,6 @@
 import type { Planner } from '../../codecs/codec.js';
 import { SchemaError, quote } from '../../errors.js';
-import { nullableCodec, requiredCodec } from '../../kinds/nullable.js';
+import { nullableCodec, optionalCodec, requiredCodec } from '../../kinds/nullable.js';
 import { applyNaming } from '../../options/naming.js';
 import type { ResolvedType } from '../../schema/resolved-type.js';
 import { type FieldSchema, type Schema, schemaOf } from '../../schema/schema.js';
@@ -87,7 +87,10 @@ class LayoutBuilder {
       key,
       schema,
       access,
-      codec: required ? requiredCodec(codec) : nullableCodec(codec, planner),
+      codec: (required ? requiredCodec : schema.nullable === false ? optionalCodec : nullableCodec)(
+        codec,
+        planner,
+      ),
       required,
       isEmpty: schema.omitEmpty ? emptinessTest(codec, planner) : undefined,
       isRead,
