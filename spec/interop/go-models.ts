@@ -24,6 +24,9 @@ export class Address {
 }
 store(Address, { city: t.string, floor: t.int32 });
 
+export class Loose {}
+store(Loose, { text: t.string, blob: t.bytes, id: t.objectId, when: t.date, any: t.any });
+
 export class Cents {
   count = 0;
 }

@@ -1,5 +1,6 @@
-import { Double, Long, serialize } from 'bson';
+import { BSONSymbol, Binary, Code, Double, Long, Timestamp, serialize } from 'bson';
 import {
+  BSONUndefined,
   CodecOptions,
   Decimal128,
   DecodeError,
@@ -282,6 +283,75 @@ describe('the Go driver', () => {
         readAlike(
           models.Address,
           seeded(hexDigits(12)).map((digits) => serialize({ city: new ObjectId(digits) })),
+        );
+      });
+
+      it('reads and refuses the same types in a string, in bytes and in an ObjectId', () => {
+        const digits = '0123456789abcdefABCDEF01';
+        const texts = ['', 'a\0é', 'twelve chars', 'é'.repeat(6), 'é'.repeat(12), digits, 'z'.repeat(24)];
+        const others = [new Binary(), new ObjectId(digits), 7, 0.5, true, new Date(0), [1], {}];
+        const values = [
+          ...[...texts, ...seeded(text, 10)].flatMap((each) => [
+            each,
+            new BSONSymbol(each),
+            new Code(each),
+            ...[0, 1, 2, 128].map((subtype) => new Binary(Buffer.from(each || '.'), subtype)),
+          ]),
+          ...others,
+        ];
+        for (const key of ['text', 'blob', 'id']) {
+          const stored = values.map((value) => serialize({ [key]: value }));
+          const answers = theyRead(models.Loose, stored);
+          const [read, refused] = [true, false].map((isRead) =>
+            stored.filter((_, index) => (answers[index].error === undefined) === isRead),
+          );
+          expect(Math.min(read.length, refused.length)).to.be.above(3);
+          readAlike(models.Loose, read);
+          for (const input of refused)
+            for (const engine of engines)
+              expectError(() => unmarshal(input, models.Loose, engine), DecodeError, { path: [key] });
+        }
+      });
+
+      it('reads a string that is not UTF-8 into bytes and into an ObjectId', () => {
+        const escaping = { unicodeDecodeErrorHandler: 'surrogateescape' } as const;
+        const broken = '\udcff'.repeat(12);
+        readAlike(models.Loose, [marshal({ blob: broken, id: broken }, escaping)]);
+      });
+
+      it('reads binary that is not UTF-8 into a string, which takes us surrogateescape', () => {
+        const stored = serialize({ text: new Binary(Uint8Array.of(0x61, 0xff)) });
+        expectError(() => unmarshal(stored, models.Loose, options), DecodeError, { path: ['text'] });
+        const escaping = options.withOptions({ unicodeDecodeErrorHandler: 'surrogateescape' });
+        expect(hex(marshal(unmarshal(stored, models.Loose, escaping), escaping))).to.equal(
+          theyRead(models.Loose, [stored])[0].bytes,
+        );
+      });
+
+      it('takes up to four bytes of subtype 2 to have no inner length, which we do not', () => {
+        const bare = fromHex('1200000005626c6f62000200000002616200');
+        const empty = serialize({ blob: new Binary(new Uint8Array(), 2) });
+        expect(theyRead(models.Loose, [bare, empty]).map(({ value }) => value.Blob)).to.deep.equal(
+          [Buffer.from('ab'), Buffer.alloc(4)].map(asJson),
+        );
+        expectError(() => unmarshal(bare, models.Loose, options), DecodeError, { message: 'subtype 2' });
+        expect(asJson(unmarshal(empty, models.Loose, options))).to.deep.equal({ blob: '' });
+      });
+
+      it('reads undefined as no value, and more types into a time, which we refuse', () => {
+        const times = [7n, '2020-01-02T03:04:05Z', new Timestamp({ t: 1, i: 2 })];
+        for (const document of [{ text: new BSONUndefined() }, ...times.map((when) => ({ when }))]) {
+          const stored = marshal(document);
+          expect(theyRead(models.Loose, [stored])[0].error).to.equal(undefined);
+          expectError(() => unmarshal(stored, models.Loose, options), DecodeError, { code: 'TYPE_MISMATCH' });
+        }
+      });
+
+      it('keeps an untyped symbol, undefined and int64, which takes us exactTypes', () => {
+        const stored = marshal({ any: [new BSONSymbol('a'), new BSONUndefined(), 2n ** 31n] });
+        const exact = options.withOptions({ exactTypes: true });
+        expect(hex(marshal(unmarshal(stored, models.Loose, exact), exact))).to.equal(
+          theyRead(models.Loose, [stored])[0].bytes,
         );
       });
 

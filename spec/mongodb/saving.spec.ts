@@ -1,5 +1,6 @@
 import { join } from 'node:path';
-import { t } from 'bson-mapper';
+import { BSONSymbol, Binary } from 'bson';
+import { mgoOptions, t } from 'bson-mapper';
 import { mapCollection } from 'bson-mapper/mongodb';
 import { expect } from 'chai';
 import { classWith, make } from '../support/box';
@@ -52,6 +53,25 @@ describe('what save sends', () => {
       expect(wire.sent(['updates', 0, 'collation'])).to.equal(undefined);
     });
   }
+
+  it('has the stored _id, and no value that the mgo presets only converted', async () => {
+    const Loose = classWith({
+      id: { type: t.objectId, name: '_id' },
+      text: t.string,
+      blob: t.bytes,
+      tags: [t.string],
+    });
+    const [symbol, old] = [new BSONSymbol('a'), new Binary(Buffer.from('b'), 2)];
+    const loose = mapCollection<any>(wire.native, Loose, mgoOptions);
+    wire.replies.push(cursorReply([{ _id: 'twelve chars', text: symbol, blob: old, tags: [symbol, old] }]));
+    const found = await loose.findOne();
+    expect(await loose.save(found)).to.equal('unchanged');
+    found.tags.unshift('c');
+    wire.replies.push(UPDATED);
+    await loose.save(found);
+    wire.expectSent(['updates', 0, 'q', '_id'], { $eq: 'twelve chars' });
+    wire.expectSent(['updates', 0, 'u'], { $set: { tags: ['c', symbol, old] } });
+  });
 
   it('is retried as the same write, and counted once', async () => {
     const note = await edited({ stars: 2 });

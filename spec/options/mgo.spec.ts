@@ -1,4 +1,4 @@
-import { Binary, serialize } from 'bson';
+import { BSONSymbol, Binary, serialize } from 'bson';
 import {
   BsonField,
   CodecOptions,
@@ -106,6 +106,55 @@ onBothEngines('the mgo presets', ({ write, read }) => {
         const { Holder } = holderOf([t.string]);
         expect(read(stored, Holder, preset).v).to.deep.equal([H, 'text']);
         expectError(() => read(stored, Holder), DecodeError, { code: 'TYPE_MISMATCH', path: ['v', 0] });
+      });
+
+      const AB = Uint8Array.of(0x61, 0x62);
+      const TWELVE = '6162636465666768696a6b6c';
+      const WIDER = {
+        'a symbol into a string': [t.string, new BSONSymbol('é'), 'é'],
+        'binary into a string': [t.string, new Binary(AB), 'ab'],
+        'subtype 2 into a string': [t.string, new Binary(AB, 2), 'ab'],
+        'a string into bytes': [t.bytes, 'ab', AB],
+        'a symbol into a Buffer': [Buffer, new BSONSymbol('ab'), Buffer.from(AB)],
+        'subtype 2 into bytes': [t.bytes, new Binary(AB, 2), AB],
+        'hex digits into an ObjectId': [t.objectId, H, new ObjectId(H)],
+        '12 bytes into an ObjectId': [t.objectId, 'abcdefghijkl', new ObjectId(TWELVE)],
+        'capital hex digits into t.objectIdString': [t.objectIdString, H.toUpperCase(), H],
+        '12 bytes into t.objectIdString': [t.objectIdString, 'abcdefghijkl', TWELVE],
+      };
+      for (const [what, [type, stored, value]] of Object.entries(WIDER)) {
+        it(`reads ${what}, which is otherwise an error`, () => {
+          const { Holder } = holderOf([type]);
+          const bytes = serialize({ v: [stored, stored] });
+          expect(read(bytes, Holder, preset).v).to.deep.equal([value, value]);
+          expectError(() => read(bytes, Holder), DecodeError, { code: 'TYPE_MISMATCH', path: ['v', 0] });
+        });
+      }
+
+      it('converts nothing into another subtype, and picks no member of a union by converting', () => {
+        for (const type of [t.binary(128), t.union(t.bytes, t.objectId)]) {
+          expectError(() => read(serialize({ v: H }), holderOf(type).Holder, preset), DecodeError, {
+            code: 'TYPE_MISMATCH',
+          });
+        }
+        const { Holder } = holderOf(t.union(t.objectId, t.bytes, t.string));
+        expect(read(serialize({ v: H }), Holder, preset).v).to.equal(H);
+      });
+
+      it('refuses a Set whose items are read as the same string', () => {
+        const stored = serialize({ v: ['ab', new Binary(AB)] });
+        expectError(() => read(stored, holderOf(t.set(t.string)).Holder, preset), DecodeError, {
+          message: 'item 1 repeats',
+        });
+      });
+
+      it('loses no byte of binary that is not UTF-8, whatever the handler', () => {
+        const stored = serialize({ v: new Binary(Uint8Array.of(0x61, 0xff)) });
+        const under = (unicodeDecodeErrorHandler) =>
+          read(stored, holderOf(t.string).Holder, preset.withOptions({ unicodeDecodeErrorHandler })).v;
+        for (const handler of ['strict', 'replace', 'ignore', 'backslashreplace'])
+          expectError(() => under(handler), DecodeError, { code: 'INVALID_UTF8', path: ['v'] });
+        expect(under('surrogateescape')).to.equal('a\udcff');
       });
 
       it('shows null to a Setter, but not a missing key', () => {

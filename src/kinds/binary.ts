@@ -1,5 +1,6 @@
 import type { Binary } from 'bson';
-import type { Codec } from '../codecs/codec.js';
+import { alsoReading } from '../codecs/also-reading.js';
+import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType } from '../codecs/field-type.js';
 import { scalar } from '../codecs/scalar.js';
 import { text } from '../codecs/spelling.js';
@@ -7,16 +8,16 @@ import { fromBase64, toBase64 } from '../ejson/base64.js';
 import { SchemaError } from '../errors.js';
 import { contentOf, isBinary, isBytes } from '../values/recognise.js';
 import { copyInto, copyOf } from '../wire/bytes.js';
-import { ElementType } from '../wire/element-type.js';
+import { ElementType, Subtype } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import { host } from '../wire/host.js';
 import type { Reader } from '../wire/reader.js';
 import { describe } from '../values/describe.js';
 
-/** Passes a binary that must be of `subtype`, and returns where its content begins. */
-export function expectSubtype(reader: Reader, subtype: number): number {
+/** Passes a binary that must be of `subtype` or of `other`, and returns where its content begins. */
+export function expectSubtype(reader: Reader, subtype: number, other = subtype): number {
   const stored = reader.binary();
-  if (stored.subtype === subtype) return stored.start;
+  if (stored.subtype === subtype || stored.subtype === other) return stored.start;
   throw new Fault(
     'TYPE_MISMATCH',
     `expected binary of subtype ${subtype}, found subtype ${stored.subtype}; ` +
@@ -26,21 +27,28 @@ export function expectSubtype(reader: Reader, subtype: number): number {
 
 export function bytesCodec(
   subtype: number,
+  { options }: Planner,
   allocate = (size: number): Uint8Array => new Uint8Array(size),
 ): Codec {
-  return scalar<Uint8Array>({
+  const copyFrom = (reader: Reader, start: number, end = reader.pos): Uint8Array =>
+    copyInto(allocate(end - start), reader.bytes, start);
+  const strict = scalar<Uint8Array>({
     expected: 'bytes in a Uint8Array',
     type: ElementType.Binary,
     accepts: isBytes,
     write: (writer, value) => writer.binary(subtype, value),
-    read(reader) {
-      const start = expectSubtype(reader, subtype);
-      return copyInto(allocate(reader.pos - start), reader.bytes, start);
-    },
+    read: (reader) => copyFrom(reader, expectSubtype(reader, subtype)),
     json: text('bytes in base64', fromBase64, (value: Uint8Array) =>
       toBase64(host.adopt(value), 0, value.length),
     ),
     empty: new Uint8Array(),
+  });
+  if (!options.objectIdAsHex || subtype !== Subtype.Generic) return strict;
+  const fromText = (reader: Reader): Uint8Array => copyFrom(reader, ...reader.stringBytes());
+  return alsoReading(strict, {
+    [ElementType.Binary]: (reader) => copyFrom(reader, expectSubtype(reader, subtype, Subtype.OldBinary)),
+    [ElementType.String]: fromText,
+    [ElementType.Symbol]: fromText,
   });
 }
 
@@ -61,5 +69,5 @@ export function binaryCodec(Wrapper: typeof Binary): Codec<Binary> {
 export function binary(subtype: number): FieldType<Uint8Array> {
   if ((subtype & 0xff) !== subtype)
     throw new SchemaError(`t.binary needs a subtype from 0 to 255, found ${describe(subtype)}`);
-  return new FieldType({ kind: 'binary', subtype }, () => bytesCodec(subtype));
+  return new FieldType({ kind: 'binary', subtype }, (planner) => bytesCodec(subtype, planner));
 }

@@ -17,7 +17,7 @@ import { doubleClassCodec, doubleCodec } from './double.js';
 import { int32ClassCodec, int32Codec } from './int32.js';
 import { int64Codec, longCodec } from './int64.js';
 import { arrayCodec } from './list.js';
-import { objectIdCodec } from './object-id.js';
+import { declaredObjectIdCodec } from './object-id.js';
 import { rawDocumentCodec, rawValueCodec } from './raw.js';
 import { bsonRegExpCodec, declaredRegExpCodec, regExpCodec } from './regexp.js';
 import { temporalCodec } from './temporal.js';
@@ -28,7 +28,7 @@ import * as special from './special.js';
 
 /** By `_bsontype`. Each is given the class that was declared, from whichever copy of `bson`. */
 const BSON_CODECS: Readonly<Record<string, (declared: never, planner: Planner) => Codec>> = {
-  ObjectId: objectIdCodec,
+  ObjectId: declaredObjectIdCodec,
   Decimal128: decimalCodec,
   Int32: int32ClassCodec,
   Double: doubleClassCodec,
@@ -58,7 +58,7 @@ export function builtInCodecForClass(type: Class, planner: Planner): Codec | und
     return Object.hasOwn(BSON_CODECS, tag) ? BSON_CODECS[tag](type as never, planner) : undefined;
   const kind = temporalKindOf(type.prototype);
   if (kind !== undefined) return temporalCodec(kind, planner, type);
-  if (type === globalThis.Buffer) return bytesCodec(Subtype.Generic, host.allocate);
+  if (type === globalThis.Buffer) return bytesCodec(Subtype.Generic, planner, host.allocate);
   const raw = rawClassOf(type);
   if (raw !== undefined) return raw === 'value' ? rawValueCodec(planner) : rawDocumentCodec(type, planner);
   return OTHER_CODECS.get(type)?.(planner);
@@ -69,7 +69,7 @@ export function builtInCodecForValue(value: object, type: Class, planner: Planne
   if (Array.isArray(value)) return arrayCodec(planner.untyped);
   if (isMap(value)) return mapCodec(planner.untyped);
   if (isDate(value)) return dateCodec(planner);
-  if (isBytes(value)) return bytesCodec(Subtype.Generic);
+  if (isBytes(value)) return bytesCodec(Subtype.Generic, planner);
   if (isRegExp(value)) return regExpCodec;
   if (isRaw(value)) return rawValueCodec(planner);
   const base = [...OTHER_CODECS.keys()].find((builtIn) => isSubclass(type, builtIn));

@@ -1,16 +1,20 @@
 import { ObjectId } from 'bson';
+import { alsoReading } from '../codecs/also-reading.js';
 import { code } from '../codecs/code.js';
-import type { Codec } from '../codecs/codec.js';
+import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType, classType } from '../codecs/field-type.js';
 import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { scalar } from '../codecs/scalar.js';
 import type { Shortcuts } from '../codecs/shortcuts.js';
 import { asItIs, hexKey, text } from '../codecs/spelling.js';
+import { quote } from '../errors.js';
 import { isObjectIdText } from '../values/object-id.js';
 import { bsonTagOf } from '../values/recognise.js';
 import { copyOf, hasCapitalHex, toHex, viewOf, writeHex } from '../wire/bytes.js';
 import { ElementType } from '../wire/element-type.js';
+import { Fault } from '../wire/fault.js';
 import { host } from '../wire/host.js';
+import type { Reader } from '../wire/reader.js';
 
 const SIZE = 12;
 
@@ -53,6 +57,28 @@ export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
   };
 }
 
+/** For a field, which unlike an untyped place may have to read a string. */
+export function declaredObjectIdCodec(Id: typeof ObjectId, planner: Planner): Codec<ObjectId> {
+  return orFromString(objectIdCodec(Id), planner, (hex) => new Id(hex));
+}
+
+function orFromString<T>(strict: Codec<T>, { options }: Planner, fromHex: (hex: string) => T): Codec<T> {
+  if (!options.objectIdAsHex) return strict;
+  return alsoReading(strict, { [ElementType.String]: (reader) => fromHex(hexInString(reader)) });
+}
+
+/** The ObjectId that a stored string holds, as its digits or as its very bytes. */
+function hexInString(reader: Reader): string {
+  const [start, end] = reader.stringBytes();
+  if (end - start === SIZE) return toHex(reader.bytes, start, end);
+  const found = reader.text(start, end);
+  if (isObjectIdText(found)) return found.toLowerCase();
+  throw new Fault(
+    'TYPE_MISMATCH',
+    `expected an ObjectId, or a string of 24 hex digits or of 12 bytes, found the string ${quote(found)}`,
+  );
+}
+
 /** Some versions of `bson` keep the array that they are given, and then it cannot be reused. */
 function copiesItsBytes(Id: typeof ObjectId): boolean {
   const bytes = host.allocate(SIZE);
@@ -89,7 +115,6 @@ export const objectIdStringCodec: Codec<string> = scalar<string>({
 });
 
 export const objectId: FieldType<ObjectId> = classType(ObjectId);
-export const objectIdString: FieldType<string> = new FieldType(
-  { kind: 'objectIdString' },
-  () => objectIdStringCodec,
+export const objectIdString: FieldType<string> = new FieldType({ kind: 'objectIdString' }, (planner) =>
+  orFromString(objectIdStringCodec, planner, (hex) => hex),
 );

@@ -1,10 +1,15 @@
+import { alsoReading } from '../codecs/also-reading.js';
 import { type Branch, Code, code } from '../codecs/code.js';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType } from '../codecs/field-type.js';
 import { scalar } from '../codecs/scalar.js';
 import type { Shortcuts } from '../codecs/shortcuts.js';
 import { asItIs } from '../codecs/spelling.js';
-import { ElementType } from '../wire/element-type.js';
+import { ElementType, Subtype } from '../wire/element-type.js';
+import { Fault } from '../wire/fault.js';
+import type { Reader } from '../wire/reader.js';
+import { decodeUtf8 } from '../wire/utf8-decode.js';
+import { expectSubtype } from './binary.js';
 import { objectIdStringCodec } from './object-id.js';
 
 const isFramed = code`(word = view.getInt32(at, true)) > 0 && word <= end - at - 4 && bytes[at + 3 + word] === 0`;
@@ -49,13 +54,25 @@ function stringCodec({
       handler === 'surrogateescape'
         ? (value) => typeof value === 'string' && !value.isWellFormed()
         : undefined,
-    alsoReads: objectIdAsHex ? [ElementType.ObjectId] : [],
   });
   if (!objectIdAsHex) return strict;
-  return {
-    ...strict,
-    read: (reader, type) => (type === ElementType.ObjectId ? objectIdStringCodec : strict).read(reader, type),
-  };
+  return alsoReading(strict, {
+    [ElementType.ObjectId]: objectIdStringCodec.read,
+    [ElementType.Symbol]: (reader) => reader.string(),
+    [ElementType.Binary]: (reader) => textInBinary(reader, handler === 'surrogateescape'),
+  });
+}
+
+/** Binary that is not UTF-8 is not damaged text, so no handler may drop or replace its bytes. */
+function textInBinary(reader: Reader, mayEscape: boolean): string {
+  const start = expectSubtype(reader, Subtype.Generic, Subtype.OldBinary);
+  const text = decodeUtf8(reader.bytes, start, reader.pos, 'surrogateescape');
+  if (mayEscape || text.isWellFormed()) return text;
+  throw new Fault(
+    'INVALID_UTF8',
+    'expected a string, found binary that is not UTF-8; ' +
+      "declare t.bytes, or set unicodeDecodeErrorHandler to 'surrogateescape'",
+  );
 }
 
 export const string: FieldType<string> = new FieldType({ kind: 'string' }, stringCodec);

@@ -74,7 +74,10 @@ export class CodecOptions {
   readonly nullAsEmpty: boolean = false;
   /** Lets `omitEmpty` leave out an instance whose fields are all empty. */
   readonly omitEmptyInstances: boolean = false;
-  /** Reads a stored ObjectId into a `t.string` as its hex digits. It is written back as a string. */
+  /**
+   * Reads strings, bytes and ObjectIds as a Go decoder with `ObjectIDAsHexString` does: an ObjectId into a `t.string`
+   * as its hex digits, and text, bytes or an id from the other types that hold one. Each is written back as declared.
+   */
   readonly objectIdAsHex: boolean = false;
   /** Calls `setBSON` for a stored null too. */
   readonly setterSeesNull: boolean = false;

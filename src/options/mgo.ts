@@ -1,6 +1,6 @@
 import { CodecOptions } from './codec-options.js';
 
-/** Writes what the Go driver's mgo-compatible registry writes. */
+/** Writes and reads as the Go driver's mgo-compatible registry does. */
 export const mgoOptions: CodecOptions = new CodecOptions({
   naming: 'lowercase',
   nullAsEmpty: true,

@@ -184,6 +184,13 @@ export class Reader {
     this.#checkText(start + 4, this.pos - 1);
   }
 
+  /** Passes a string, whatever its bytes are, and returns where they lie. */
+  stringBytes(): [start: number, end: number] {
+    const start = this.pos;
+    this.pos = stringEnd(this.bytes, start, this.limit);
+    return [start + 4, this.pos - 1];
+  }
+
   checkCString(): void {
     const start = this.pos;
     this.skipKey();

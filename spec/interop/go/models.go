@@ -27,11 +27,21 @@ var models = map[string]func() any{
 	"Ranks":    create[Ranks],
 	"Verbatim": create[Verbatim],
 	"Vectors":  create[Vectors],
+	"Loose":    create[Loose],
 }
 
 type Address struct {
 	City  string
 	Floor int32
+}
+
+// Loose is read one field at a time, from every stored type.
+type Loose struct {
+	Text *string        `bson:",omitempty" json:",omitempty"`
+	Blob *[]byte        `bson:",omitempty" json:",omitempty"`
+	ID   *bson.ObjectID `bson:",omitempty" json:",omitempty"`
+	When *time.Time     `bson:",omitempty" json:",omitempty"`
+	Any  any            `bson:",omitempty" json:"-"`
 }
 
 type Account struct {
