@@ -1,16 +1,3 @@
-import {
-  BSONRegExp,
-  BSONSymbol,
-  Binary,
-  Code,
-  Decimal128,
-  Double,
-  MaxKey,
-  MinKey,
-  ObjectId,
-  Timestamp,
-  UUID,
-} from 'bson';
 import type { Planner, Read, UntypedCodec } from '../codecs/codec.js';
 import { binaryCodec } from '../kinds/binary.js';
 import { decimalCodec } from '../kinds/decimal.js';
@@ -20,14 +7,7 @@ import { arrayCodec } from '../kinds/list.js';
 import { objectIdCodec } from '../kinds/object-id.js';
 import { rawDocumentCodec } from '../kinds/raw.js';
 import { bsonRegExpCodec } from '../kinds/regexp.js';
-import {
-  boundCodec,
-  codeCodec,
-  dbPointerCodec,
-  symbolCodec,
-  timestampCodec,
-  undefinedCodec,
-} from '../kinds/special.js';
+import * as special from '../kinds/special.js';
 import { datetimeCodec } from '../kinds/temporal.js';
 import { holdsUuid, uuidCodec } from '../kinds/uuid.js';
 import { untypedDecoders } from '../options/type-registry.js';
@@ -37,6 +17,7 @@ import { UUID_LAYOUTS } from '../values/uuid.js';
 import { ELEMENT_TYPES, ElementType } from '../wire/element-type.js';
 import { unknownType } from '../wire/extent.js';
 import { decoderRead, ordinaryInput } from './custom.js';
+import { OWN_CLASSES as bson } from './tree-read.js';
 
 type Reads = Partial<Record<ElementType, Read>>;
 
@@ -65,40 +46,40 @@ export function untypedReads(planner: Planner): Pick<UntypedCodec, 'read' | 'rea
 }
 
 function ordinaryReads(planner: Planner): Reads {
-  const code = codeCodec(Code, planner).read;
+  const code = special.codeCodec(bson.Code, planner).read;
   return {
     [ElementType.Double]: (reader) => reader.double(),
     [ElementType.Document]: documentRead(planner),
     [ElementType.Array]: arrayCodec(planner.untyped).read,
     [ElementType.Binary]: binaryRead(planner),
     [ElementType.Undefined]: () => null,
-    [ElementType.ObjectId]: objectIdCodec(ObjectId).read,
+    [ElementType.ObjectId]: objectIdCodec(bson.ObjectId).read,
     [ElementType.Boolean]: (reader) => reader.boolean(),
     [ElementType.Datetime]: datetimeCodec(planner).read,
     [ElementType.Null]: () => null,
     [ElementType.Regex](reader) {
       const [pattern, flags] = [reader.cstring(), reader.cstring()];
-      return toRegExp(pattern, flags) ?? makeBSONRegExp(BSONRegExp, pattern, flags);
+      return toRegExp(pattern, flags) ?? makeBSONRegExp(bson.BSONRegExp, pattern, flags);
     },
-    [ElementType.DBPointer]: dbPointerCodec().read,
+    [ElementType.DBPointer]: special.dbPointerCodec().read,
     [ElementType.Code]: code,
     [ElementType.Symbol]: (reader) => reader.string(),
     [ElementType.CodeWithScope]: code,
-    [ElementType.Timestamp]: timestampCodec(Timestamp).read,
+    [ElementType.Timestamp]: special.timestampCodec(bson.Timestamp).read,
     [ElementType.Int64]: (reader) => reader.int64(),
-    [ElementType.Decimal]: decimalCodec(Decimal128, planner).read,
-    [ElementType.MinKey]: boundCodec('MinKey', MinKey).read,
-    [ElementType.MaxKey]: boundCodec('MaxKey', MaxKey).read,
+    [ElementType.Decimal]: decimalCodec(bson.Decimal128, planner).read,
+    [ElementType.MinKey]: special.boundCodec('MinKey', bson.MinKey).read,
+    [ElementType.MaxKey]: special.boundCodec('MaxKey', bson.MaxKey).read,
   };
 }
 
 /** The types whose ordinary forms would be written back as something else. */
 function exactReads(planner: Planner): Reads {
   return {
-    [ElementType.Double]: doubleClassCodec(Double, planner).read,
-    [ElementType.Undefined]: undefinedCodec.read,
-    [ElementType.Regex]: bsonRegExpCodec(BSONRegExp).read,
-    [ElementType.Symbol]: symbolCodec(BSONSymbol).read,
+    [ElementType.Double]: doubleClassCodec(bson.Double, planner).read,
+    [ElementType.Undefined]: special.undefinedCodec.read,
+    [ElementType.Regex]: bsonRegExpCodec(bson.BSONRegExp).read,
+    [ElementType.Symbol]: special.symbolCodec(bson.BSONSymbol).read,
   };
 }
 
@@ -111,7 +92,7 @@ function documentRead(planner: Planner): Read {
 
 function binaryRead(planner: Planner): Read {
   const layout = UUID_LAYOUTS[planner.options.uuidRepresentation];
-  const uuids = uuidCodec(UUID, planner);
-  const binaries = binaryCodec(Binary);
+  const uuids = uuidCodec(bson.UUID, planner);
+  const binaries = binaryCodec(bson.Binary);
   return (reader, type) => (holdsUuid(reader, layout) ? uuids : binaries).read(reader, type);
 }
