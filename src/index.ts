@@ -21,6 +21,7 @@ export { ArrayBuilder, DocumentBuilder, makeDocument } from './builders/builders
 export { toJsonSchema } from './api/json-schema.js';
 export type { EJSONMode } from './ejson/print-scalar.js';
 export type { Naming } from './options/naming.js';
+export { type Patch, type PatchOptions, fromPatch } from './plain/patch.js';
 export { fromPlain, toPlain } from './plain/plain.js';
 export { SET_ZERO } from './plan/hooks.js';
 export {

@@ -72,7 +72,7 @@ export function classForm(layout: Layout, formOf: FormOf, { options }: Planner):
   };
 }
 
-function checkKeys({ class: type, members }: Part, json: PlainObject): void {
+export function checkKeys({ class: type, members }: Part, json: PlainObject): void {
   const key = Object.keys(json).find(
     (candidate) => !members.some((member) => propertyOf(member) === candidate),
   );

@@ -9,30 +9,40 @@ import { type PlainObject, isPlainObject } from '../values/recognise.js';
 import { Fault } from '../wire/fault.js';
 import type { Form, FormOf } from './form.js';
 
+export function tagPropertyOf(type: Class, planner: Planner): string {
+  return propertyOf(planner.schemaCodec(type).layout().tag!);
+}
+
+/** The class whose tag `json` has. */
+function taggedClass(json: PlainObject, hierarchy: Hierarchy, planner: Planner): Class | undefined {
+  const namedAs = (type: Class): Class | undefined =>
+    hierarchy.classTagged(valueUnder(json, tagPropertyOf(type, planner)));
+  const isNamed = (type: Class): boolean => namedAs(type) === type;
+  const likely = namedAs(hierarchy.base);
+  // A subclass may hold the tag in a property of its own, and then each must be asked.
+  return likely !== undefined && isNamed(likely) ? likely : hierarchy.classes().find(isNamed);
+}
+
+/** The class that `json` stands for. Without a tag that is the declared one, if it `mayBeUntagged`. */
+export function classNamedBy(
+  json: PlainObject,
+  hierarchy: Hierarchy,
+  planner: Planner,
+  mayBeUntagged = hierarchy.readsUntagged,
+): Class {
+  const type = taggedClass(json, hierarchy, planner);
+  if (type !== undefined) return type;
+  const key = tagPropertyOf(hierarchy.base, planner);
+  const tag = valueUnder(json, key);
+  if (tag === undefined && mayBeUntagged) return hierarchy.base;
+  const expected = oneOf(hierarchy.tags().map(literal));
+  throw new Fault('UNKNOWN_DISCRIMINATOR', `expected ${expected}, found ${describe(tag)}`, { key });
+}
+
 /** An instance of any class of a hierarchy, as an object with its tag. */
 export function hierarchyForm(codec: Codec, hierarchy: Hierarchy, formOf: FormOf, planner: Planner): Form {
-  const tagPropertyOf = (type: Class): string => propertyOf(planner.schemaCodec(type).layout().tag!);
-  const key = tagPropertyOf(hierarchy.base);
-
-  const taggedClass = (json: PlainObject): Class | undefined => {
-    const isNamed = (type: Class): boolean =>
-      hierarchy.classTagged(valueUnder(json, tagPropertyOf(type))) === type;
-    const likely = hierarchy.classTagged(valueUnder(json, key));
-    // A subclass may hold the tag in a property of its own, and then each must be asked.
-    return likely !== undefined && isNamed(likely) ? likely : hierarchy.classes().find(isNamed);
-  };
-
-  const classToRead = (json: PlainObject): Class => {
-    const type = taggedClass(json);
-    if (type !== undefined) return type;
-    const tag = valueUnder(json, key);
-    if (tag === undefined && hierarchy.readsUntagged) return hierarchy.base;
-    const expected = oneOf(hierarchy.tags().map(literal));
-    throw new Fault('UNKNOWN_DISCRIMINATOR', `expected ${expected}, found ${describe(tag)}`, { key });
-  };
-
   return {
-    takes: (json) => isPlainObject(json) && taggedClass(json) !== undefined,
+    takes: (json) => isPlainObject(json) && taggedClass(json, hierarchy, planner) !== undefined,
     to(instance, depth) {
       if (!codec.accepts(instance)) throw wrongValue(codec.expected, instance);
       return formOf(hierarchy.codecToWrite(instance as object)).to(instance, depth);
@@ -40,7 +50,7 @@ export function hierarchyForm(codec: Codec, hierarchy: Hierarchy, formOf: FormOf
     from(json, depth) {
       if (codec.accepts(json)) return json;
       if (!isPlainObject(json)) throw wrongValue(`an object for ${nameOf(hierarchy.base)}`, json);
-      return formOf(planner.variantCodec(classToRead(json))).from(json, depth);
+      return formOf(planner.variantCodec(classNamedBy(json, hierarchy, planner))).from(json, depth);
     },
   };
 }

@@ -8,7 +8,7 @@ import { Forms } from './forms.js';
 
 const formsByPlan = new WeakMap<Plan, Forms>();
 
-function formsFor(plan: Plan): Forms {
+export function formsFor(plan: Plan): Forms {
   if (!formsByPlan.has(plan)) formsByPlan.set(plan, new Forms(plan));
   return formsByPlan.get(plan)!;
 }

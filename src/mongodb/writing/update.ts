@@ -7,6 +7,7 @@ import type { Options } from '../translate/options.js';
 import { type Changes, update as translate } from '../translate/update.js';
 import { isAbsent } from './holders.js';
 import { faultOfInsertion } from './insertable.js';
+import { merging, premisesIn } from './patch.js';
 import { sharedStamps, stamped } from './stamped-update.js';
 import type { Statement } from './statement.js';
 import { withUpsertId } from './upsert.js';
@@ -33,7 +34,10 @@ export function update(
   // What `changesOf` gave has its stamps, and suits its document's class.
   if (isOwn(given)) return { filter, update: changes.update, options: own };
 
-  const misfits = misfitsOf(mapping, filter, changes.update);
+  const premises = premisesIn(given);
+  const patch = premises && merging(scope, changes.update as Document, premises);
+  const sent = patch?.update ?? changes.update;
+  const misfits = [...misfitsOf(mapping, filter, changes.update), ...(patch?.misfits ?? [])];
   const preconditions = misfits.map(({ condition, fault }) => ({
     filter: { $and: [filter, condition] },
     fault,
@@ -41,15 +45,12 @@ export function update(
   // A document may join the class in between, and must not be met then either.
   const guarded =
     misfits.length === 0 ? filter : { $and: [filter, { $nor: misfits.map(({ condition }) => condition) }] };
-  const stamps = sharedStamps(classes);
-  const kept =
-    stamps.length === 0
-      ? changes.update
-      : stamped(trees, stamps, changes.update, options.upsert ? filter : undefined);
+  const stamps = patch && !options.upsert && isEmpty(sent) ? [] : sharedStamps(classes);
+  const kept = stamps.length === 0 ? sent : stamped(trees, stamps, sent, options.upsert ? filter : undefined);
   if (!options.upsert) return { filter: guarded, update: kept, options: own, preconditions };
 
   const inserting = withUpsertId(scope, filter, subclass?.tagged(kept) ?? kept, native);
-  const refusal = faultOfInsertion(mapping, filter, inserting);
+  const refusal = faultOfInsertion(mapping, filter, inserting) ?? patch?.faultIfNew;
   return {
     filter: guarded,
     update: inserting,
@@ -80,6 +81,12 @@ function translated(
     if (!(error instanceof Fault)) throw error;
   }
   return translate(scope, mapping.operand(given), filters);
+}
+
+function isEmpty(update: Document | Document[]): boolean {
+  return (
+    isDocument(update) && entriesOf(update).every(([, fields]) => entriesOf(fields as Document).length === 0)
+  );
 }
 
 function isOwn(update: unknown): boolean {
