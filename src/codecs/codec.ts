@@ -50,6 +50,8 @@ type Structure =
 
 /** The keys of a map that are not just any string. Each method throws a fault for what is no key. */
 export interface Keys {
+  /** A regular expression that the text of every key matches. */
+  readonly pattern: string;
   /** The stored text of a key in code. */
   textOf(key: unknown): string;
   keyOf(text: string): unknown;

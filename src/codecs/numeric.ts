@@ -7,9 +7,9 @@ import { ElementType } from '../wire/element-type.js';
 import type { Reader } from '../wire/reader.js';
 import type { Writer } from '../wire/writer.js';
 import type { Codec, Shape } from './codec.js';
-import type { Facts } from './facts.js';
+import type { Facts, JsonSchema } from './facts.js';
 import { wrongType, wrongValue } from './mismatch.js';
-import type { KeyText, Spelling } from './spelling.js';
+import { type KeyText, type Spelling, asItIs } from './spelling.js';
 
 // Every numeric codec takes every kind of number, in both directions, as long as it converts exactly.
 
@@ -69,15 +69,27 @@ export function wrapped<Primitive, T>(
   };
 }
 
+export const INTEGER_PATTERN = '[+-]?[0-9]+';
+
+export function integerSchema({ min, max }: IntegerRange): JsonSchema {
+  return { type: 'integer', minimum: Number(min), maximum: Number(max) };
+}
+
+/** Integers as JSON's own numbers. */
+export function integerSpelling(range: IntegerRange): Spelling {
+  return { ...asItIs('number'), schema: () => integerSchema(range) };
+}
+
 /** Integers as the keys of a map. */
 export function integerKey(range: IntegerRange, convert: (value: bigint) => unknown = Number): KeyText {
-  return { pattern: '[+-]?[0-9]+', print: String, parse: (text) => convert(parseInteger(text, range)) };
+  return { pattern: INTEGER_PATTERN, print: String, parse: (text) => convert(parseInteger(text, range)) };
 }
 
 const NON_FINITE: readonly unknown[] = ['NaN', 'Infinity', '-Infinity'];
 
 export const NUMBER_SPELLING: Spelling = {
   json: 'number',
+  schema: () => ({ anyOf: [{ type: 'number' }, { type: 'string', enum: NON_FINITE }] }),
   to: (value) => (Number.isFinite(numericOf(value)) ? numericOf(value) : String(numericOf(value))),
   from: (json) => (typeof json === 'number' || NON_FINITE.includes(json) ? Number(json) : undefined),
 };

@@ -1,3 +1,8 @@
+import type { JsonSchema } from './facts.js';
+
+/** The JSON that is sent to `fromPlain`, or that comes from `toPlain`. */
+export type Side = 'input' | 'output';
+
 /** A value's spelling in JSON. */
 export interface Spelling {
   readonly expected?: string;
@@ -7,6 +12,8 @@ export interface Spelling {
   readonly isOwnText?: boolean;
   /** For a kind with few values: whether `json` spells one. */
   takes?(json: unknown): boolean;
+  /** Its JSON Schema, where that says more than `json` does, in keywords that OpenAPI 3.0 has too. */
+  schema?(side: Side): JsonSchema;
   to(value: never): unknown;
   /** A value that the codec can write; undefined if `json` spells none. */
   from(json: unknown): unknown;
@@ -35,6 +42,15 @@ export function text(
     to,
     from: (json) => (typeof json === 'string' ? parse(json) : undefined),
   };
+}
+
+/** `spelling`, whose strings all match `pattern`. */
+export function matching(pattern: string, spelling: Spelling): Spelling {
+  return { ...spelling, schema: () => textSchema(pattern) };
+}
+
+export function textSchema(pattern: string): JsonSchema {
+  return { type: 'string', pattern: `^(${pattern})$` };
 }
 
 /** Hex digits as the keys of a map, which are read in either case. */

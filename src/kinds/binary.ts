@@ -3,7 +3,7 @@ import { alsoReading } from '../codecs/also-reading.js';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType } from '../codecs/field-type.js';
 import { scalar } from '../codecs/scalar.js';
-import { text } from '../codecs/spelling.js';
+import { matching, text } from '../codecs/spelling.js';
 import { fromBase64, toBase64 } from '../ejson/base64.js';
 import { SchemaError } from '../errors.js';
 import { contentOf, isBinary, isBytes } from '../values/recognise.js';
@@ -38,8 +38,11 @@ export function bytesCodec(
     accepts: isBytes,
     write: (writer, value) => writer.binary(subtype, value),
     read: (reader) => copyFrom(reader, expectSubtype(reader, subtype)),
-    json: text('bytes in base64', fromBase64, (value: Uint8Array) =>
-      toBase64(host.adopt(value), 0, value.length),
+    json: matching(
+      '[A-Za-z0-9+/]*={0,2}',
+      text('bytes in base64', fromBase64, (value: Uint8Array) =>
+        toBase64(host.adopt(value), 0, value.length),
+      ),
     ),
     empty: new Uint8Array(),
   });

@@ -5,7 +5,7 @@ import { FieldType } from '../codecs/field-type.js';
 import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { scalar } from '../codecs/scalar.js';
 import { fixedShortcuts, int64AsNumber } from '../codecs/shortcuts.js';
-import { type Spelling, text } from '../codecs/spelling.js';
+import { type Spelling, matching, text } from '../codecs/spelling.js';
 import { parseIsoDate } from '../ejson/iso-date.js';
 import { parseInteger } from '../ejson/numerals.js';
 import {
@@ -33,6 +33,9 @@ export interface TimeForm<T> {
 /** Only a datetime that is too far off for a calendar is spelled in milliseconds. */
 const FAR_OFF = /^-?\d{16,}$/;
 
+/** The format `date-time` would refuse that, a year of six digits, and a time without an offset. */
+const TIME_PATTERN = '([+-][0-9]{2})?[0-9]{4}-?[0-9]{2}-?[0-9]{2}([Tt ].+)?|-?[0-9]{16,}';
+
 function timeText(value: Date | DatetimeMS | object): string {
   if (isDate(value)) return new Date(millisecondsOf(value)).toISOString();
   const isNear = value instanceof DatetimeMS && Math.abs(Number(value.milliseconds)) <= MAX_DATE_MS;
@@ -40,10 +43,13 @@ function timeText(value: Date | DatetimeMS | object): string {
 }
 
 export function timeSpelling(expected: string, parse: (text: string) => unknown): Spelling {
-  return text(
-    expected,
-    (json) => (FAR_OFF.test(json) ? new DatetimeMS(parseInteger(json, INT64)) : parse(json)),
-    timeText,
+  return matching(
+    TIME_PATTERN,
+    text(
+      expected,
+      (json) => (FAR_OFF.test(json) ? new DatetimeMS(parseInteger(json, INT64)) : parse(json)),
+      timeText,
+    ),
   );
 }
 

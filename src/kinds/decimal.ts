@@ -2,15 +2,18 @@ import { Decimal128 } from 'bson';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType, classType } from '../codecs/field-type.js';
 import { expectNumeric, readNumeric } from '../codecs/numeric.js';
-import type { Spelling } from '../codecs/spelling.js';
+import { type Spelling, textSchema } from '../codecs/spelling.js';
 import { parseDecimal } from '../ejson/wrappers.js';
 import { toDecimal } from '../values/numbers.js';
 import { bsonTagOf } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 
+const TEXT = textSchema('[+-]?(([0-9]+([.][0-9]*)?|[.][0-9]+)([eE][+-]?[0-9]+)?|Infinity|NaN)');
+
 const SPELLING: Spelling = {
   expected: 'a decimal as a string or a number',
   json: 'string',
+  schema: (side) => (side === 'output' ? TEXT : { anyOf: [TEXT, { type: 'number' }] }),
   to: String,
   from: (json) =>
     typeof json === 'string' || typeof json === 'number' ? parseDecimal(String(json)) : undefined,

@@ -1,5 +1,6 @@
 import { code } from '../codecs/code.js';
 import type { Codec } from '../codecs/codec.js';
+import type { JsonSchema } from '../codecs/facts.js';
 import { FieldType } from '../codecs/field-type.js';
 import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { readNumeric, writeNumber } from '../codecs/numeric.js';
@@ -63,7 +64,14 @@ export function enumCodec(values: readonly EnumValue[]): EnumCodec {
     shape: {
       kind: 'leaf',
       inCode: 'literal',
-      json: { json: 'string', isOwnText: true, takes: accepts, to: (value) => value, from: checked },
+      json: {
+        json: 'string',
+        isOwnText: true,
+        takes: accepts,
+        schema: () => valuesSchema(values),
+        to: (value) => value,
+        from: checked,
+      },
       validator: () => ({ enum: [...values] }),
       asKey: memberKey(values),
       shortcuts: {
@@ -118,6 +126,13 @@ function namesCodec(members: readonly [string, EnumValue][], values: EnumCodec):
       return named(reader.string());
     },
   };
+}
+
+/** Generators of clients want a `type` beside an `enum`, and that cannot be empty. */
+function valuesSchema(values: readonly EnumValue[]): JsonSchema {
+  if (values.length === 0) return { not: {} };
+  const type = typeof values[0];
+  return values.every((value) => typeof value === type) ? { type, enum: values } : { enum: values };
 }
 
 /** Undefined if two values have one text, as 1 and '1' do. */

@@ -6,13 +6,14 @@ import {
   NUMBER_SPELLING,
   expectNumeric,
   integerKey,
+  integerSchema,
+  integerSpelling,
   isNumber,
   numberShape,
   readNumeric,
   wrapped,
 } from '../codecs/numeric.js';
 import { type FixedShortcut, fixedShortcuts } from '../codecs/shortcuts.js';
-import { asItIs } from '../codecs/spelling.js';
 import { INT32, type Numeric, fitsInt32, toInteger } from '../values/numbers.js';
 import { ElementType } from '../wire/element-type.js';
 
@@ -32,7 +33,7 @@ export function int32Codec({ truncate }: Planner): Codec<number> {
     accepts(value) ? value : Number(toInteger(value, INT32, truncate));
   return {
     shape: numberShape(accepts, {
-      json: asItIs('number'),
+      json: integerSpelling(INT32),
       stamps: 'count',
       asKey: integerKey(INT32),
       shortcuts: fixedShortcuts(INT32_SHORTCUT),
@@ -49,7 +50,9 @@ export function int32Codec({ truncate }: Planner): Codec<number> {
 }
 
 export function int32ClassCodec(Wrapper: typeof Int32, planner: Planner): Codec<Int32> {
-  return wrapped('Int32', int32Codec(planner), (value) => new Wrapper(value), { json: NUMBER_SPELLING });
+  return wrapped('Int32', int32Codec(planner), (value) => new Wrapper(value), {
+    json: { ...NUMBER_SPELLING, schema: () => integerSchema(INT32) },
+  });
 }
 
 export const int32: FieldType<number> = new FieldType({ kind: 'int32' }, int32Codec);

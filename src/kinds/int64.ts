@@ -3,15 +3,18 @@ import { code } from '../codecs/code.js';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType } from '../codecs/field-type.js';
 import {
+  INTEGER_PATTERN,
   expectNumeric,
   integerKey,
+  integerSchema,
+  integerSpelling,
   numberShape,
   readNumeric,
   wrapped,
   writeNumber,
 } from '../codecs/numeric.js';
 import { fixedShortcuts, int64AsNumber } from '../codecs/shortcuts.js';
-import { type Spelling, asItIs } from '../codecs/spelling.js';
+import { type Spelling, textSchema } from '../codecs/spelling.js';
 import { parseInteger } from '../ejson/numerals.js';
 import {
   INT32,
@@ -27,6 +30,10 @@ import { ElementType } from '../wire/element-type.js';
 const INTEGER_TEXT: Spelling = {
   expected: 'an int64 as a string of digits, or as a safe integer',
   json: 'string',
+  schema: (side) =>
+    side === 'output'
+      ? textSchema(INTEGER_PATTERN)
+      : { anyOf: [textSchema(INTEGER_PATTERN), integerSchema(SAFE_INTEGER)] },
   to: String,
   // A larger number has been rounded on its way here.
   from: (json) =>
@@ -85,7 +92,7 @@ function int64NumberCodec({ minSize, truncate }: Planner): Codec<number> {
     accepts(value) ? value : Number(toInteger(value, SAFE_INTEGER, truncate));
   return {
     shape: numberShape(accepts, {
-      json: asItIs('number'),
+      json: integerSpelling(SAFE_INTEGER),
       stamps: 'count',
       asKey: integerKey(SAFE_INTEGER),
       shortcuts: minSize ? undefined : AS_NUMBER,

@@ -30,14 +30,13 @@ function keyCodec(key: FieldType, planner: Planner): Codec {
 function typedMapCodec(element: Codec, key: Codec): Codec<Map<unknown, unknown>> {
   const keys = keysOf(key);
   const texts = mapCodec(element, Map, keys);
-  const pattern = `^(${key.shape.asKey!.pattern})$`;
   return {
     ...texts,
     shape: {
       ...texts.shape,
       validator: (types, describe) => ({
         ...types,
-        patternProperties: { [pattern]: describe(element) },
+        patternProperties: { [keys.pattern]: describe(element) },
         additionalProperties: false,
       }),
     },
@@ -45,7 +44,7 @@ function typedMapCodec(element: Codec, key: Codec): Codec<Map<unknown, unknown>>
 }
 
 function keysOf({ shape, expected, accepts }: Codec): Keys {
-  const { print, parse, inPath } = shape.asKey!;
+  const { pattern, print, parse, inPath } = shape.asKey!;
   const textOf = (key: unknown): string => {
     if (accepts(key)) return print(key as never);
     throw new Fault('INVALID_KEY', `expected a key that is ${expected}, found ${describe(key)}`, {
@@ -62,5 +61,10 @@ function keysOf({ shape, expected, accepts }: Codec): Keys {
     }
     throw new Fault('INVALID_KEY', `expected a key that spells ${expected}, found ${quote(text)}`);
   };
-  return { textOf, keyOf, segmentOf: (segment) => textOf(inPath?.(segment) ?? keyOf(segment)) };
+  return {
+    pattern: `^(${pattern})$`,
+    textOf,
+    keyOf,
+    segmentOf: (segment) => textOf(inPath?.(segment) ?? keyOf(segment)),
+  };
 }

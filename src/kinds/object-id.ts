@@ -6,7 +6,7 @@ import { FieldType, classType } from '../codecs/field-type.js';
 import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { scalar } from '../codecs/scalar.js';
 import type { Shortcuts } from '../codecs/shortcuts.js';
-import { asItIs, hexKey, text } from '../codecs/spelling.js';
+import { asItIs, hexKey, matching, text } from '../codecs/spelling.js';
 import { quote } from '../errors.js';
 import { isObjectIdText } from '../values/object-id.js';
 import { bsonTagOf } from '../values/recognise.js';
@@ -17,12 +17,14 @@ import { host } from '../wire/host.js';
 import type { Reader } from '../wire/reader.js';
 
 const SIZE = 12;
+const PATTERN = '[0-9a-fA-F]{24}';
 
 const scratch = host.allocate(SIZE);
 const scratchWords = viewOf(scratch);
 
-const SPELLING = text('an ObjectId as 24 hex digits', (hex) =>
-  isObjectIdText(hex) ? new ObjectId(hex) : undefined,
+const SPELLING = matching(
+  PATTERN,
+  text('an ObjectId as 24 hex digits', (hex) => (isObjectIdText(hex) ? new ObjectId(hex) : undefined)),
 );
 
 const toDriver: Shortcuts['toDriver'] = (value, target) => [
@@ -100,9 +102,9 @@ export const objectIdStringCodec: Codec<string> = scalar<string>({
   read: (reader) => toHex(reader.bytes, reader.take(SIZE), reader.pos),
   besideStrings: 't.objectId',
   inCode: 'string',
-  json: asItIs('string'),
+  json: matching(PATTERN, asItIs('string')),
   mayChange: hasCapitalHex,
-  asKey: hexKey('[0-9a-fA-F]{24}'),
+  asKey: hexKey(PATTERN),
   isVerbatim: () => true,
   shortcuts: {
     toDriver: (value, target, scope) => [

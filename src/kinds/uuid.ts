@@ -2,7 +2,7 @@ import { UUID } from 'bson';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType, classType } from '../codecs/field-type.js';
 import { scalar } from '../codecs/scalar.js';
-import { asItIs, hexKey, text } from '../codecs/spelling.js';
+import { asItIs, hexKey, matching, text } from '../codecs/spelling.js';
 import { oneOf } from '../values/describe.js';
 import { contentOf, isUuid } from '../values/recognise.js';
 import {
@@ -20,6 +20,8 @@ import { host } from '../wire/host.js';
 import type { Reader } from '../wire/reader.js';
 import type { Writer } from '../wire/writer.js';
 
+const PATTERN = '[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}';
+
 const scratch = host.allocate(UUID_SIZE);
 
 export function uuidCodec(Wrapper: typeof UUID, { options }: Planner): Codec<UUID> {
@@ -30,10 +32,13 @@ export function uuidCodec(Wrapper: typeof UUID, { options }: Planner): Codec<UUI
     accepts: (value) => (value instanceof Wrapper || isUuid(value)) && value.position === UUID_SIZE,
     write: (writer, value) => writeUuid(writer, layout, contentOf(value)),
     read: (reader) => new Wrapper(readUuid(reader, layout, host.allocate(UUID_SIZE))),
-    json: text(
-      'a UUID as 36 characters',
-      (json) => (isUuidText(json) ? new UUID(json) : undefined),
-      (value: UUID) => value.toHexString(),
+    json: matching(
+      PATTERN,
+      text(
+        'a UUID as 36 characters',
+        (json) => (isUuidText(json) ? new UUID(json) : undefined),
+        (value: UUID) => value.toHexString(),
+      ),
     ),
     newId: () => new Wrapper(),
     family: 'UUID',
@@ -50,9 +55,9 @@ function uuidStringCodec({ options }: Planner): Codec<string> {
     read: (reader) => uuidText(readUuid(reader, layout, scratch), 0),
     besideStrings: 't.uuid',
     inCode: 'string',
-    json: asItIs('string'),
+    json: matching(PATTERN, asItIs('string')),
     mayChange: hasCapitalHex,
-    asKey: hexKey('[0-9a-fA-F]{8}(-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}'),
+    asKey: hexKey(PATTERN),
     newId: () => new UUID().toHexString(),
     family: 'UUID text',
   });

@@ -75,6 +75,13 @@ function spellingOf(format: VectorFormat): Spelling {
   return {
     expected: `an array of numbers for a ${format} vector`,
     json: 'array',
+    schema: (side) => ({
+      type: 'array',
+      items:
+        format === 'float32'
+          ? NUMBER_SPELLING.schema!(side)
+          : { type: 'integer', minimum: -128, maximum: 127 },
+    }),
     to: (values: Float32Array) => Array.from(values, (value) => NUMBER_SPELLING.to(value as never)),
     from(json) {
       if (!Array.isArray(json) || !everyItem(json, (item) => NUMBER_SPELLING.from(item) !== undefined))

@@ -12,8 +12,13 @@ import { deeper, under } from './containers.js';
 import type { Form, FormOf } from './form.js';
 import { isTagged } from './tagged.js';
 
+export interface ClassForm extends Form {
+  /** Puts a member's value into its slot, as a reader would. */
+  fill(member: Member, json: unknown, values: unknown[], depth: number): void;
+}
+
 /** An instance as an object of its declared properties. An inline member stands under its property, as in code. */
-export function classForm(layout: Layout, formOf: FormOf, { options }: Planner): Form {
+export function classForm(layout: Layout, formOf: FormOf, { options }: Planner): ClassForm {
   const toJson = (member: Member, value: unknown, depth: number): unknown => {
     if (value === undefined || value === null) return value;
     return member.kind === 'inlineClass'
@@ -34,8 +39,7 @@ export function classForm(layout: Layout, formOf: FormOf, { options }: Planner):
     return object;
   };
 
-  /** Puts a member's value into its slot, as a reader would. */
-  const fill = (member: Member, json: unknown, values: unknown[], depth: number): void => {
+  const fill: ClassForm['fill'] = (member, json, values, depth) => {
     if (member.kind === 'field') {
       // A getter's value comes back in a body that was made from `toPlain`.
       if (!member.isRead) return;
@@ -61,6 +65,7 @@ export function classForm(layout: Layout, formOf: FormOf, { options }: Planner):
   };
 
   return {
+    fill,
     takes: (json) => isPlainObject(json) && !isTagged(json),
     to: (instance, depth) => toObject(layout, instance, depth),
     from(json, depth) {

@@ -65,7 +65,12 @@ export function dictionaryForm(
 ): Form {
   const keys = shape.kind === 'map' ? shape.keys : undefined;
   const withTexts = (value: unknown): unknown => (keys && isMap(value) ? withKeyTexts(value, keys) : value);
-  const convert = (direction: 'to' | 'from', dictionary: unknown, depth: number): Entries => {
+  const convert = (
+    direction: 'to' | 'from',
+    dictionary: unknown,
+    depth: number,
+    take?: (key: string, value: unknown) => void,
+  ): Entries => {
     if (!isDocument(dictionary)) throw wrongValue('an object', dictionary);
     const inner = deeper(depth, options);
     const entries: Entries = [];
@@ -75,7 +80,11 @@ export function dictionaryForm(
       if (typeof key !== 'string' || key.includes('\0') || !key.isWellFormed()) {
         throw new Fault('INVALID_KEY', `expected a key that BSON can hold, found ${describe(key)}`);
       }
-      entries.push([key, under(dictionary, key, () => element()[direction](value, inner))]);
+      under(dictionary, key, () => {
+        const converted = element()[direction](value, inner);
+        if (take === undefined) entries.push([key, converted]);
+        else take(key, converted);
+      });
     }
     return entries;
   };
@@ -86,16 +95,16 @@ export function dictionaryForm(
       return Object.fromEntries(convert('to', withTexts(value), depth));
     },
     from(json, depth) {
-      const entries = convert('from', withTexts(json), depth);
-      if (keys === undefined) return shape.kind === 'map' ? new Map(entries) : Object.fromEntries(entries);
-      const map = new Map();
-      for (const [text, value] of entries) {
-        under(json as object, text, () => {
-          const key = keys.keyOf(text);
-          if (map.has(key)) throw duplicateKey();
-          map.set(key, value);
-        });
+      if (keys === undefined) {
+        const entries = convert('from', json, depth);
+        return shape.kind === 'map' ? new Map(entries) : Object.fromEntries(entries);
       }
+      const map = new Map();
+      convert('from', withTexts(json), depth, (text, value) => {
+        const key = keys.keyOf(text);
+        if (map.has(key)) throw duplicateKey();
+        map.set(key, value);
+      });
       return map;
     },
   };

@@ -28,7 +28,9 @@ export function showsProperties({ class: type }: CustomShape, plan: Plan): boole
   return type !== undefined && isMapped(type) && plan.schemaCodec(type).layout().members.length > 0;
 }
 
-function spelledAs(storedTypes: readonly ElementType[]): TypeSpec | undefined {
+/** Undefined where a value names its type instead. */
+export function spelledAs({ storedTypes }: Codec, { isChecked }: CustomShape): TypeSpec | undefined {
+  if (!isChecked) return undefined;
   // Beside another type an int32 is only the short form of it.
   const types =
     storedTypes.length > 1 ? storedTypes.filter((type) => type !== ElementType.Int32) : storedTypes;
@@ -38,7 +40,7 @@ function spelledAs(storedTypes: readonly ElementType[]): TypeSpec | undefined {
 /** A value that a codec or a hook stores. */
 export function customForm(codec: Codec, shape: CustomShape, formOf: FormOf, plan: Plan): Form {
   if (showsProperties(shape, plan)) return formOf(plan.schemaCodec(shape.class!));
-  const spec = shape.isChecked ? spelledAs(codec.storedTypes) : undefined;
+  const spec = spelledAs(codec, shape);
   if (spec === undefined) return taggedForm(codec, plan);
 
   const stored = plan.rootCodec(spec);

@@ -15,7 +15,7 @@ interface Member {
   readonly named: Form | undefined;
 }
 
-function isSingleValue(codec: Codec, plan: Plan): boolean {
+export function isSingleValue(codec: Codec, plan: Plan): boolean {
   const { shape } = nonNull(codec);
   if (shape.kind === 'custom') return !showsProperties(shape, plan);
   return !['class', 'hierarchy', 'tuple'].includes(shape.kind) && childrenOf(shape).length === 0;

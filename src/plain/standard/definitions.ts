@@ -1,0 +1,51 @@
+import type { JsonSchema } from '../../codecs/facts.js';
+
+interface Definition {
+  readonly name: string;
+  /** Empty objects that stand where it is used, until it is known how often that is. */
+  readonly uses: JsonSchema[];
+  schema?: JsonSchema;
+}
+
+/** The schemas of classes. One that is used once stands in its place; any other, so each recursive one, is referred to. */
+export class Definitions {
+  readonly #known = new Map<object, Definition>();
+
+  use(key: object, name: string, describe: () => JsonSchema): JsonSchema {
+    const place: JsonSchema = {};
+    const known = this.#known.get(key);
+    if (known !== undefined) {
+      known.uses.push(place);
+      return place;
+    }
+    const definition: Definition = { name, uses: [place] };
+    this.#known.set(key, definition);
+    definition.schema = describe();
+    return place;
+  }
+
+  /** Fills every place, and gives `root` with the shared schemas under `keyword`. */
+  resolve(root: JsonSchema, keyword: string): JsonSchema {
+    const shared = new Map<string, unknown>();
+    for (const { name, uses, schema } of this.#known.values()) {
+      if (uses.length === 1) {
+        Object.assign(uses[0], schema);
+        continue;
+      }
+      const id = freeName(name, shared);
+      shared.set(id, schema);
+      // Before draft 2019, nothing beside a `$ref` counts, and the root has the definitions beside it.
+      for (const place of uses)
+        Object.assign(place, place === root ? schema : { $ref: `#/${keyword}/${id}` });
+    }
+    return shared.size === 0 ? root : { ...root, [keyword]: Object.fromEntries(shared) };
+  }
+}
+
+/** One that needs no escaping in a reference. Two classes may have one name. */
+function freeName(name: string, taken: ReadonlyMap<string, unknown>): string {
+  const stem = name.replace(/\W/g, '_');
+  let free = stem;
+  for (let count = 2; taken.has(free); count++) free = `${stem}${count}`;
+  return free;
+}

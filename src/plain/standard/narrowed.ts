@@ -1,0 +1,41 @@
+import { type Codec, nonNull } from '../../codecs/codec.js';
+import { wrongValue } from '../../codecs/mismatch.js';
+import { type Layout, propertyOf } from '../../plan/class/layout.js';
+import type { Plan } from '../../plan/plan.js';
+import { type PlainObject, isPlainObject } from '../../values/recognise.js';
+import { classForm } from '../classes.js';
+import { showsProperties } from '../custom.js';
+import type { Form, FormOf } from '../form.js';
+import { classNamedBy } from '../hierarchy.js';
+
+/** The properties that `only` lists. Undefined for all. */
+export type Allowed = ReadonlySet<string> | undefined;
+
+/** `layout` as if it declared no other properties. The tag stays, since it says which class is meant. */
+export function narrowed(layout: Layout, allowed: Allowed): Layout {
+  if (allowed === undefined) return layout;
+  const members = layout.members.filter((member) => member === layout.tag || allowed.has(propertyOf(member)));
+  return { ...layout, members };
+}
+
+/** The layout by which `codec` reads `json`. Undefined if it does not read it property by property. */
+export function layoutFor(codec: Codec, json: PlainObject, plan: Plan): Layout | undefined {
+  const { shape } = nonNull(codec);
+  if (shape.kind === 'class') return shape.layout();
+  if (shape.kind === 'hierarchy') return plan.schemaCodec(classNamedBy(json, shape.hierarchy, plan)).layout();
+  if (shape.kind === 'custom' && showsProperties(shape, plan)) return plan.schemaCodec(shape.class!).layout();
+  return undefined;
+}
+
+/** Reads the `allowed` properties of a class. It takes no instance, which would bring all the others along. */
+export function narrowedForm(root: Codec, allowed: Allowed, formOf: FormOf, plan: Plan): Pick<Form, 'from'> {
+  const forms = new WeakMap<Layout, Form>();
+  const from: Form['from'] = (json, depth) => {
+    if (json === null && root.accepts(null)) return null;
+    if (!isPlainObject(json)) throw wrongValue('an object', json);
+    const layout = layoutFor(root, json, plan)!;
+    if (!forms.has(layout)) forms.set(layout, classForm(narrowed(layout, allowed), formOf, plan));
+    return forms.get(layout)!.from(json, depth);
+  };
+  return { from };
+}

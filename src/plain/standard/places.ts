@@ -1,0 +1,105 @@
+import { type Codec, nonNull } from '../../codecs/codec.js';
+import { type Layout, type Part, propertyOf } from '../../plan/class/layout.js';
+import type { Plan } from '../../plan/plan.js';
+import { valueUnder } from '../../values/document.js';
+import { type PlainObject, isPlainObject } from '../../values/recognise.js';
+import { ElementType } from '../../wire/element-type.js';
+import { checkKeys, classForm } from '../classes.js';
+import { under } from '../containers.js';
+import type { FormOf } from '../form.js';
+import { isTagged } from '../tagged.js';
+import { type Allowed, layoutFor, narrowed } from './narrowed.js';
+
+/** An item, an entry or a property of a body. */
+export interface Place {
+  readonly step: string | number;
+  /** Throws its first fault, with the path from its container. */
+  check(): unknown;
+  /** The places in its value. */
+  inner(): Iterable<Place>;
+}
+
+/** Takes a body apart, in the order in which the forms read it. All the checking is theirs. */
+export class Places {
+  constructor(
+    private readonly plan: Plan,
+    private readonly formOf: FormOf,
+  ) {}
+
+  in(declared: Codec, json: unknown, depth: number, allowed?: Allowed): Iterable<Place> {
+    const codec = nonNull(declared);
+    const { shape } = codec;
+    if (shape.kind === 'union') return this.#inMember(shape.members, json, depth);
+    if (Array.isArray(json)) return this.#items(codec, json, depth);
+    if (!isPlainObject(json)) return [];
+    if ('element' in shape) return this.#entries(codec, shape.element, json, depth);
+    if (shape.kind === 'any') return isTagged(json) ? [] : this.#entries(codec, codec, json, depth);
+    const layout = this.#layoutFor(codec, json);
+    return layout === undefined ? [] : this.#properties(layout, narrowed(layout, allowed), json, depth);
+  }
+
+  #layoutFor(codec: Codec, json: PlainObject): Layout | undefined {
+    try {
+      return layoutFor(codec, json, this.plan);
+    } catch {
+      // Its tag is the fault that has been reported, and without a class there is no more to say.
+      return undefined;
+    }
+  }
+
+  #inMember(members: readonly Codec[], json: unknown, depth: number): Iterable<Place> {
+    if (isTagged(json)) return [];
+    const member =
+      members.find((codec) => this.formOf(codec).takes(json)) ??
+      members.find(({ storedTypes }) => storedTypes.includes(ElementType.Document));
+    return member === undefined ? [] : this.in(member, json, depth);
+  }
+
+  *#items(list: Codec, json: readonly unknown[], depth: number): Iterable<Place> {
+    const { shape } = list;
+    const element = 'element' in shape ? shape.element : shape.kind === 'any' ? list : undefined;
+    for (const [index, item] of json.entries()) {
+      const codec = shape.kind === 'tuple' ? shape.members[index] : element;
+      if (codec === undefined) return;
+      yield {
+        step: index,
+        check: () => under(json, index, () => this.formOf(codec).from(item, depth + 1)),
+        inner: () => this.in(codec, item, depth + 1),
+      };
+    }
+  }
+
+  /** An entry is checked as a dictionary of its own, and so with its key. */
+  *#entries(dictionary: Codec, element: Codec, json: PlainObject, depth: number): Iterable<Place> {
+    for (const key of Object.keys(json)) {
+      yield {
+        step: key,
+        check: () => this.formOf(dictionary).from({ [key]: json[key] }, depth),
+        inner: () => this.in(element, json[key], depth + 1),
+      };
+    }
+  }
+
+  *#properties(layout: Layout, part: Part, json: PlainObject, depth: number): Iterable<Place> {
+    if (layout.unknownFields === 'error') {
+      const declared = new Set(part.members.map(propertyOf));
+      for (const key of Object.keys(json)) {
+        if (!declared.has(key))
+          yield { step: key, check: () => checkKeys(part, { [key]: null }), inner: () => [] };
+      }
+    }
+    const { fill } = classForm(layout, this.formOf, this.plan);
+    for (const member of part.members) {
+      const property = propertyOf(member);
+      yield {
+        step: property,
+        check: () => under(json, property, () => fill(member, valueUnder(json, property), [], depth + 1)),
+        inner: () => {
+          const value = valueUnder(json, property);
+          if (member.kind !== 'inlineClass') return this.in(member.codec, value, depth + 1);
+          return isPlainObject(value) ? this.#properties(layout, member.part, value, depth + 1) : [];
+        },
+      };
+    }
+  }
+}

@@ -1,0 +1,54 @@
+import type { StandardJSONSchemaV1, StandardSchemaV1 } from '@standard-schema/spec';
+import type { TypeSpec, ValueOf } from '../../codecs/field-type.js';
+import type { Side } from '../../codecs/spelling.js';
+import { planBeside } from '../../engine/runtime.js';
+import type { CodecOptionsInit } from '../../options/codec-options.js';
+import { asFault } from '../../wire/fault.js';
+import { type OnlyOption, allowedBy, propertiesOf } from '../only.js';
+import { formsFor } from '../plain.js';
+import { dialectOf } from './dialects.js';
+import { issuesFrom } from './issues.js';
+import { jsonSchemaOf } from './json-schema.js';
+import { narrowedForm } from './narrowed.js';
+import { Places } from './places.js';
+
+/** A Standard Schema and a Standard JSON Schema, whose `validate` gives a `T` and never a promise. */
+export interface StandardSchema<T> {
+  readonly '~standard': {
+    readonly validate: (value: unknown, options?: StandardSchemaV1.Options) => StandardSchemaV1.Result<T>;
+  } & StandardSchemaV1.Props<unknown, T> &
+    StandardJSONSchemaV1.Props<unknown, T>;
+}
+
+/**
+ * The JSON form of a class or a member of `t`, for whatever takes a Standard Schema. `validate` gives what
+ * `fromPlain` gives, or else every issue, up to 100.
+ */
+export function standardSchema<const Spec extends TypeSpec>(
+  type: Spec,
+  options?: CodecOptionsInit & OnlyOption<NoInfer<ValueOf<Spec>>>,
+): StandardSchema<ValueOf<Spec>> {
+  const plan = planBeside(options, 'only');
+  const root = plan.rootCodec(type);
+  const allowed = allowedBy(options?.only, root);
+  if (allowed !== undefined && propertiesOf(root).length === 0)
+    throw new TypeError('Invalid option only: the type has no mapped properties');
+  const formOf = formsFor(plan).of;
+  const form = allowed === undefined ? formOf(root) : narrowedForm(root, allowed, formOf, plan);
+
+  const validate = (body: unknown): StandardSchemaV1.Result<ValueOf<Spec>> => {
+    try {
+      return { value: form.from(body, 0) as ValueOf<Spec> };
+    } catch (error) {
+      return {
+        issues: issuesFrom(asFault(error), () => new Places(plan, formOf).in(root, body, 0, allowed)),
+      };
+    }
+  };
+  const converter =
+    (side: Side): StandardJSONSchemaV1.Converter[Side] =>
+    ({ target }) =>
+      jsonSchemaOf(root, side === 'input' ? allowed : undefined, plan, side, dialectOf(target));
+  const jsonSchema = { input: converter('input'), output: converter('output') };
+  return { '~standard': { version: 1, vendor: 'bson-mapper', validate, jsonSchema } };
+}
