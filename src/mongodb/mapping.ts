@@ -11,6 +11,7 @@ import type { Stored } from '../wire/elements.js';
 import { toEncodeError } from '../wire/report.js';
 import { AS_OBJECTS } from './driver/raw.js';
 import { bytesOf } from './tracking/images.js';
+import { withHidden } from './reading/hiding.js';
 import { marking, tracking } from './tracking/reads.js';
 import type { Snapshot } from './tracking/snapshots.js';
 import { type Documents, documentsOf } from './translate/documents.js';
@@ -102,6 +103,11 @@ export class Mapping implements Documents {
 
   /** Reads a document, and leaves no trace of where it came from. */
   readonly read: Decode = (bytes) => decodeRecord(this.plan, bytes, this.type);
+
+  /** Reads what a pipeline has made of the documents, under its stored keys. */
+  untypedRead(results: Scope): Decode {
+    return (bytes) => withHidden(decodeRecord(this.plan, bytes, undefined), results);
+  }
 
   /** Reads whole documents of the collection, so that they can be saved. */
   get whole(): Decode {

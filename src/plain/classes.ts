@@ -12,23 +12,26 @@ import { deeper, under } from './containers.js';
 import type { Form, FormOf } from './form.js';
 import { isTagged } from './tagged.js';
 
-export interface ClassForm extends Form {
-  /** Puts a member's value into its slot, as a reader would. */
-  fill(member: Member, json: unknown, values: unknown[], depth: number): void;
+/** What stands for a null in `member`. One that could not be stored is refused, unless the field is `required`. */
+export function shownNull(member: Member): null | undefined {
+  if (member.kind !== 'field' || member.required || member.codec.shape.kind !== 'notNull') return null;
+  if (member.isEmpty?.(null)) return undefined;
+  throw member.codec.shape.refusal('null');
 }
 
-/** An instance as an object of its declared properties. An inline member stands under its property, as in code. */
-export function classForm(layout: Layout, formOf: FormOf, { options }: Planner): ClassForm {
+/** `to` for the instances of one class, which may be an inline one. */
+export function partForm(part: Part, formOf: FormOf, planner: Planner): Form['to'] {
   const toJson = (member: Member, value: unknown, depth: number): unknown => {
-    if (value === undefined || value === null) return value;
+    if (value === undefined) return value;
+    if (value === null) return shownNull(member);
     return member.kind === 'inlineClass'
-      ? toObject(member.part, value, depth)
+      ? partForm(member.part, formOf, planner)(value, depth)
       : formOf(member.codec).to(value, depth);
   };
 
-  const toObject = (part: Part, instance: unknown, depth: number): PlainObject => {
+  return (instance, depth) => {
     checkInstance(part, instance, true);
-    const inner = deeper(depth, options);
+    const inner = deeper(depth, planner.options);
     const object: PlainObject = {};
     for (const member of part.members) {
       if (member.schema?.hidden) continue;
@@ -38,6 +41,16 @@ export function classForm(layout: Layout, formOf: FormOf, { options }: Planner):
     }
     return object;
   };
+}
+
+export interface ClassForm extends Form {
+  /** Puts a member's value into its slot, as a reader would. */
+  fill(member: Member, json: unknown, values: unknown[], depth: number): void;
+}
+
+/** An instance as an object of its declared properties. An inline member stands under its property, as in code. */
+export function classForm(layout: Layout, formOf: FormOf, planner: Planner): ClassForm {
+  const { options } = planner;
 
   const fill: ClassForm['fill'] = (member, json, values, depth) => {
     if (member.kind === 'field') {
@@ -67,7 +80,7 @@ export function classForm(layout: Layout, formOf: FormOf, { options }: Planner):
   return {
     fill,
     takes: (json) => isPlainObject(json) && !isTagged(json),
-    to: (instance, depth) => toObject(layout, instance, depth),
+    to: partForm(layout, formOf, planner),
     from(json, depth) {
       if (isInstance(json, layout.class)) return json;
       const values: unknown[] = [];

@@ -1,10 +1,13 @@
 import type { DocumentType } from '../api/marshal.js';
+import { FieldType } from '../codecs/field-type.js';
 import { notADocument } from '../engine/encode.js';
 import { planFor } from '../engine/runtime.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
 import type { Plan } from '../plan/plan.js';
 import { toEncodeError, toValueDecodeError } from '../wire/report.js';
+import type { Form } from './form.js';
 import { Forms } from './forms.js';
+import { Partials } from './partial.js';
 
 const formsByPlan = new WeakMap<Plan, Forms>();
 
@@ -13,18 +16,61 @@ export function formsFor(plan: Plan): Forms {
   return formsByPlan.get(plan)!;
 }
 
+type Plain = Record<string, unknown>;
+
 /** Each instance as JSON-safe values under its property names, without hidden fields and kept unknown ones. */
-export function toPlain(instances: readonly object[], options?: CodecOptionsInit): Record<string, unknown>[];
+export function toPlain(instances: readonly object[], options?: CodecOptionsInit): Plain[];
+/** Each of `values` as an instance of `type` would be shown. They may be plain objects with some of its properties. */
+export function toPlain(
+  values: readonly object[],
+  type: DocumentType<unknown>,
+  options?: CodecOptionsInit,
+): Plain[];
+/** `value` as an instance of `type` would be shown. It may be a plain object with some of its properties. */
+export function toPlain(value: object, type: DocumentType<unknown>, options?: CodecOptionsInit): Plain;
+/** As for an object, and null for null. */
+export function toPlain(
+  value: object | null,
+  type: DocumentType<unknown>,
+  options?: CodecOptionsInit,
+): Plain | null;
 /** An instance as JSON-safe values under its property names. Hidden fields and kept unknown ones are left out. */
-export function toPlain(instance: object, options?: CodecOptionsInit): Record<string, unknown>;
-export function toPlain(instance: object, options?: CodecOptionsInit): unknown {
-  const plan = planFor(options);
+export function toPlain(instance: object, options?: CodecOptionsInit): Plain;
+/** As for an instance, and null for null. */
+export function toPlain(instance: object | null, options?: CodecOptionsInit): Plain | null;
+/** An instance as JSON-safe values under its property names. Hidden fields and kept unknown ones are left out. */
+// What is inferred from the function itself, as by `ReturnType`, is its last signature.
+export function toPlain(instance: object, options?: CodecOptionsInit): Plain;
+export function toPlain(
+  value: object | null,
+  second?: DocumentType<unknown> | CodecOptionsInit,
+  third?: CodecOptionsInit,
+): unknown {
+  const hasType = typeof second === 'function' || second instanceof FieldType;
+  const plan = planFor(hasType ? third : second);
+  const { to } = hasType ? formAs(second, plan) : formsFor(plan).of(plan.untyped);
   try {
-    if (typeof instance !== 'object' || instance === null) throw notADocument(instance);
-    return formsFor(plan).of(plan.untyped).to(instance, 0);
+    if (typeof value !== 'object') throw notADocument(value);
+    return value === null ? null : to(value, 0);
   } catch (error) {
     throw toEncodeError(error);
   }
+}
+
+const partialsByPlan = new WeakMap<Plan, Partials>();
+
+/** For one value of `type`, or a list of them. */
+function formAs(type: DocumentType<unknown>, plan: Plan): Pick<Form, 'to'> {
+  if (!partialsByPlan.has(plan)) partialsByPlan.set(plan, new Partials(formsFor(plan).of, plan));
+  const partials = partialsByPlan.get(plan)!;
+  const declared = [plan.rootCodec(type)];
+  const one: Pick<Form, 'to'> = {
+    to: (value, depth) => (value === null ? null : partials.to(value, declared, depth)),
+  };
+  return {
+    to: (value, depth) =>
+      Array.isArray(value) ? partials.list(value, depth, () => one) : one.to(value, depth),
+  };
 }
 
 /**

@@ -6,9 +6,11 @@ import { encodeValue } from '../engine/encode.js';
 import { isMapped } from '../schema/declarations.js';
 import { classOf } from '../values/class.js';
 import { isDocument } from '../values/document.js';
-import { isMap, isPlainObject } from '../values/recognise.js';
+import { isPlainObject } from '../values/recognise.js';
 import { dictionaryForm, listForm } from './containers.js';
 import type { Form, FormOf } from './form.js';
+import { originOf } from './origin.js';
+import { Partials } from './partial.js';
 import { isTagged, taggedForm, untagged } from './tagged.js';
 
 function isJsonPrimitive(value: unknown): boolean {
@@ -21,6 +23,7 @@ export function untypedForm(codec: Codec, formOf: FormOf, plan: Plan): Form {
   const tagged = taggedForm(codec, plan);
   const list = listForm(arrayCodec(codec), () => form, plan.options);
   const dictionary = dictionaryForm({ ...recordCodec(codec), accepts: isDocument }, () => form, plan.options);
+  const partials = new Partials(formOf, plan);
   const form: Form = {
     takes: () => true,
     to(value, depth) {
@@ -28,8 +31,10 @@ export function untypedForm(codec: Codec, formOf: FormOf, plan: Plan): Form {
       if (Array.isArray(value)) return list.to(value, depth);
       const type = typeof value === 'object' ? classOf(value!) : undefined;
       if (type !== undefined && isMapped(type)) return formOf(plan.rootCodec(type)).to(value, depth);
-      if (isMap(value) || isPlainObject(value)) return untagged(dictionary.to(value, depth));
-      return tagged.to(value, depth);
+      if (!isDocument(value)) return tagged.to(value, depth);
+      const origin = originOf(value);
+      if (origin && 'declared' in origin) return partials.to(value, origin.declared, depth);
+      return untagged(dictionary.to(origin?.withoutHidden(value) ?? value, depth));
     },
     from(json, depth) {
       if (isJsonPrimitive(json)) return json;

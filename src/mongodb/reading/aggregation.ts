@@ -51,7 +51,7 @@ export class Aggregation {
     const lack = scope.places.every((place) => isWhole(place, mapping.root)) ? 'reshaped' : 'partial';
     return marking(
       mapping.namespace,
-      fitted ?? (results ?? mapping.as(undefined)).read,
+      fitted ?? results?.read ?? mapping.untypedRead(scope),
       results ? lack : 'reshaped',
     );
   }

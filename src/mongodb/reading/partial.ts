@@ -1,21 +1,26 @@
 import type { Codec, Read } from '../../codecs/codec.js';
 import { readItems } from '../../kinds/list.js';
+import { type Declared, type Projection, originOf, withOrigin } from '../../plain/origin.js';
 import { type PlainObject, setOwn } from '../../values/recognise.js';
 import { checkValue } from '../../wire/check.js';
 import { ElementType } from '../../wire/element-type.js';
 import type { Reader } from '../../wire/reader.js';
 import { alternativesOf, elementsOf, stepsFrom } from '../translate/places.js';
+import type { Scope } from '../translate/scope.js';
 import type { Projected } from '../translate/stages/projection.js';
+import { withHidden } from './hiding.js';
 
 /** What a projection asks for below one stored key. */
 interface Selection {
   readonly children: Map<string, Selection>;
   isUntyped: boolean;
+  /** Set if it is computed. */
+  holds?: Scope;
 }
 
 function selectionOf(paths: readonly Projected[]): Selection {
   const root: Selection = { children: new Map(), isUntyped: false };
-  for (const { segments, isUntyped } of paths) {
+  for (const { segments, isUntyped, holds } of paths) {
     const selected = (segments.at(-1) === '$' ? segments.slice(0, -1) : segments).reduce(
       ({ children }, segment) => {
         if (!children.has(segment)) children.set(segment, { children: new Map(), isUntyped: false });
@@ -23,7 +28,7 @@ function selectionOf(paths: readonly Projected[]): Selection {
       },
       root,
     );
-    selected.isUntyped = isUntyped;
+    Object.assign(selected, { isUntyped, holds });
   }
   return root;
 }
@@ -32,7 +37,8 @@ function selectionOf(paths: readonly Projected[]): Selection {
  * Reads what a projection returned into plain objects, under property names. No instance is made of a
  * part of a document, since its initialisers would pass for stored values. A whole field is read as usual.
  */
-export function partialRead(root: Codec, paths: readonly Projected[], untyped: Codec): Read {
+export function partialRead(scope: Scope, paths: readonly Projected[]): Read {
+  const { untyped } = scope.trees.plan;
   const selection = selectionOf(paths);
   const readValue = (
     reader: Reader,
@@ -40,7 +46,8 @@ export function partialRead(root: Codec, paths: readonly Projected[], untyped: C
     codecs: readonly Codec[],
     selected: Selection | undefined,
   ): unknown => {
-    if (selected?.isUntyped) return untyped.read(reader, type);
+    if (selected?.isUntyped)
+      return withHidden(untyped.read(reader, type), selected.holds ?? scope.of(codecs));
     const isCut =
       selected !== undefined &&
       selected.children.size > 0 &&
@@ -56,7 +63,8 @@ export function partialRead(root: Codec, paths: readonly Projected[], untyped: C
   };
 
   const readDocument = (reader: Reader, codecs: readonly Codec[], selected: Selection): unknown => {
-    const result: PlainObject = {};
+    const origin: Projection = { declared: codecs };
+    const result: PlainObject = withOrigin({}, origin);
     const end = reader.open();
     while (reader.pos < end) {
       const type = reader.element(end);
@@ -67,7 +75,7 @@ export function partialRead(root: Codec, paths: readonly Projected[], untyped: C
       if (step === undefined) {
         // Unknown fields stay out of sight, unless the projection names them.
         if (child === undefined) checkValue(reader, type);
-        else setOwn(result, key, untyped.read(reader, type));
+        else setPath(result, [key], readValue(reader, type, [untyped], child), true, true);
       } else {
         // Only a tag's codec has no rule for null. Which class it is of is not known here.
         const isTag = step.field !== undefined && !('inner' in step.field.codec.shape);
@@ -78,17 +86,26 @@ export function partialRead(root: Codec, paths: readonly Projected[], untyped: C
           child,
         );
         if (value !== undefined)
-          setPath(result, step.properties, value, step.field === undefined || step.field.key === key);
+          setPath(
+            result,
+            step.properties,
+            value,
+            step.field === undefined || step.field.key === key,
+            child?.isUntyped,
+          );
       }
     }
     reader.close(end);
     const shapes = codecs.flatMap(alternativesOf).map(({ shape }) => shape);
     if (!shapes.every((shape) => shape.kind === 'map')) return result;
     const keys = shapes[0] && 'keys' in shapes[0] ? shapes[0].keys : undefined;
-    return new Map(Object.entries(result).map(([text, value]) => [keys ? keys.keyOf(text) : text, value]));
+    const entries = Object.entries(result).map(
+      ([text, value]) => [keys ? keys.keyOf(text) : text, value] as const,
+    );
+    return withOrigin(new Map(entries), origin);
   };
 
-  return (reader) => readDocument(reader, [root], selection);
+  return (reader) => readDocument(reader, scope.codecs, selection);
 }
 
 /** An alias does not replace what the field's own key gave. */
@@ -97,12 +114,18 @@ function setPath(
   [property, ...rest]: readonly string[],
   value: unknown,
   replaces: boolean,
+  isUntyped = false,
 ): void {
+  const origin = originOf(target) as Projection;
   const isSet = Object.hasOwn(target, property);
   if (rest.length === 0) {
     if (replaces || !isSet) setOwn(target, property, value);
+    if (isUntyped) (origin.untyped ??= new Set()).add(property);
     return;
   }
-  if (!isSet) setOwn(target, property, {});
-  setPath(target[property] as PlainObject, rest, value, replaces);
+  if (!isSet) {
+    const declared = stepsFrom(origin.declared, property, 'property').map(({ place }) => place as Declared);
+    setOwn(target, property, withOrigin({}, { declared }));
+  }
+  setPath(target[property] as PlainObject, rest, value, replaces, isUntyped);
 }

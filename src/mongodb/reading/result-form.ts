@@ -41,14 +41,14 @@ export function projecting(
   given: unknown,
 ): { projection: Document | undefined; decode: Decode } {
   if (given === undefined || given === null) return { projection: undefined, decode: mapping.whole };
-  const { plan, root, scope, type } = mapping;
+  const { plan, scope, type } = mapping;
   const { projection: translated, paths } = translating('projection', () =>
     projection(scope, mapping.operand(Array.isArray(given) ? flagsFor(given) : given), 'read'),
   );
   if (paths.length === 0) return { projection: translated, decode: mapping.whole };
   if (type === undefined)
     return { projection: translated, decode: marking(mapping.namespace, mapping.read, 'reshaped') };
-  const read = partialRead(root, paths, plan.untyped);
+  const read = partialRead(scope, paths);
   return { projection: translated, decode: (bytes) => decodeBy(plan, { read }, bytes, ElementType.Document) };
 }
 

@@ -89,6 +89,12 @@ export class Operand {
     return new Operand(this.value, true, this.names, this.variables, this.depth, this.walk);
   }
 
+  /** The same, with another spelling of its value. */
+  as(value: unknown): Operand {
+    if (value === this.value) return this;
+    return new Operand(value, this.isBound, this.names, this.variables, this.depth, this.walk);
+  }
+
   /** The parts of a document of the query. `what` names it in the error if it is none. */
   entries(what: string): [key: string, part: Operand][] {
     if (!this.isDocument) throw invalidQuery(`expected ${what}, found ${describe(this.value)}`);

@@ -60,6 +60,8 @@ export interface Step {
   /** Set if it is a key of a map that does not take just any. */
   readonly keys?: Keys;
   readonly isComputed?: boolean;
+  /** Its stored key is that of a hidden field, or of one in a hidden inline member. */
+  readonly isHidden?: boolean;
   /** The name was looked for in each item of an array. */
   readonly isInItems?: boolean;
 }
@@ -166,7 +168,10 @@ function stepsInBuilt({ base, own, isClosed }: Built, segment: string, names: Na
   const inherited = stepsFrom(base, segment, names);
   const named = own.get(segment);
   if (named !== undefined && (names === 'stored' || inherited.every(({ key }) => key === segment)))
-    return changed(inherited[0] ?? { key: segment, properties: [segment] }, named);
+    return changed(
+      inherited.find(({ isHidden }) => isHidden) ?? inherited[0] ?? { key: segment, properties: [segment] },
+      named,
+    );
   return inherited.flatMap((step) => {
     if (step.key === undefined) return [{ ...step, place: new Built([step.place], own, isClosed) }];
     const entry = own.get(step.key);
@@ -185,19 +190,22 @@ function byProperty({ members }: Part, property: string): Step[] {
 
 function byKey(layout: Layout, key: string): Step[] {
   const field = layout.byKey.get(key);
-  if (field !== undefined) return [{ place: field.codec, key, properties: routeTo(field, layout)!, field }];
-  const { inlineMap } = layout;
-  return inlineMap
-    ? [{ place: inlineMap.element, key, properties: [...routeTo(inlineMap, layout)!, key] }]
-    : [];
+  const member = field ?? layout.inlineMap;
+  if (member === undefined) return [];
+  const route = routeTo(member, layout)!;
+  const properties = route.map(propertyOf);
+  const isHidden = route.some(({ schema }) => schema?.hidden);
+  return member.kind === 'field'
+    ? [{ place: member.codec, key, properties, field, isHidden }]
+    : [{ place: member.element, key, properties: [...properties, key], isHidden }];
 }
 
-/** The properties that lead to `wanted`, through inline classes. */
-function routeTo(wanted: Member, { members }: Part): string[] | undefined {
+/** The members that lead to `wanted`, through inline classes. */
+function routeTo(wanted: Member, { members }: Part): Member[] | undefined {
   for (const member of members) {
     const rest =
       member === wanted ? [] : member.kind === 'inlineClass' ? routeTo(wanted, member.part) : undefined;
-    if (rest !== undefined) return [propertyOf(member), ...rest];
+    if (rest !== undefined) return [member, ...rest];
   }
   return undefined;
 }

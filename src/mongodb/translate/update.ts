@@ -17,6 +17,7 @@ import { numericOf } from '../../values/numbers.js';
 import { ElementType, typeName } from '../../wire/element-type.js';
 import { Fault } from '../../wire/fault.js';
 import { compared, isNumeric, stored, targetOf, verbatim } from './constants.js';
+import { isDto, withoutDtos } from './dto.js';
 import { elementMatch, filter, itemsOf } from './filter.js';
 import { sortKeys } from './keys.js';
 import { type Operand, invalidQuery, mapPaths } from './operand.js';
@@ -27,9 +28,13 @@ import { Scope, type Target } from './scope.js';
 
 type Translate = (operand: Operand, target: Target, root: Scope) => unknown;
 
+function written(scope: Scope, operand: Operand): unknown {
+  return stored(scope, operand.isDomain ? operand.as(withoutDtos(operand.value, scope)) : operand);
+}
+
 /** As in an instance, `undefined` is not written. */
 const assign: Translate = (operand, { scope }) =>
-  operand.value === undefined ? undefined : stored(scope, operand);
+  operand.value === undefined ? undefined : written(scope, operand);
 
 /** The server gives the result the wider of the two types, so the operand must be of the field's own. */
 const amount: Translate = (operand, { scope }) => {
@@ -88,11 +93,11 @@ function append(name: string): Translate {
       throw invalidQuery('$push could store an item twice, which a Set cannot read; use $addToSet');
     }
     if (!operand.holdsOperators) {
-      const tree = stored(items, operand);
+      const tree = written(items, operand);
       return hasOperators(tree) ? { $each: [tree] } : tree;
     }
     return operand.map('modifiers', (part, modifier) => {
-      if (modifier === '$each') return part.items('values').map((item) => stored(items, item));
+      if (modifier === '$each') return part.items('values').map((item) => written(items, item));
       return modifier === '$sort' ? sortKeys(items, part) : verbatim(scope, part);
     });
   };
@@ -125,7 +130,9 @@ export function update(root: Scope, operand: Operand, arrayFilters: Operand | un
   if (isTranslated(operand.value)) return { update: operand.value as Document[], arrayFilters: undefined };
   const changes = Array.isArray(operand.value)
     ? pipeline(root, operand, { isUpdate: true }).stages
-    : operand.map('an update', (fields, name) => operator(root, name, fields));
+    : operand.map('an update', (fields, name) =>
+        operator(root, name, isDto(fields.value) ? fields.as({ ...fields.value }) : fields),
+      );
   if (arrayFilters === undefined) return { update: changes, arrayFilters };
   const identifiers = new IdentifierScope(root, operand);
   return {

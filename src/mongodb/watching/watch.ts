@@ -6,6 +6,7 @@ import { isPlainObject } from '../../values/recognise.js';
 import { KEEPING_SUBTYPES, promoted } from '../driver/bson-options.js';
 import { AS_OBJECTS } from '../driver/raw.js';
 import { type Decode, type Mapping, translating } from '../mapping.js';
+import { withHidden } from '../reading/hiding.js';
 import { type Reading, readingOf } from '../reading/reading.js';
 import { marking } from '../tracking/reads.js';
 import type { Options } from '../translate/options.js';
@@ -44,7 +45,7 @@ export function watch<T>(
   const mapping = collection.under(options);
   const { subclass } = mapping;
   const events = eventScope(mapping.scope);
-  const { stages } = translating('pipeline', () => pipeline(events, mapping.operand(given), {}));
+  const { stages, scope } = translating('pipeline', () => pipeline(events, mapping.operand(given), {}));
   const narrowing = subclass === undefined ? [] : [ownEvents(subclass)];
   const leading = stages.filter((stage) => !mustBeLast(stage));
   const stream = native.watch([...narrowing, ...leading, ...WRAPPING_STAGES, ...stages.filter(mustBeLast)], {
@@ -56,10 +57,12 @@ export function watch<T>(
   });
   // A replacement may have changed the document's class, so that only one of its images is the subclass's.
   const anyClass = subclass === undefined ? mapping : mapping.as(subclass.root);
+  const images = scope.of(IMAGES.flatMap((image) => scope.follow([image], 'stored').places));
   const decode = leading.some(mayReshape)
-    ? marking(mapping.namespace, mapping.as(undefined).read, 'reshaped')
+    ? marking(mapping.namespace, mapping.untypedRead(images), 'reshaped')
     : anyClass.whole;
-  const read = (event: Document): unknown => reading.guard(() => unwrap(event, mapping, decode, reading));
+  const read = (event: Document): unknown =>
+    reading.guard(() => withHidden(unwrap(event, mapping, decode, reading), scope));
   return new MappedChangeStream(stream, read, reading.signal);
 }
 

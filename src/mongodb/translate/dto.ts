@@ -1,0 +1,67 @@
+import { childrenOf } from '../../codecs/codec.js';
+import { isBuiltIn } from '../../options/built-in.js';
+import { type Member, propertyOf } from '../../plan/class/layout.js';
+import { isMapped } from '../../schema/declarations.js';
+import { classOf } from '../../values/class.js';
+import { isMap, isPlainObject, isSet } from '../../values/recognise.js';
+import { type Place, alternativesOf, isCodec } from './places.js';
+import type { Scope } from './scope.js';
+
+// A framework hands a checked body over as an instance of a class of its own, which says nothing about storage.
+
+/** Whether `value` is an instance that is no more than its own properties. */
+export function isDto(value: unknown): value is object {
+  return (
+    Object.prototype.toString.call(value) === '[object Object]' &&
+    !isPlainObject(value) &&
+    !isBuiltIn(classOf(value as object)) &&
+    !isMapped(classOf(value as object))
+  );
+}
+
+/** `value`, with a plain object for each DTO in it that stands where a class is declared. Nothing else is copied. */
+export function withoutDtos(value: unknown, { codecs, trees }: Scope): unknown {
+  if (typeof value !== 'object' || value === null) return value;
+  if (isDto(value) && codecs.some((codec) => codec.accepts(value))) return value;
+  // What is shared is converted once, and what is too deep is left for the writer to report.
+  const done = new Map<Place, Map<object, unknown>>();
+
+  const convert = (part: unknown, place: Place | undefined, depth: number): unknown => {
+    if (typeof part !== 'object' || part === null || place === undefined) return part;
+    if (depth > trees.plan.options.maxDepth) return part;
+    if (!done.has(place)) done.set(place, new Map());
+    const known = done.get(place)!;
+    if (!known.has(part)) known.set(part, converted(part, place, depth + 1));
+    return known.get(part);
+  };
+
+  const converted = (part: object, place: Place, depth: number): unknown => {
+    const shapes = isCodec(place) ? alternativesOf(place).map(({ shape }) => shape) : [];
+    const isList = Array.isArray(part) || isSet(part);
+    const kinds = isList ? ['array', 'set', 'tuple'] : ['class', 'map', 'record'];
+    const shape = shapes.find(({ kind }) => kinds.includes(kind));
+    const members =
+      shape?.kind === 'class' ? shape.layout().members : (place as { members?: Member[] }).members;
+    if (isList ? shape === undefined : (shape ?? members) === undefined) return part;
+    const isTaken = members !== undefined && isDto(part) && !(isCodec(place) && place.accepts(part));
+    if (!isList && !isTaken && !isPlainObject(part) && !isMap(part)) return part;
+
+    const placeOf = (key: unknown): Place | undefined => {
+      if (members === undefined) return childrenOf(shape!)[shape!.kind === 'tuple' ? (key as number) : 0];
+      const member = members.find((each) => propertyOf(each) === key);
+      return member?.kind === 'inlineClass' ? member.part : member?.codec;
+    };
+    const before: [unknown, unknown][] = isList
+      ? Array.from(part, (item, index) => [index, item])
+      : isMap(part)
+        ? [...part]
+        : Object.entries(part);
+    const after = before.map(([key, item]) => [key, convert(item, placeOf(key), depth)] as const);
+    if (!isTaken && after.every(([, item], index) => Object.is(item, before[index][1]))) return part;
+    if (!isList) return isMap(part) ? new Map(after) : Object.fromEntries(after);
+    const items = after.map(([, item]) => item);
+    return isSet(part) ? new Set(items) : items;
+  };
+
+  return codecs.reduce<unknown>((result, codec) => convert(result, codec, 0), value);
+}

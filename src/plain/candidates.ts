@@ -1,0 +1,116 @@
+import { type Codec, type Shape, childrenOf, nonNull } from '../codecs/codec.js';
+import { type Field, type Member, type Part, propertyOf } from '../plan/class/layout.js';
+import type { Plan } from '../plan/plan.js';
+import { type Document, valueUnder } from '../values/document.js';
+import { showsProperties } from './custom.js';
+import type { Declared } from './origin.js';
+
+const isCodec = (declared: Declared): declared is Codec => 'shape' in declared;
+
+/** All that a value in one place may be. Without its tag, a plain object may be of any class of a hierarchy. */
+export class Candidates {
+  readonly codecs: readonly Codec[];
+  readonly parts: Part[] = [];
+  /** Of what is no class. */
+  readonly shapes: Shape[] = [];
+  /** Where a value may name its type, an object of data must not look as if it did. */
+  isAmbiguous = false;
+  readonly #tags = new Map<Part, Field>();
+  readonly #members = new Map<string, Property>();
+  #items: Candidates | undefined;
+  #entries: Candidates | undefined;
+  readonly #narrowed = new Map<Part, Candidates>();
+
+  constructor(
+    readonly declared: readonly Declared[],
+    private readonly plan: Plan,
+  ) {
+    this.codecs = declared.filter(isCodec);
+    for (const each of declared) this.#add(each);
+    for (const part of this.parts) for (const member of part.members) this.#addMember(part, member);
+  }
+
+  #add(declared: Declared): void {
+    if (!isCodec(declared)) return void this.parts.push(declared);
+    const { shape } = nonNull(declared);
+    this.isAmbiguous ||= shape.kind === 'union' || shape.kind === 'any';
+    if (shape.kind === 'union' || shape.kind === 'hierarchy')
+      for (const each of childrenOf(shape)) this.#add(each);
+    else if (shape.kind === 'class') this.#add(shape.layout());
+    else if (shape.kind === 'custom' && showsProperties(shape, this.plan))
+      this.#add(this.plan.schemaCodec(shape.class!));
+    else this.shapes.push(shape);
+  }
+
+  #addMember(part: Part, member: Member): void {
+    const name = propertyOf(member);
+    if (!this.#members.has(name)) this.#members.set(name, { members: [], isTag: false });
+    const property = this.#members.get(name)!;
+    property.members.push(member);
+    if (member.kind !== 'field' || !('tag' in part) || part.tag !== member) return;
+    property.isTag = true;
+    this.#tags.set(part, member);
+  }
+
+  /** In declared order. */
+  get properties(): ReadonlyMap<string, Property> {
+    return this.#members;
+  }
+
+  hides(name: string): boolean {
+    return this.#members.get(name)?.members.some(({ schema }) => schema?.hidden) ?? false;
+  }
+
+  /** Only the class whose tag `document` has, if there is one. */
+  narrowedBy(document: Document): Candidates {
+    const [part] =
+      [...this.#tags].find(([, tag]) => tag.codec.accepts(valueUnder(document, propertyOf(tag)))) ?? [];
+    if (part === undefined) return this;
+    if (!this.#narrowed.has(part)) this.#narrowed.set(part, this.#of([part]));
+    return this.#narrowed.get(part)!;
+  }
+
+  valuesOf(property: Property): Candidates {
+    return (property.values ??= this.#of(
+      property.members.map((member) => (member.kind === 'inlineClass' ? member.part : member.codec)),
+    ));
+  }
+
+  itemAt(index: number): Candidates {
+    const itemsOf = (shape: Shape): readonly Codec[] => {
+      if (shape.kind === 'tuple') return shape.members.slice(index, index + 1);
+      return shape.kind === 'array' || shape.kind === 'set' ? [shape.element] : [];
+    };
+    if (this.shapes.some(({ kind }) => kind === 'tuple')) return this.#of(this.shapes.flatMap(itemsOf));
+    return (this.#items ??= this.#of(this.shapes.flatMap(itemsOf)));
+  }
+
+  /** The values under keys that no class declares. */
+  get entries(): Candidates {
+    return (this.#entries ??= this.#of(
+      this.shapes.flatMap((shape) => {
+        if (shape.kind === 'any') return [this.plan.untyped];
+        return shape.kind === 'map' || shape.kind === 'record' ? [shape.element] : [];
+      }),
+    ));
+  }
+
+  get isEmpty(): boolean {
+    return this.declared.length === 0;
+  }
+
+  get isUntyped(): boolean {
+    return this.parts.length === 0 && this.shapes.every(({ kind }) => kind === 'any');
+  }
+
+  #of(declared: readonly Declared[]): Candidates {
+    return new Candidates([...new Set(declared)], this.plan);
+  }
+}
+
+/** The members that go by one name. */
+export interface Property {
+  readonly members: Member[];
+  isTag: boolean;
+  values?: Candidates;
+}

@@ -1,0 +1,45 @@
+import type { Codec } from '../codecs/codec.js';
+import type { Part } from '../plan/class/layout.js';
+import { Adopter } from '../values/adopter.js';
+import type { Document } from '../values/document.js';
+
+// What a query has cut or reshaped is no instance, so it has to be told what it is a part of.
+
+/** An inline class has no codec. */
+export type Declared = Codec | Part;
+
+/** An object of some properties, with their values as an instance has them. */
+export interface Projection {
+  /** It is a part of one of these. */
+  readonly declared: readonly Declared[];
+  /** The keys whose values were computed, or asked for as they are stored. */
+  untyped?: Set<string>;
+}
+
+/** A document under stored keys, as a pipeline has left it. */
+export interface Reshaping {
+  withoutHidden(document: Document): Document;
+}
+
+export type Origin = Projection | Reshaping;
+
+/** Nothing can see, copy or forge a private field. */
+class Derived extends Adopter {
+  readonly #origin: Origin;
+
+  constructor(target: object, origin: Origin) {
+    super(target);
+    this.#origin = origin;
+  }
+
+  static originOf(value: object): Origin | undefined {
+    return #origin in value ? value.#origin : undefined;
+  }
+}
+
+export function withOrigin<Value extends object>(value: Value, origin: Origin): Value {
+  // A user's decoder may give the same object twice.
+  return originOf(value) ? value : (new Derived(value, origin) as object as Value);
+}
+
+export const { originOf } = Derived;
