@@ -13,7 +13,7 @@ import { UsageError } from './usage.js';
 /** Gives whether every document fits. */
 export async function check(flags: Flags): Promise<boolean> {
   const exported = await load(flags.module);
-  const type = exported(flags.name);
+  const type = exported(flags.name!);
   if (!isClass(type)) throw new UsageError(`${flags.name} of ${flags.module} is not a class`);
   const options = new CodecOptions(
     flags.options === undefined ? {} : (exported(flags.options) as CodecOptions),

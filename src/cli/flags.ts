@@ -34,7 +34,8 @@ export interface Flags {
   readonly codecOptions: CodecOptionsInit;
   readonly mode: EJSONMode;
   readonly pretty: boolean;
-  readonly name: string;
+  /** Only `infer` may go without, as collections can name its classes. */
+  readonly name: string | undefined;
   readonly module: string;
   readonly options: string | undefined;
 }
@@ -59,7 +60,7 @@ export function parseFlags(args: readonly string[]): Flags | 'help' | 'version' 
     .flat()
     .find((flag) => flag in values && !own.includes(flag));
   if (foreign !== undefined) throw new UsageError(`${command} has no option --${foreign}`);
-  const missing = ['module', 'name'].find((flag) => own.includes(flag) && !values[flag]);
+  const missing = command === 'check' ? ['module', 'name'].find((flag) => !values[flag]) : undefined;
   if (missing !== undefined) throw new UsageError(`${command} needs --${missing}`);
 
   const checked = <T>(flag: string, rule: Rule): T => {
@@ -80,7 +81,7 @@ export function parseFlags(args: readonly string[]): Flags | 'help' | 'version' 
     ),
     mode: checked<EJSONMode>('mode', MODE_RULE) ?? 'canonical',
     pretty: values.pretty === true,
-    name: values.name as string,
+    name: values.name as string | undefined,
     module: values.module as string,
     options: values.options as string | undefined,
   };

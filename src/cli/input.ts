@@ -8,12 +8,28 @@ import type { StreamOptions } from '../streams/source.js';
 import { hasArchiveMagic, hasGzipMagic } from '../wire/packaging.js';
 import type { Flags, Format } from './flags.js';
 import { withProgress } from './progress.js';
+import type { Collection } from './sources/collection.js';
 import { UsageError } from './usage.js';
 
 type Chunks = AsyncIterable<Uint8Array>;
 
+export interface Entry<T> {
+  /** One of the input's `collections`, by identity. Undefined if it has none. */
+  readonly collection: Collection | undefined;
+  readonly document: T;
+}
+
+/** It can be read once, by either method. */
 export interface Input {
   readonly format: Format;
+  /**
+   * Those of an archive or a folder that `entries` reads: the one that `--collection` names, or else all but
+   * views, the oplog and the server's own. Some may have no documents. A file of documents has none.
+   */
+  readonly collections: readonly Collection[];
+  /** Every document with its collection. Those of different collections may be interleaved. */
+  entries<T>(type: DocumentType<T>, options: StreamOptions): AsyncIterable<Entry<T>>;
+  /** The documents of one collection. If there are several to choose from, it throws their list. */
   documents<T>(type: DocumentType<T>, options: StreamOptions): AsyncIterable<T>;
 }
 
@@ -23,10 +39,15 @@ export async function openInput({ file, format: forced }: Flags): Promise<Input>
   let [head, chunks] = await peek(await chunksOf(file));
   if (isGzip(head)) [head, chunks] = await peek(gunzipped(chunks));
   const format = forced ?? (isText(head) ? 'json' : 'bson');
+  const documents: Input['documents'] = (type, options) =>
+    format === 'json' ? fromEJSONStream(chunks, type, options) : unmarshalStream(chunks, type, options);
   return {
     format,
-    documents: (type, options) =>
-      format === 'json' ? fromEJSONStream(chunks, type, options) : unmarshalStream(chunks, type, options),
+    collections: [],
+    documents,
+    async *entries(type, options) {
+      for await (const document of documents(type, options)) yield { collection: undefined, document };
+    },
   };
 }
 

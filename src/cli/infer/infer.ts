@@ -17,6 +17,7 @@ const JSON_NOTE =
 /** Gives whether every document could be read. */
 export async function infer(flags: Flags): Promise<boolean> {
   const { name, codecOptions } = flags;
+  if (name === undefined) throw new UsageError('infer needs --name');
   if (!isClassName(name)) {
     throw new UsageError(
       `--name must be a class name such as Order that the module does not need otherwise, found "${name}"`,
@@ -32,7 +33,8 @@ export async function infer(flags: Flags): Promise<boolean> {
   const input = await openInput(flags);
   const { root } = tallier;
   try {
-    for await (const { bytes } of input.documents(RawDocument, { ...codecOptions, onError })) {
+    for await (const { document } of input.entries(RawDocument, { ...codecOptions, onError })) {
+      const { bytes } = document;
       inspect({ type: ElementType.Document, bytes }, options, (reader, type) => tallier.add(reader, type));
     }
   } finally {
