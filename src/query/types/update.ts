@@ -25,6 +25,9 @@ type Each<Entries extends [string, unknown], Operand> = { [Entry in Entries as E
 type Lists<T> = Holding<WriteEntry<T>, List>;
 type Amounts<T> = { [Entry in Countable<WriteEntry<T>> as Entry[0]]?: NonNullable<Entry[1]> | number };
 
+/** For a DTO. An instance does not fit a type that has patterns among its keys, as that of all paths does. */
+type Properties<T> = [DataKey<T>] extends [never] ? never : { [Key in DataKey<T>]?: T[Key] };
+
 type PushModifiers<Item> = {
   $each: readonly Item[];
   $slice?: number;
@@ -33,7 +36,7 @@ type PushModifiers<Item> = {
 };
 
 interface Operands<T> {
-  values: Values<WriteEntry<T>>;
+  values: Values<WriteEntry<T>> | Properties<T>;
   removals: Each<WriteEntry<T>, '' | true | 1>;
   newPaths: Each<WriteEntry<T>, WriteEntry<T>[0]>;
   amounts: Amounts<T>;
