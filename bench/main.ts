@@ -12,6 +12,7 @@ const SUITES: readonly { name: string; load(flags: Flags): Suite }[] = [
   { name: 'classes', load: (flags) => require('./suites/classes').classesSuite(flags) },
   { name: 'many', load: (flags) => require('./suites/many').manySuite(flags) },
   { name: 'conversions', load: () => require('./suites/conversions').conversionsSuite() },
+  { name: 'json', load: (flags) => require('./suites/json').jsonSuite(flags) },
   { name: 'untyped', load: (flags) => require('./suites/untyped').untypedSuite(flags) },
   { name: 'text', load: () => require('./suites/text').textSuite() },
   { name: 'queries', load: () => require('./suites/queries').queriesSuite() },

@@ -51,6 +51,7 @@ export type {
   TypeEncoder,
 } from './options/type-codec.js';
 export { TypeRegistry } from './options/type-registry.js';
+export { bsonToJson } from './plain/print/bson-to-json.js';
 export { RawDocument } from './api/raw-document.js';
 export { RawValue } from './engine/runtime.js';
 export { BsonField, BsonType, type FieldDecorator } from './schema/decorators.js';

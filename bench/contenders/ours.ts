@@ -29,7 +29,7 @@ export const oursUncompiled: Contender<Uint8Array> = {
 };
 
 export function define(root: Shape) {
-  const classes = new Classes();
+  const classes = new Classes(root.hasStringIds ? String : undefined);
   // The classes are made at run time, so the compiler has no properties to check these types against.
   translator<any>({
     scalars: {
@@ -38,7 +38,7 @@ export function define(root: Shape) {
       int32: t.int32,
       double: t.double,
       date: t.date,
-      objectId: t.objectId,
+      objectId: root.hasStringIds ? t.objectIdString : t.objectId,
     },
     array: (element) => t.array(element),
     document: (shape, fields) => defineType(classes.of(shape), Object.fromEntries(fields)),

@@ -9,6 +9,8 @@ export interface Shape {
   fields: Record<string, FieldType>;
   /** Any of the fields may be missing. */
   sparse?: boolean;
+  /** Our classes hold every id below this shape as a string. */
+  hasStringIds?: boolean;
 }
 
 /** How one contender spells each kind of type. */

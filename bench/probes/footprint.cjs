@@ -1,5 +1,5 @@
 // Each probe runs in a fresh process, without a TypeScript loader, and prints its figures as JSON.
-const { createReadStream } = require('node:fs');
+const { createReadStream, readFileSync } = require('node:fs');
 
 const library = () => require('../../dist/index.js');
 
@@ -67,6 +67,39 @@ const PROBES = {
     let count = 0;
     for await (const _ of library().unmarshalStream(chunks())) count++;
     return { count, ms: performance.now() - start, peak: process.resourceUsage().maxRSS * 1024 };
+  },
+
+  /** The driver's cursor is a stand-in, which gives the file's documents as a batch, again and again. */
+  async jsonStream(file, rows) {
+    const { RawDocument, defineType, t, unmarshalAll } = library();
+    const { mapCollection } = require('../../dist/mongodb.js');
+    const documents = unmarshalAll(readFileSync(file), RawDocument).map(({ bytes }) => bytes);
+    const Line = defineType(class {}, {
+      sku: t.string,
+      title: t.string,
+      quantity: t.int32,
+      unitPrice: t.double,
+    });
+    const Order = defineType(class {}, {
+      _id: t.objectIdString,
+      email: t.string,
+      placedAt: t.date,
+      lines: [Line],
+    });
+    let left = Number(rows);
+    const cursor = {
+      next: async () => (left-- > 0 ? documents[0] : null),
+      readBufferedDocuments() {
+        const batch = documents.slice(0, left);
+        left -= batch.length;
+        return batch;
+      },
+      close: async () => {},
+    };
+    const orders = mapCollection({ bsonOptions: {}, findOneAndUpdate() {}, find: () => cursor }, Order);
+    let size = 0;
+    for await (const chunk of orders.find().jsonStream()) size += chunk.length;
+    return { size, peak: process.resourceUsage().maxRSS * 1024 };
   },
 
   async retention() {

@@ -43,7 +43,7 @@ function streaming(): string[][] {
   try {
     const file = join(folder, 'orders.bson');
     writeFileSync(file, Buffer.concat(times(copies, () => sample)));
-    return [10, 100].map((passes) => {
+    const dumps = [10, 100].map((passes) => {
       const { count, ms: time, peak } = probe(['stream', file, String(passes)]);
       assert.equal(count, passes * copies * order.documents.length);
       return [
@@ -51,6 +51,14 @@ function streaming(): string[][] {
         `${(time / 1000).toFixed(2)} s, at most ${megabytes(peak)} resident`,
       ];
     });
+    const answers = [1e5, 1e6].map((rows) => {
+      const { size, peak } = probe(['jsonStream', file, String(rows)]);
+      return [
+        `jsonStream of ${rows.toLocaleString('en')} rows`,
+        `${megabytes(size)}, in at most ${megabytes(peak)} resident`,
+      ];
+    });
+    return [...dumps, ...answers];
   } finally {
     rmSync(folder, { recursive: true });
   }

@@ -63,3 +63,10 @@ export const order: Workload = {
     tags: times(random.integer(0, 3), () => phrase(random, 1, 1)),
   })),
 };
+
+export const orderWithStringIds: Workload = {
+  ...order,
+  name: 'order, string ids',
+  description: 'the same orders, whose ids are strings in our classes',
+  shape: { ...Order, hasStringIds: true },
+};

@@ -5,10 +5,12 @@ import {
   BsonMapperError,
   RawDocument,
   SchemaError,
+  bsonToJson,
   fromEJSON,
   fromEJSONStream,
   marshal,
   toEJSON,
+  toPlain,
   unmarshal,
   unmarshalAll,
   unmarshalStream,
@@ -17,6 +19,7 @@ import {
 import { compileQuery, toShell } from 'bson-mapper/query';
 import fc from 'fast-check';
 import { hex } from '../support/bytes';
+import { storedSamples } from '../support/json-models';
 import { EXACT, storedDocuments } from '../support/random-documents';
 import { samples } from '../support/random-schemas';
 import { type Roll, chunksOf, mutateBytes, mutateText, pick, rollFrom } from './mutate';
@@ -107,6 +110,25 @@ export const TARGETS: Record<string, (stock: Stock, roll: Roll) => Case> = {
       check() {
         for (const as of [type, undefined]) assert.equal(rewritten(as, true), rewritten(as, false));
       },
+    };
+  },
+
+  /** The direct route from stored bytes to JSON, against the plain engine's route through an instance. */
+  json({ classes }, roll) {
+    const { type, bytes } = pick(roll, classes);
+    const mutated = mutateBytes(bytes, roll);
+    const input = roll(10) === 0 ? enlarged(mutated) : mutated;
+    const options = pick(roll, [{}, {}, { unicodeDecodeErrorHandler: 'replace' } as const, { maxDepth: 2 }]);
+    const plain = { ...options, compile: false };
+    return {
+      input,
+      check: () =>
+        assert.deepEqual(
+          outcomeOf(() => hex(bsonToJson(input, type, options))),
+          outcomeOf(() =>
+            hex(Buffer.from(JSON.stringify(toPlain(unmarshal<object>(input, type, plain), plain)))),
+          ),
+        ),
     };
   },
 
@@ -204,14 +226,23 @@ export const TARGETS: Record<string, (stock: Stock, roll: Roll) => Case> = {
   },
 };
 
+function classesFor(target: string, seed: number): Stock['classes'] {
+  const run = { seed, numRuns: 20 };
+  if (target === 'json')
+    return fc
+      .sample(storedSamples, run)
+      .flatMap(({ type, documents }) => documents.map((bytes) => ({ type, bytes })));
+  if (target !== 'bson') return [];
+  return fc
+    .sample(samples, run)
+    .flatMap(({ type, pairs }) => pairs.map(({ stored }) => ({ type, bytes: serialize(stored) })));
+}
+
 /** Runs `cases` inputs from one seed, and throws at the first find with all that is needed to run it again. */
 export async function fuzz(target: string, seed: number, cases: number) {
-  const classes = target === 'bson' ? fc.sample(samples, { seed, numRuns: 20 }) : [];
   const stock = {
     documents: fc.sample(storedDocuments, { seed, numRuns: 100 }),
-    classes: classes.flatMap(({ type, pairs }) =>
-      pairs.map(({ stored }) => ({ type, bytes: serialize(stored) })),
-    ),
+    classes: classesFor(target, seed),
   };
   const roll = rollFrom(seed);
   const sound = serialize({ a: 'b' });

@@ -1,4 +1,6 @@
 import { ElementType } from '../wire/element-type.js';
+import type { Reader } from '../wire/reader.js';
+import type { Writer } from '../wire/writer.js';
 import { type Branch, type Code, Scope, code } from './code.js';
 
 // The common case of the common types, which generated code does in place. A shortcut holds no rule:
@@ -25,6 +27,9 @@ export interface Place {
   header(type: number): Code;
 }
 
+/** Appends the JSON of the stored value at the reader, and passes it. If it gives false, it has written nothing. */
+export type Print = (reader: Reader, type: ElementType, writer: Writer) => boolean;
+
 export interface Shortcuts {
   /** Ways to read the value of `type` at `at` and `store` it, leaving `pos` after it. */
   read?(store: (value: Code) => Code): Branch[];
@@ -32,6 +37,9 @@ export interface Shortcuts {
   write?(place: Place): Branch[];
   /** Ways to set `target` to what the driver sends as the same bytes, and to add no more than their number to `size`. */
   toDriver?(value: Code, target: Code, scope: Scope): Branch[];
+  /** A condition under which a value in code is its own JSON, in both directions. */
+  isJson?(value: Code, scope: Scope): Code;
+  readonly print?: Print;
   /** The size of every value, if they all have one. */
   readonly size?: number;
 }

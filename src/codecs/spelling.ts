@@ -17,6 +17,8 @@ export interface Spelling {
   to(value: never): unknown;
   /** A value that the codec can write; undefined if `json` spells none. */
   from(json: unknown): unknown;
+  /** For the usual spelling: the very value that its codec would read back, which so needs no check. */
+  settled?(json: unknown): unknown;
 }
 
 /** A value's spelling as a key. */

@@ -1,5 +1,4 @@
-import { assignmentFailed, constructionFailed, missing } from '../plan/class/assemble.js';
-import { filled, noteMissing } from '../plan/class/filled.js';
+import { missing } from '../plan/class/assemble.js';
 import { FIRST, keep } from '../plan/class/kept.js';
 import { NO_SLOT } from '../plan/class/key-table.js';
 import type { Field, Layout } from '../plan/class/layout.js';
@@ -8,6 +7,7 @@ import { noteStray, settleStrays } from '../plan/class/strays.js';
 import type { Read } from '../codecs/codec.js';
 import { ElementType } from '../wire/element-type.js';
 import { type Code, type Scope, code, firstOf, joined } from '../codecs/code.js';
+import { construction, constructionScope, variable } from './construction.js';
 import { instantiateReader, readShortcuts } from './reading.js';
 import { keyMatches } from './words.js';
 
@@ -19,20 +19,14 @@ import { keyMatches } from './words.js';
 export function compileClassReader<T>(layout: Layout, plain: Read<T>): Read<T> | undefined {
   const { fields, keys } = layout;
   const names = {
-    layout,
-    fields,
+    ...constructionScope(layout),
     keys,
-    Class: layout.class,
     readField,
     noteStray,
     settleStrays,
     finishInstance,
     keep,
-    filled,
-    noteMissing,
     missing,
-    constructionFailed,
-    assignmentFailed,
   };
   const body = (scope: Scope): Code => code`let slot = ${NO_SLOT}, last = ${FIRST}, guessedAt = 0, strays;
     ${fields.length > 0 && code`let ${joined(fields.map(variable), code`, `)};`}
@@ -60,10 +54,6 @@ export function compileClassReader<T>(layout: Layout, plain: Read<T>): Read<T> |
   });
 }
 
-function variable({ slot }: Field): Code {
-  return code`value${slot}`;
-}
-
 function fieldCase(field: Field, scope: Scope): Code {
   const { slot, keyBytes } = field;
   const value = variable(field);
@@ -89,32 +79,7 @@ function finish(layout: Layout): Code {
     const kept = strays === undefined ? undefined : settleStrays(reader, layout, strays, end);
     reader.close(end);
     ${required.map((field) => code`if (${variable(field)} === undefined) throw missing(fields[${field.slot}]);`)}
-    let instance;
-    try {
-      instance = new Class();
-      ${fields.map(assignment)}
-    } catch (error) {
-      throw instance === undefined ? constructionFailed(layout, error) : assignmentFailed(layout, fields[slot], error);
-    }
-    if (filled.isWatched) {
-${fields.map(watch)}
-}
+    ${construction(layout)}
     if (kept !== undefined) keep(instance, kept);
     return instance;`;
-}
-
-function watch(field: Field): Code {
-  const { slot, access, schema } = field;
-  const mayHold = access.isData && code` && instance[${schema!.property}] !== undefined`;
-  return code`if (${variable(field)} === undefined${mayHold}) noteMissing(fields[${slot}], instance);`;
-}
-
-function assignment(field: Field): Code | undefined {
-  const { slot, access, schema } = field;
-  if (access.set === undefined) return undefined;
-  const value = variable(field);
-  const store = access.isDirect
-    ? code`instance[${schema!.property}] = ${value};`
-    : code`fields[${slot}].access.set(instance, ${value});`;
-  return code`if (${value} !== undefined) { slot = ${slot}; ${store} }`;
 }

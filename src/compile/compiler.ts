@@ -5,7 +5,7 @@ import { compileClassReader } from './class-reader.js';
 import { compileClassWriter } from './class-writer.js';
 
 /** V8 does not optimise a function much larger than this many fields make, and the plain engine is then faster. */
-export const MAX_FIELDS = 200;
+const MAX_FIELDS = 200;
 
 export const compiler: Compiler = {
   reader({ shape, read }) {
@@ -22,5 +22,9 @@ export const compiler: Compiler = {
 
 function compilableLayout(shape: Shape): Layout | undefined {
   const layout = shape.kind === 'class' ? shape.layout() : undefined;
-  return layout && layout.fields.length <= MAX_FIELDS ? layout : undefined;
+  return layout && compilable(layout) ? layout : undefined;
+}
+
+export function compilable({ fields }: Layout): boolean {
+  return fields.length <= MAX_FIELDS;
 }

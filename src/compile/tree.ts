@@ -4,7 +4,7 @@ import type { Field, Layout } from '../plan/class/layout.js';
 import { type ValueClasses, asDouble } from '../plan/tree-read.js';
 import { fitsObject } from '../values/document.js';
 import { within } from '../wire/fault.js';
-import { MAX_FIELDS } from './compiler.js';
+import { compilable } from './compiler.js';
 import { instanceScope, ownInstanceOr } from './instance.js';
 import { instantiate } from './instantiate.js';
 
@@ -29,8 +29,7 @@ const MIN_ITEM_SIZE = 3;
 
 export function compileTree(layout: Layout): ToTree | undefined {
   const { fields } = layout;
-  if (layout.hasInline || fields.length > MAX_FIELDS || !fitsObject(fields.map(({ key }) => key)))
-    return undefined;
+  if (layout.hasInline || !compilable(layout) || !fitsObject(fields.map(({ key }) => key))) return undefined;
   const scope = new Scope({ ...instanceScope(layout), fields, asDouble, within });
   const generate = (): Code => code`function toTree(run, instance) {
     ${ownInstanceOr(code`undefined`)}

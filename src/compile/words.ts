@@ -44,5 +44,12 @@ export function storeHeader(type: number, key: Uint8Array): Code[] {
   const header = new Uint8Array(Math.max(1 + key.length, 4));
   header[0] = type;
   header.set(key, 1);
-  return wordsOf(header).map((word) => code`view.set${word.type}(pos + ${word.at}, ${word.value}, true);`);
+  return storeBytes(header, code`view`, code`pos`);
+}
+
+/** `bytes` are four or more. */
+export function storeBytes(bytes: Uint8Array, view: Code, pos: Code): Code[] {
+  return wordsOf(bytes).map(
+    ({ type, at, value }) => code`${view}.set${type}(${pos} + ${at}, ${value}, true);`,
+  );
 }

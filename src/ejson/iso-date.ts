@@ -1,4 +1,5 @@
 import { quote } from '../errors.js';
+import { daysUntil } from '../wire/digits.js';
 import { Fault } from '../wire/fault.js';
 
 const ISO_DATE =
@@ -26,5 +27,22 @@ export function parseIsoDate(text: string): number {
   throw new Fault(
     'INVALID_VALUE',
     `expected an ISO 8601 date such as "2024-05-17T09:30:00Z", found ${quote(text)}`,
+  );
+}
+
+const USUAL = /^[1-9]\d{3}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{3}Z$/;
+
+/** As `parseIsoDate`, for what `toISOString` gives in the years from 1000 to 9999. Undefined for any other text. */
+export function usualIsoDate(text: string): number | undefined {
+  if (!USUAL.test(text)) return undefined;
+  const pairAt = (at: number): number => text.charCodeAt(at) * 10 + text.charCodeAt(at + 1) - 0x30 * 11;
+  // prettier-ignore
+  const year = pairAt(0) * 100 + pairAt(2), month = pairAt(5), day = pairAt(8),
+    hour = pairAt(11), minute = pairAt(14), second = pairAt(17);
+  if (month < 1 || month > 12 || day < 1 || hour > 23 || minute > 59 || second > 59) return undefined;
+  const days = daysUntil(year, month) + day - 1;
+  if (day > 28 && days >= daysUntil(year, month + 1)) return undefined;
+  return (
+    (((days * 24 + hour) * 60 + minute) * 60 + second) * 1000 + pairAt(20) * 10 + text.charCodeAt(22) - 0x30
   );
 }

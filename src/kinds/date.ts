@@ -6,7 +6,7 @@ import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { scalar } from '../codecs/scalar.js';
 import { fixedShortcuts, int64AsNumber } from '../codecs/shortcuts.js';
 import { type Spelling, matching, text } from '../codecs/spelling.js';
-import { parseIsoDate } from '../ejson/iso-date.js';
+import { parseIsoDate, usualIsoDate } from '../ejson/iso-date.js';
 import { parseInteger } from '../ejson/numerals.js';
 import {
   type DatetimeConversion,
@@ -18,8 +18,10 @@ import {
 import { INT64 } from '../values/numbers.js';
 import { isDate } from '../values/recognise.js';
 import { viewOf } from '../wire/bytes.js';
+import { isoText } from '../wire/digits.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
+import { printIsoTime } from '../wire/json-text.js';
 
 /** A form that a datetime takes in code. All have the range of `Date`. */
 export interface TimeForm<T> {
@@ -37,7 +39,7 @@ const FAR_OFF = /^-?\d{16,}$/;
 const TIME_PATTERN = '([+-][0-9]{2})?[0-9]{4}-?[0-9]{2}-?[0-9]{2}([Tt ].+)?|-?[0-9]{16,}';
 
 function timeText(value: Date | DatetimeMS | object): string {
-  if (isDate(value)) return new Date(millisecondsOf(value)).toISOString();
+  if (isDate(value)) return isoText(millisecondsOf(value));
   const isNear = value instanceof DatetimeMS && Math.abs(Number(value.milliseconds)) <= MAX_DATE_MS;
   return isNear ? value.toDate().toISOString() : String(value);
 }
@@ -104,18 +106,28 @@ const MILLISECONDS = int64AsNumber(MAX_DATE_MS);
 const DATE_FORM: TimeForm<Date> = {
   facts: {
     inCode: 'Date',
-    json: timeSpelling(ISO, (json) => new Date(parseIsoDate(json))),
+    json: {
+      ...timeSpelling(ISO, (json) => new Date(parseIsoDate(json))),
+      settled(json) {
+        const time = typeof json === 'string' ? usualIsoDate(json) : undefined;
+        return time === undefined ? undefined : new Date(time);
+      },
+    },
     stamps: 'time',
     isVerbatim: ({ bytes }) => Math.abs(Number(viewOf(bytes).getBigInt64(0, true))) <= MAX_DATE_MS,
-    shortcuts: fixedShortcuts({
-      ...MILLISECONDS,
-      type: ElementType.Datetime,
-      read: code`new Date(${MILLISECONDS.read})`,
-      canWrite: (value) => code`${value} instanceof Date && (time = ${value}.getTime()) === time`,
-      write: () => MILLISECONDS.write(code`time`),
-      // A copy, since the instance's own can be changed while the driver still holds it, or have a `toBSON`.
-      toDriver: () => code`new Date(time)`,
-    }),
+    shortcuts: {
+      ...fixedShortcuts({
+        ...MILLISECONDS,
+        type: ElementType.Datetime,
+        read: code`new Date(${MILLISECONDS.read})`,
+        canWrite: (value) => code`${value} instanceof Date && (time = ${value}.getTime()) === time`,
+        write: () => MILLISECONDS.write(code`time`),
+        // A copy, since the instance's own can be changed while the driver still holds it, or have a `toBSON`.
+        toDriver: () => code`new Date(time)`,
+      }),
+      print: (reader, type, writer) =>
+        type === ElementType.Datetime && printIsoTime(writer, reader.int64AsNumber()),
+    },
   },
   expected: 'a Date',
   accepts: isDate,

@@ -10,10 +10,11 @@ import {
   readNumeric,
   wrapped,
 } from '../codecs/numeric.js';
-import { type FixedShortcut, fixedShortcuts } from '../codecs/shortcuts.js';
+import { type FixedShortcut, type Shortcuts, fixedShortcuts } from '../codecs/shortcuts.js';
 import { numericOf, toDouble } from '../values/numbers.js';
 import { copyOf } from '../wire/bytes.js';
 import { ElementType } from '../wire/element-type.js';
+import { printInt32, printNumber } from '../wire/json-text.js';
 
 export const DOUBLE_SHORTCUT: FixedShortcut = {
   type: ElementType.Double,
@@ -24,10 +25,21 @@ export const DOUBLE_SHORTCUT: FixedShortcut = {
   toDriver: (value) => code`asDouble(classes, ${value})`,
 };
 
+/** For the kinds that hold any double. */
+export const JSON_SHORTCUTS: Shortcuts = {
+  isJson: (value) => code`Number.isFinite(${value})`,
+  print: (reader, type, writer) =>
+    type === ElementType.Double
+      ? printNumber(writer, reader.double())
+      : type === ElementType.Int32 && printInt32(writer, reader.int32()),
+};
+
+const SHORTCUTS: Shortcuts = { ...fixedShortcuts(DOUBLE_SHORTCUT), ...JSON_SHORTCUTS };
+
 export function doubleCodec({ truncate }: Planner): Codec<number> {
   const expected = 'a double';
   return {
-    shape: numberShape(isNumber, { json: NUMBER_SPELLING, shortcuts: fixedShortcuts(DOUBLE_SHORTCUT) }),
+    shape: numberShape(isNumber, { json: NUMBER_SPELLING, shortcuts: SHORTCUTS }),
     expected,
     storedTypes: [ElementType.Double],
     accepts: isNumber,

@@ -10,7 +10,7 @@ import { describe, literal, oneOf } from '../values/describe.js';
 import { fitsInt32, toDouble } from '../values/numbers.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
-import { textToDriver } from './string.js';
+import { isText, textToDriver } from './string.js';
 
 export type EnumValue = string | number;
 export type EnumSource = readonly EnumValue[] | Readonly<Record<string, EnumValue>>;
@@ -75,6 +75,7 @@ export function enumCodec(values: readonly EnumValue[]): EnumCodec {
       validator: () => ({ enum: [...values] }),
       asKey: memberKey(values),
       shortcuts: {
+        isJson: (value, scope) => code`${isText(value)} && ${scope.ref(members)}.has(${value})`,
         toDriver: (value, target, scope) =>
           textToDriver(value, target, code`${scope.ref(members)}.has(${value})`),
       },

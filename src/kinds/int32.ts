@@ -13,9 +13,10 @@ import {
   readNumeric,
   wrapped,
 } from '../codecs/numeric.js';
-import { type FixedShortcut, fixedShortcuts } from '../codecs/shortcuts.js';
+import { type FixedShortcut, type Shortcuts, fixedShortcuts } from '../codecs/shortcuts.js';
 import { INT32, type Numeric, fitsInt32, toInteger } from '../values/numbers.js';
 import { ElementType } from '../wire/element-type.js';
+import { printInt32 } from '../wire/json-text.js';
 
 export const INT32_SHORTCUT: FixedShortcut = {
   type: ElementType.Int32,
@@ -24,6 +25,12 @@ export const INT32_SHORTCUT: FixedShortcut = {
   canWrite: (value) =>
     code`typeof ${value} === 'number' && (${value} | 0) === ${value} && (${value} !== 0 || 1 / ${value} > 0)`,
   write: (value) => code`view.setInt32(at, ${value}, true);`,
+};
+
+const SHORTCUTS: Shortcuts = {
+  ...fixedShortcuts(INT32_SHORTCUT),
+  isJson: INT32_SHORTCUT.canWrite,
+  print: (reader, type, writer) => type === ElementType.Int32 && printInt32(writer, reader.int32()),
 };
 
 export function int32Codec({ truncate }: Planner): Codec<number> {
@@ -36,7 +43,7 @@ export function int32Codec({ truncate }: Planner): Codec<number> {
       json: integerSpelling(INT32),
       stamps: 'count',
       asKey: integerKey(INT32),
-      shortcuts: fixedShortcuts(INT32_SHORTCUT),
+      shortcuts: SHORTCUTS,
     }),
     expected,
     storedTypes: [ElementType.Int32],

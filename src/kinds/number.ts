@@ -14,13 +14,16 @@ import type { KeyText } from '../codecs/spelling.js';
 import { parseDouble } from '../ejson/numerals.js';
 import { toDouble } from '../values/numbers.js';
 import { ElementType } from '../wire/element-type.js';
-import { DOUBLE_SHORTCUT } from './double.js';
+import { DOUBLE_SHORTCUT, JSON_SHORTCUTS } from './double.js';
 import { INT32_SHORTCUT } from './int32.js';
 
-const SHORTCUTS = fixedShortcuts(INT32_SHORTCUT, {
-  ...DOUBLE_SHORTCUT,
-  canWrite: (value) => code`${DOUBLE_SHORTCUT.canWrite(value)} && (${value} | 0) !== ${value}`,
-});
+const SHORTCUTS = {
+  ...fixedShortcuts(INT32_SHORTCUT, {
+    ...DOUBLE_SHORTCUT,
+    canWrite: (value) => code`${DOUBLE_SHORTCUT.canWrite(value)} && (${value} | 0) !== ${value}`,
+  }),
+  ...JSON_SHORTCUTS,
+};
 
 const AS_KEY: KeyText = {
   pattern: '[-+.0-9eE]+|-?Infinity|NaN',

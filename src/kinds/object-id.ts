@@ -5,15 +5,17 @@ import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType, classType } from '../codecs/field-type.js';
 import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { scalar } from '../codecs/scalar.js';
-import type { Shortcuts } from '../codecs/shortcuts.js';
+import type { Print, Shortcuts } from '../codecs/shortcuts.js';
 import { asItIs, hexKey, matching, text } from '../codecs/spelling.js';
 import { quote } from '../errors.js';
 import { isObjectIdText } from '../values/object-id.js';
 import { bsonTagOf } from '../values/recognise.js';
 import { copyOf, hasCapitalHex, toHex, viewOf, writeHex } from '../wire/bytes.js';
+import { hexText } from '../wire/digits.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import { host } from '../wire/host.js';
+import { printHex } from '../wire/json-text.js';
 import type { Reader } from '../wire/reader.js';
 
 const SIZE = 12;
@@ -31,13 +33,21 @@ const toDriver: Shortcuts['toDriver'] = (value, target) => [
   { when: code`${value} instanceof classes.ObjectId`, run: code`${target} = ${value};\nsize += ${SIZE};` },
 ];
 
+const print: Print = (reader, type, writer) => type === ElementType.ObjectId && printHex(reader, writer);
+
 export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
   const expected = 'an ObjectId';
   const accepts = (value: unknown): value is ObjectId =>
     value instanceof Id || bsonTagOf(value) === 'ObjectId';
   const canReuse = copiesItsBytes(Id);
+  const fromDigits = (hex: string): ObjectId => new Id(canReuse ? writeHex(scratch, 0, hex) : hex);
   return {
-    shape: { kind: 'leaf', json: SPELLING, isVerbatim: () => true, shortcuts: { toDriver } },
+    shape: {
+      kind: 'leaf',
+      json: { ...SPELLING, settled: (json) => (isHex(json) ? fromDigits(json as string) : undefined) },
+      isVerbatim: () => true,
+      shortcuts: { toDriver, print },
+    },
     expected,
     storedTypes: [ElementType.ObjectId],
     accepts,
@@ -99,7 +109,7 @@ export const objectIdStringCodec: Codec<string> = scalar<string>({
     const at = writer.claim(SIZE);
     writeHex(writer.bytes, at, value);
   },
-  read: (reader) => toHex(reader.bytes, reader.take(SIZE), reader.pos),
+  read: (reader) => hexText(reader.view, reader.take(SIZE)),
   besideStrings: 't.objectId',
   inCode: 'string',
   json: matching(PATTERN, asItIs('string')),
@@ -107,6 +117,8 @@ export const objectIdStringCodec: Codec<string> = scalar<string>({
   asKey: hexKey(PATTERN),
   isVerbatim: () => true,
   shortcuts: {
+    print,
+    isJson: (value, scope) => code`${scope.ref(isHex)}(${value})`,
     toDriver: (value, target, scope) => [
       {
         when: code`${scope.ref(isHex)}(${value})`,

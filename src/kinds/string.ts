@@ -6,6 +6,8 @@ import { scalar } from '../codecs/scalar.js';
 import type { Shortcuts } from '../codecs/shortcuts.js';
 import { asItIs } from '../codecs/spelling.js';
 import { ElementType, Subtype } from '../wire/element-type.js';
+import { stringEnd } from '../wire/extent.js';
+import { printText } from '../wire/json-text.js';
 import { Fault } from '../wire/fault.js';
 import type { Reader } from '../wire/reader.js';
 import { decodeUtf8 } from '../wire/utf8-decode.js';
@@ -14,9 +16,13 @@ import { objectIdStringCodec } from './object-id.js';
 
 const isFramed = code`(word = view.getInt32(at, true)) > 0 && word <= end - at - 4 && bytes[at + 3 + word] === 0`;
 
+export function isText(value: Code): Code {
+  return code`typeof ${value} === 'string' && ${value}.isWellFormed()`;
+}
+
 /** A string that also meets `condition` goes to the driver as it is. */
 export function textToDriver(value: Code, target: Code, condition?: Code): Branch[] {
-  const when = code`typeof ${value} === 'string' && ${value}.isWellFormed()${condition && code` && ${condition}`}`;
+  const when = code`${isText(value)}${condition && code` && ${condition}`}`;
   return [{ when, run: code`${target} = ${value};\nsize += 5 + ${value}.length;` }];
 }
 
@@ -34,6 +40,13 @@ const SHORTCUTS: Shortcuts = {
     },
   ],
   toDriver: (value, target) => textToDriver(value, target),
+  isJson: isText,
+  print(reader, type, writer) {
+    if (type !== ElementType.String) return false;
+    const start = reader.pos;
+    reader.pos = stringEnd(reader.bytes, start, reader.limit);
+    return printText(reader, start + 4, reader.pos - 1, writer);
+  },
 };
 
 function stringCodec({

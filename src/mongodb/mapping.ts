@@ -12,7 +12,7 @@ import { toEncodeError } from '../wire/report.js';
 import { AS_OBJECTS } from './driver/raw.js';
 import { bytesOf } from './tracking/images.js';
 import { withHidden } from './reading/hiding.js';
-import { marking, tracking } from './tracking/reads.js';
+import { type Decode, marking, tracking } from './tracking/reads.js';
 import type { Snapshot } from './tracking/snapshots.js';
 import { type Documents, documentsOf } from './translate/documents.js';
 import { expression } from './translate/expression/analyse.js';
@@ -23,8 +23,7 @@ import { type Options, options } from './translate/options.js';
 import type { Scope } from './translate/scope.js';
 import type { Subclass } from './translate/subclass.js';
 
-/** Reads one document of a reply. */
-export type Decode = (bytes: Uint8Array) => unknown;
+export type { Decode };
 
 /** Runs a translation, and reports what it finds wrong as being in the `what` at `index`. */
 export function translating<T>(what: string | undefined, translate: () => T, index?: number): T {
@@ -112,9 +111,10 @@ export class Mapping implements Documents {
   /** Reads whole documents of the collection, so that they can be saved. */
   get whole(): Decode {
     const { namespace, read, isTracking } = this;
-    return isTracking
+    const decode = isTracking
       ? tracking(namespace, read, (value) => this.encode(value))
       : marking(namespace, read, 'untracked');
+    return Object.assign(decode, { type: this.type });
   }
 
   /** The codec that writes `value` as a document of the collection. */

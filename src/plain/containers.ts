@@ -10,10 +10,12 @@ import { Fault, duplicateKey, within } from '../wire/fault.js';
 import { type WireOptions, tooDeep, tooLarge } from '../wire/limits.js';
 import type { Form } from './form.js';
 import { isTagged } from './tagged.js';
+import { countParts } from './walk.js';
 
 /** The depth inside a container that stands at `depth`. */
 export function deeper(depth: number, { maxDepth }: WireOptions): number {
   if (depth >= maxDepth) throw tooDeep(maxDepth);
+  countParts(1);
   return depth + 1;
 }
 
@@ -41,7 +43,14 @@ export function listForm(
     const length = Array.isArray(list) ? list.length : (list as Set<unknown>).size;
     if (length > options.maxSize) throw tooLarge(options.maxSize);
     if (shape.kind === 'tuple' && length !== shape.members.length) throw wrongLength(expected, length);
-    return Array.from(list, (item, index) => under(list, index, () => formAt(index)[direction](item, inner)));
+    countParts(length);
+    const items: unknown[] = [];
+    try {
+      for (const item of list) items.push(formAt(items.length)[direction](item, inner));
+    } catch (error) {
+      throw within(error, list, items.length);
+    }
+    return items;
   };
   return {
     takes: Array.isArray,
@@ -86,6 +95,7 @@ export function dictionaryForm(
         else take(key, converted);
       });
     }
+    countParts(entries.length);
     return entries;
   };
   return {

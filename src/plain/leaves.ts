@@ -17,6 +17,8 @@ export function leafForm(codec: Codec, plan: Plan): Form | undefined {
     takes: (json) => codec.accepts(json) || (spelling.takes ?? isOfKind)(json),
     to: (value) => spelling.to((codec.accepts(value) ? value : checked(value)) as never),
     from(json) {
+      const settled = spelling.settled?.(json);
+      if (settled !== undefined) return settled;
       const value = spelling.from(json);
       if ((value === undefined || value === json) && isAsIs(json)) return json;
       if (value === undefined) throw wrongValue(spelling.expected ?? codec.expected, json);

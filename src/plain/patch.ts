@@ -22,6 +22,7 @@ import type { FormOf } from './form.js';
 import { classNamedBy, tagPropertyOf } from './hierarchy.js';
 import { type OnlyOption, allowedBy, propertiesOf } from './only.js';
 import { formsFor } from './plain.js';
+import { walking } from './walk.js';
 import { type Premises, withPremises } from './premises.js';
 import { isTagged } from './tagged.js';
 
@@ -47,7 +48,7 @@ export function fromPatch<T>(body: unknown, type: Class<T>, options?: PatchOptio
   const merge = new Merge(plan, allowedBy(options?.only, root));
   try {
     if (!isPlainObject(body)) throw wrongValue(`an object for ${nameOf(type)}`, body);
-    merge.object(root, body, ROOT);
+    walking(plan, body, () => merge.object(root, body, ROOT));
   } catch (error) {
     throw toValueDecodeError(error);
   }

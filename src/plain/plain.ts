@@ -5,14 +5,16 @@ import { planFor } from '../engine/runtime.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
 import type { Plan } from '../plan/plan.js';
 import { toEncodeError, toValueDecodeError } from '../wire/report.js';
+import { CompiledForms } from './compile/forms.js';
 import type { Form } from './form.js';
 import { Forms } from './forms.js';
 import { Partials } from './partial.js';
+import { walking } from './walk.js';
 
 const formsByPlan = new WeakMap<Plan, Forms>();
 
 export function formsFor(plan: Plan): Forms {
-  if (!formsByPlan.has(plan)) formsByPlan.set(plan, new Forms(plan));
+  if (!formsByPlan.has(plan)) formsByPlan.set(plan, new (plan.compiler ? CompiledForms : Forms)(plan));
   return formsByPlan.get(plan)!;
 }
 
@@ -51,7 +53,7 @@ export function toPlain(
   const { to } = hasType ? formAs(second, plan) : formsFor(plan).of(plan.untyped);
   try {
     if (typeof value !== 'object') throw notADocument(value);
-    return value === null ? null : to(value, 0);
+    return value === null ? null : walking(plan, value, to);
   } catch (error) {
     throw toEncodeError(error);
   }
@@ -81,7 +83,7 @@ export function fromPlain<T>(body: unknown, type: DocumentType<T>, options?: Cod
   const plan = planFor(options);
   const form = formsFor(plan).of(plan.rootCodec(type));
   try {
-    return form.from(body, 0) as T;
+    return walking(plan, body, form.from) as T;
   } catch (error) {
     throw toValueDecodeError(error);
   }

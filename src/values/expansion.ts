@@ -1,4 +1,4 @@
-import { tooLarge } from '../wire/limits.js';
+import { type WireOptions, tooLarge } from '../wire/limits.js';
 import { isMap, isSet } from './recognise.js';
 
 /** A walk that has met this many parts asks how many there are in all. */
@@ -7,29 +7,52 @@ export const PARTS_BEFORE_CHECK = 20_000;
 /** An element's type byte, and the zero after its key. */
 const MIN_PART_SIZE = 2;
 
-/**
- * Refuses a value that could not fit `maxSize` once written out. A value that shares its parts can be small in
- * memory and astronomical as a tree, and this takes only as long as the former. A cycle is left to the limit on depth.
- */
+/** Up to this many times as large as a tree as in memory, a value merely refers to some things more than once. */
+const MAX_SHARING = 100;
+
+/** Refuses a value that could not fit `maxSize` once written out. */
 export function checkExpansion(root: unknown, maxSize: number, maxDepth: number): void {
+  if (measure(root, maxDepth, partsOf).asTree > maxSize) throw tooLarge(maxSize);
+}
+
+/** As `checkExpansion`, where a value may have any size, as long as it really takes that much memory. */
+export function checkSharing(root: unknown, { maxSize, maxDepth }: WireOptions, parts: typeof partsOf): void {
+  const { asTree, inMemory } = measure(root, maxDepth, parts);
+  if (asTree > maxSize && asTree > inMemory * MAX_SHARING) throw tooLarge(maxSize);
+}
+
+/**
+ * The least that a value takes in BSON. One that shares its parts can be small in memory and astronomical as a tree,
+ * and this takes only as long as the former. A cycle is left to the limit on depth.
+ */
+function measure(
+  root: unknown,
+  maxDepth: number,
+  parts: typeof partsOf,
+): { asTree: number; inMemory: number } {
   const sizes = new Map<object, number>();
+  let inMemory = 0;
   const sizeOf = (value: unknown, depth: number): number => {
-    if (typeof value === 'string') return value.length;
+    if (typeof value === 'string') {
+      inMemory += value.length;
+      return value.length;
+    }
     if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value) || depth > maxDepth)
       return 0;
     let size = sizes.get(value);
     if (size !== undefined) return size;
     sizes.set(value, (size = 0));
-    for (const part of partsOf(value)) {
+    for (const part of parts(value)) {
       size += MIN_PART_SIZE + sizeOf(part, depth + 1);
-      if (size > maxSize) throw tooLarge(maxSize);
+      inMemory += MIN_PART_SIZE;
     }
     sizes.set(value, size);
     return size;
   };
-  sizeOf(root, 1);
+  return { asTree: sizeOf(root, 1), inMemory };
 }
 
-function partsOf(value: object): Iterable<unknown> {
-  return Array.isArray(value) || isMap(value) || isSet(value) ? value.values() : Object.values(value);
+export function partsOf(value: object): Iterable<unknown> {
+  // An array's holes are passed over, as there can be billions.
+  return isMap(value) || isSet(value) ? value.values() : Object.values(value);
 }

@@ -15,6 +15,7 @@ interface Host {
   readonly maxLoopedText: number;
   /** Undefined for what may not be valid UTF-8. */
   longUtf8(bytes: Uint8Array, start: number, end: number): string | undefined;
+  readonly isUtf8?: (bytes: Uint8Array) => boolean;
   utf8Length(text: string): number;
   /** Returns the number of bytes written. Lone surrogates are replaced, so callers check for them. */
   writeUtf8(bytes: Uint8Array, text: string, offset: number): number;
@@ -23,6 +24,9 @@ interface Host {
 type Decoder = Pick<Host, 'maxLoopedBytes' | 'longUtf8'>;
 
 const NO_DECODER: Decoder = { maxLoopedBytes: Infinity, longUtf8: () => undefined };
+
+// Not imported, so that a bundler for the browser has no module of Node's to look for.
+const native = globalThis.process?.getBuiltinModule?.('node:buffer');
 
 function isNodeAtLeast(major: number, minor = 0): boolean {
   const version = globalThis.process?.versions?.node?.split('.').map(Number) ?? [0, 0];
@@ -40,8 +44,6 @@ function nodeDecoder(asBuffer: (bytes: Uint8Array) => Buffer): Decoder {
       },
     };
   }
-  // Not imported, so that a bundler for the browser has no module of Node's to look for.
-  const native = globalThis.process?.getBuiltinModule?.('node:buffer');
   if (typeof native?.transcode !== 'function') return NO_DECODER;
   return {
     maxLoopedBytes: 640,
@@ -62,6 +64,7 @@ function nodeHost(NodeBuffer: typeof Buffer): Host {
     allocate: (size) => NodeBuffer.alloc(size),
     allocateResult: (size) => NodeBuffer.allocUnsafe(size),
     adopt: asBuffer,
+    isUtf8: native?.isUtf8,
     latin1: (bytes, start, end) => (bytes as Buffer).toString('latin1', start, end),
     utf16Reader(units) {
       const bytes = NodeBuffer.from(units.buffer);

@@ -4,6 +4,8 @@ import { Fault } from './fault.js';
 import { host } from './host.js';
 import type { UnicodeErrorHandler } from './limits.js';
 
+const MAX_CHECKED_BY_LOOP = 64;
+
 const units = new Uint16Array(4096);
 const manyUnitsToString = host.utf16Reader(units);
 
@@ -38,6 +40,17 @@ export function decodeUtf8(
     }
   }
   return text;
+}
+
+export function isUtf8(bytes: Uint8Array, start: number, end: number): boolean {
+  if (end - start > MAX_CHECKED_BY_LOOP && host.isUtf8 !== undefined)
+    return host.isUtf8(bytes.subarray(start, end));
+  for (let at = start; at < end;) {
+    const stop = Math.min(end, at + units.length - 3);
+    at = decodeValid(bytes, at, stop, end);
+    if (at < stop) return false;
+  }
+  return true;
 }
 
 /** The second result of `decodeValid`. */

@@ -6,9 +6,9 @@ import { METHODS } from './methods';
 import { Thing } from './things';
 
 const OF_ANY_CURSOR =
-  'id closed bufferedCount batchSize maxTimeMS addCursorFlag withReadPreference withReadConcern';
+  'jsonStream id closed bufferedCount batchSize maxTimeMS addCursorFlag withReadPreference withReadConcern';
 
-/** The members that never talk to the server. Any other needs a row in `METHODS`. */
+/** The members that never talk to the server, or that the driver lacks. Any other needs a row in `METHODS`. */
 const LOCAL = {
   MappedCollection: 'collectionName withOptions toShell duplicateProperties changesOf',
   MappedDatabase: 'collection withOptions',

@@ -49,11 +49,12 @@ export class Aggregation {
     const fitted = results && resultDecoder(scope, results);
     if (scope === mapping.scope && fitted === undefined) return (results ?? mapping).whole;
     const lack = scope.places.every((place) => isWhole(place, mapping.root)) ? 'reshaped' : 'partial';
-    return marking(
+    const decode = marking(
       mapping.namespace,
       fitted ?? results?.read ?? mapping.untypedRead(scope),
       results ? lack : 'reshaped',
     );
+    return Object.assign(decode, { type: fitted === undefined ? results?.type : undefined });
   }
 
   /** This pipeline, followed by the stages in `given`. */

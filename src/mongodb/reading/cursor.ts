@@ -15,6 +15,7 @@ import { SKIPPED } from '../../options/on-error.js';
 import { isPromiseLike } from '../../values/recognise.js';
 import { restored } from '../driver/raw.js';
 import type { Decode } from '../mapping.js';
+import { jsonArray, jsonOf, jsonOfEach } from './json-array.js';
 import { readableOf } from './readable.js';
 import type { Reading } from './reading.js';
 
@@ -102,6 +103,18 @@ export class MappedCursor<T> implements AsyncIterable<T> {
     return readableOf(this, this.reading.signal);
   }
 
+  /**
+   * All that is left as one JSON array in UTF-8, each value as `toPlain` shows it. Destroying the stream closes the
+   * cursor. After an error the array is not closed, so that no reader takes it for complete.
+   */
+  jsonStream(): Readable & AsyncIterable<Buffer> {
+    const source = {
+      [Symbol.asyncIterator]: () => jsonArray(this.#jsonBatches()),
+      close: () => this.close(),
+    };
+    return readableOf(source, this.reading.signal, false);
+  }
+
   /** How many documents have been fetched and not yet given out. */
   bufferedCount(): number {
     return this.native.bufferedCount() + (this.#ahead?.length ?? 0);
@@ -181,6 +194,23 @@ export class MappedCursor<T> implements AsyncIterable<T> {
   /** Closes the cursor at the end of an `await using` block. */
   async [Symbol.asyncDispose](): Promise<void> {
     await this.close();
+  }
+
+  async *#jsonBatches(): AsyncGenerator<Iterable<Uint8Array>> {
+    const { native, reading } = this;
+    for (;;) {
+      reading.signal?.throwIfAborted();
+      if (native.killed) throw new Error('The cursor was closed before its JSON array was complete');
+      if (this.#transform !== undefined || this.#ahead !== undefined) {
+        const next = await this.#take(() => this.#nextIfAny());
+        if (next === undefined) return;
+        yield [jsonOf(await this.#give(next[0]), reading)];
+      } else {
+        const first = await this.#nextIfAny();
+        if (first === null) return;
+        yield jsonOfEach([first, ...native.readBufferedDocuments()], this.decode, reading);
+      }
+    }
   }
 
   #nextIfAny(): Promise<unknown> {

@@ -8,11 +8,12 @@ import { Readable } from 'node:stream';
 export function readableOf<T>(
   source: AsyncIterable<T> & { close(): Promise<void> },
   signal: AbortSignal | undefined,
+  objectMode = true,
 ): Readable {
   const iterator = source[Symbol.asyncIterator]();
   const aborting = signal && addAbortListener(signal, () => readable.destroy(signal.reason));
   const readable = new Readable({
-    objectMode: true,
+    objectMode,
     highWaterMark: 1,
     read() {
       iterator

@@ -12,7 +12,7 @@ import { askingForBytes, decoderFor, returning } from './result-form.js';
 
 export function find(native: Collection, mapping: Mapping, filter: unknown, options: Options): unknown {
   const { sent, form } = returning(mapping, options);
-  const reading = readingOf(native, options);
+  const reading = readingOf(native, mapping, options);
   return new MappedFindCursor(native.find(sentFilter(mapping, filter), sent), mapping, form, reading);
 }
 
@@ -43,7 +43,7 @@ export function aggregate(
     isExplained: explains(options),
     tagInFilter: Boolean(options.tagInFilter),
   }).followedBy(pipeline);
-  const reading = readingOf(native, options);
+  const reading = readingOf(native, mapping, options);
   const cursor = native.aggregate(aggregation.stages, askingForBytes(mapping, options));
   return new MappedAggregationCursor(cursor, aggregation, reading);
 }

@@ -39,10 +39,10 @@ export function watch<T>(
   second: Options = {},
 ): MappedChangeStream<T> {
   const [given, options] = isPlainObject(first) ? [[], first] : [first, second];
-  const reading = readingOf(native, options);
+  const mapping = collection.under(options);
+  const reading = readingOf(native, mapping, options);
   // The driver puts every option that it does not know into the `$changeStream` stage.
   const { onError: _, track: __, ...sent } = options;
-  const mapping = collection.under(options);
   const { subclass } = mapping;
   const events = eventScope(mapping.scope);
   const { stages, scope } = translating('pipeline', () => pipeline(events, mapping.operand(given), {}));

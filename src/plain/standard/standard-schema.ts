@@ -6,6 +6,7 @@ import type { CodecOptionsInit } from '../../options/codec-options.js';
 import { asFault } from '../../wire/fault.js';
 import { type OnlyOption, allowedBy, propertiesOf } from '../only.js';
 import { formsFor } from '../plain.js';
+import { walking } from '../walk.js';
 import { dialectOf } from './dialects.js';
 import { issuesFrom } from './issues.js';
 import { jsonSchemaOf } from './json-schema.js';
@@ -38,7 +39,7 @@ export function standardSchema<const Spec extends TypeSpec>(
 
   const validate = (body: unknown): StandardSchemaV1.Result<ValueOf<Spec>> => {
     try {
-      return { value: form.from(body, 0) as ValueOf<Spec> };
+      return { value: walking(plan, body, form.from) as ValueOf<Spec> };
     } catch (error) {
       return {
         issues: issuesFrom(asFault(error), () => new Places(plan, formOf).in(root, body, 0, allowed)),

@@ -1,0 +1,51 @@
+import { SKIPPED } from '../../options/on-error.js';
+import { toPlain } from '../../plain/plain.js';
+import { bsonToJson, jsonBytes } from '../../plain/print/bson-to-json.js';
+import type { Class } from '../../values/class.js';
+import type { Decode } from '../mapping.js';
+import type { Reading } from './reading.js';
+
+/** In a list, `toPlain` takes any value, such as what `map` gives. */
+export function jsonOf(value: unknown, { codecOptions }: Reading): Uint8Array {
+  return jsonBytes(toPlain([value as object], codecOptions)[0]);
+}
+
+export function* jsonOfEach(
+  documents: readonly unknown[],
+  decode: Decode,
+  reading: Reading,
+): Generator<Uint8Array> {
+  const type = decode.type as Class<object> | undefined;
+  for (const bytes of documents as readonly Uint8Array[]) {
+    const text = reading.guard(() =>
+      type === undefined ? jsonOf(decode(bytes), reading) : bsonToJson(bytes, type, reading.codecOptions),
+    );
+    if (text !== SKIPPED) yield text as Uint8Array;
+  }
+}
+
+/** Past this many bytes, a chunk is handed on before the rest of its batch is printed. */
+const CHUNK_SIZE = 64 * 1024;
+
+const [OPEN, COMMA, CLOSE] = [...'[,]'].map((char) => Buffer.from(char));
+
+/**
+ * One JSON array, in chunks. Each of `batches` holds the texts that are at hand without waiting. Nothing comes before the first
+ * of them, so that a failed query can still be answered with an error, and the closing bracket only after the last.
+ */
+export async function* jsonArray(batches: AsyncIterable<Iterable<Uint8Array>>): AsyncGenerator<Buffer> {
+  let before = OPEN;
+  for await (const texts of batches) {
+    let pieces: Uint8Array[] = [];
+    let size = 0;
+    for (const text of texts) {
+      pieces.push(before, text);
+      before = COMMA;
+      if ((size += text.length) < CHUNK_SIZE) continue;
+      yield Buffer.concat(pieces);
+      [pieces, size] = [[], 0];
+    }
+    if (size > 0) yield Buffer.concat(pieces);
+  }
+  yield Buffer.concat(before === OPEN ? [OPEN, CLOSE] : [CLOSE]);
+}

@@ -1,0 +1,11 @@
+import type { Layout } from '../../plan/class/layout.js';
+import type { Form } from '../form.js';
+import { Forms } from '../forms.js';
+import { compiledClassForm } from './class-form.js';
+
+/** The same forms, with generated code for classes. */
+export class CompiledForms extends Forms {
+  protected override ofClass(layout: Layout): Form {
+    return compiledClassForm(layout, super.ofClass(layout), this.of, this.plan.options);
+  }
+}

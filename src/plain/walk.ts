@@ -1,0 +1,49 @@
+import type { Plan } from '../plan/plan.js';
+import { isMapped } from '../schema/declarations.js';
+import { classOf } from '../values/class.js';
+import { PARTS_BEFORE_CHECK, checkSharing, partsOf } from '../values/expansion.js';
+import { isMap, isPlainObject, isSet } from '../values/recognise.js';
+
+/** A small integer to the engine, which `Infinity` is not. */
+const MOST_PARTS = 2 ** 30 - 1;
+
+/** The conversion that is under way: how many more parts it may meet before it asks how many there are in all. */
+export const walk: { left: number; root: unknown; plan: Plan | undefined } = {
+  left: MOST_PARTS,
+  root: undefined,
+  plan: undefined,
+};
+
+/** Converts `root`, unless its shared parts would make that endless. */
+export function walking<Argument, Result>(
+  plan: Plan,
+  root: Argument,
+  convert: (root: Argument, depth: 0) => Result,
+): Result {
+  const { left, root: outerRoot, plan: outerPlan } = walk;
+  walk.left = PARTS_BEFORE_CHECK;
+  walk.root = root;
+  walk.plan = plan;
+  try {
+    return convert(root, 0);
+  } finally {
+    walk.left = left;
+    walk.root = outerRoot;
+    walk.plan = outerPlan;
+  }
+}
+
+export function countParts(count: number): void {
+  const { root, plan } = walk;
+  if ((walk.left -= count) > 0) return;
+  walk.left = MOST_PARTS;
+  if (plan !== undefined) checkSharing(root, plan.options, (value) => convertedParts(value, plan));
+}
+
+/** What an instance holds beside its fields is not converted, and a getter need not give the same twice. */
+function convertedParts(value: object, plan: Plan): Iterable<unknown> {
+  if (Array.isArray(value) || isPlainObject(value) || isMap(value) || isSet(value)) return partsOf(value);
+  if (!isMapped(classOf(value))) return [];
+  const { members } = plan.schemaCodec(classOf(value)).layout();
+  return members.flatMap(({ access, schema }) => (access.set && !schema?.hidden ? [access.get(value)] : []));
+}
