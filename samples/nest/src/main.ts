@@ -1,0 +1,13 @@
+import { Module, StandardSchemaValidationPipe } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { ArticlesController } from './articles.controller.js';
+import { AuthorsController } from './authors.controller.js';
+import { DatabaseModule } from './database.module.js';
+
+@Module({ imports: [DatabaseModule], controllers: [AuthorsController, ArticlesController] })
+class AppModule {}
+
+const app = await NestFactory.create(AppModule, { logger: ['error', 'warn'] });
+app.useGlobalPipes(new StandardSchemaValidationPipe()).enableShutdownHooks();
+await app.listen(process.env.PORT ?? 3000, '127.0.0.1');
+console.log(`Listening on ${await app.getUrl()}`);
