@@ -178,6 +178,17 @@ onBothEngines('standardSchema', (engine) => {
       expect(value).to.be.instanceOf(Cat).and.deep.equal({ name: 'Tom', lives: 9 });
     });
 
+    it('works for a class with hooks', () => {
+      class Hooked extends Line {
+        getBSON() {
+          return this.sku;
+        }
+      }
+      const { value } = validate(Hooked, { sku: 'a', quantity: 5 }, { only: ['sku'] });
+      expect(value).to.be.instanceOf(Hooked).and.deep.equal({ sku: 'a', quantity: 1 });
+      expect(paths([Hooked], [{ quantity: '' }])).to.deep.equal(['0.sku', '0.quantity']);
+    });
+
     it('takes no instance', () => {
       expect(issues(Order, new Order(), { only })).to.deep.equal([' TYPE_MISMATCH']);
     });

@@ -73,7 +73,7 @@ class Describer {
       case 'union':
         return this.#union(shape.members);
       case 'custom':
-        return this.#custom(codec, shape, allowed);
+        return this.#custom(codec, shape);
       default:
         return this.#leaf(codec);
     }
@@ -114,9 +114,9 @@ class Describer {
     ]);
   }
 
-  #custom(codec: Codec, shape: CustomShape, allowed: Allowed): JsonSchema {
+  #custom(codec: Codec, shape: CustomShape): JsonSchema {
     const { plan } = this;
-    if (showsProperties(shape, plan)) return this.describe(plan.schemaCodec(shape.class!), allowed);
+    if (showsProperties(shape, plan)) return this.describe(plan.schemaCodec(shape.class!));
     const spec = spelledAs(codec, shape);
     if (spec === undefined) return {};
     const schema = this.describe(plan.rootCodec(spec));

@@ -18,12 +18,17 @@ export function narrowed(layout: Layout, allowed: Allowed): Layout {
   return { ...layout, members };
 }
 
+/** For a mapped class with a hook or a codec, the codec of its properties. Any other as it is. */
+export function shownBy(codec: Codec, plan: Plan): Codec {
+  const { shape } = codec;
+  return shape.kind === 'custom' && showsProperties(shape, plan) ? plan.schemaCodec(shape.class!) : codec;
+}
+
 /** The layout by which `codec` reads `json`. Undefined if it does not read it property by property. */
 export function layoutFor(codec: Codec, json: PlainObject, plan: Plan): Layout | undefined {
-  const { shape } = nonNull(codec);
+  const { shape } = shownBy(nonNull(codec), plan);
   if (shape.kind === 'class') return shape.layout();
   if (shape.kind === 'hierarchy') return plan.schemaCodec(classNamedBy(json, shape.hierarchy, plan)).layout();
-  if (shape.kind === 'custom' && showsProperties(shape, plan)) return plan.schemaCodec(shape.class!).layout();
   return undefined;
 }
 

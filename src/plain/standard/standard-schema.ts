@@ -10,7 +10,7 @@ import { walking } from '../walk.js';
 import { dialectOf } from './dialects.js';
 import { issuesFrom } from './issues.js';
 import { jsonSchemaOf } from './json-schema.js';
-import { narrowedForm } from './narrowed.js';
+import { narrowedForm, shownBy } from './narrowed.js';
 import { Places } from './places.js';
 
 /** A Standard Schema and a Standard JSON Schema, whose `validate` gives a `T` and never a promise. */
@@ -30,7 +30,7 @@ export function standardSchema<const Spec extends TypeSpec>(
   options?: CodecOptionsInit & OnlyOption<NoInfer<ValueOf<Spec>>>,
 ): StandardSchema<ValueOf<Spec>> {
   const plan = planBeside(options, 'only');
-  const root = plan.rootCodec(type);
+  const root = shownBy(plan.rootCodec(type), plan);
   const allowed = allowedBy(options?.only, root);
   if (allowed !== undefined && propertiesOf(root).length === 0)
     throw new TypeError('Invalid option only: the type has no mapped properties');
