@@ -38,7 +38,9 @@ describe('the NestJS sample', () => {
   });
 
   async function call(method: string, path: string, body?: unknown): Promise<{ status: number; body: any }> {
-    const headers = { 'content-type': 'application/json' };
+    const headers = {
+      'content-type': method === 'PATCH' ? 'application/merge-patch+json' : 'application/json',
+    };
     const response = await fetch(origin + path, {
       method,
       headers,
