@@ -23,7 +23,11 @@ export type { EJSONMode } from './ejson/print-scalar.js';
 export type { Naming } from './options/naming.js';
 export { type Patch, type PatchOptions, fromPatch } from './plain/patch.js';
 export { fromPlain, toPlain } from './plain/plain.js';
-export { type StandardSchema, standardSchema } from './plain/standard/standard-schema.js';
+export {
+  type StandardSchema,
+  type StandardSchemaOptions,
+  standardSchema,
+} from './plain/standard/standard-schema.js';
 export { SET_ZERO } from './plan/hooks.js';
 export {
   BsonMapperError,

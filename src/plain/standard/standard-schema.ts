@@ -21,13 +21,16 @@ export interface StandardSchema<T> {
     StandardJSONSchemaV1.Props<unknown, T>;
 }
 
+/** Codec options, and `only`. */
+export type StandardSchemaOptions<T> = CodecOptionsInit & OnlyOption<T>;
+
 /**
  * The JSON form of a class or a member of `t`, for whatever takes a Standard Schema. `validate` gives what
  * `fromPlain` gives, or else every issue, up to 100.
  */
 export function standardSchema<const Spec extends TypeSpec>(
   type: Spec,
-  options?: CodecOptionsInit & OnlyOption<NoInfer<ValueOf<Spec>>>,
+  options?: StandardSchemaOptions<ValueOf<Spec>>,
 ): StandardSchema<ValueOf<Spec>> {
   const plan = planBeside(options, 'only');
   const root = shownBy(plan.rootCodec(type), plan);
