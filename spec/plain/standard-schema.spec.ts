@@ -118,6 +118,13 @@ onBothEngines('standardSchema', (engine) => {
     expect(validate(t.any, cycle).issues).to.have.length(1);
   });
 
+  it('refuses a value that shares its parts endlessly, after another issue too', () => {
+    let shared: unknown = [];
+    for (let level = 0; level < 60; level++) shared = [shared, shared];
+    const found = validate(t.tuple(t.string, t.any, t.string), [1, shared, 1]).issues;
+    expect(found.map(({ code }) => code)).to.deep.equal(['TYPE_MISMATCH', 'MAX_SIZE']);
+  });
+
   it("runs users' code once for each value", () => {
     const made: number[] = [];
     class Counted {}

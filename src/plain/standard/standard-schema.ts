@@ -11,7 +11,7 @@ import { dialectOf } from './dialects.js';
 import { issuesFrom } from './issues.js';
 import { jsonSchemaOf } from './json-schema.js';
 import { narrowedForm, shownBy } from './narrowed.js';
-import { Places } from './places.js';
+import { type Place, Places } from './places.js';
 
 /** A Standard Schema and a Standard JSON Schema, whose `validate` gives a `T` and never a promise. */
 export interface StandardSchema<T> {
@@ -44,9 +44,8 @@ export function standardSchema<const Spec extends TypeSpec>(
     try {
       return { value: walking(plan, body, form.from) as ValueOf<Spec> };
     } catch (error) {
-      return {
-        issues: issuesFrom(asFault(error), () => new Places(plan, formOf).in(root, body, 0, allowed)),
-      };
+      const places = (): Iterable<Place> => new Places(plan, formOf).in(root, body, 0, allowed);
+      return { issues: walking(plan, body, () => issuesFrom(asFault(error), places)) };
     }
   };
   const converter =
