@@ -18,6 +18,8 @@ import {
 } from 'bson-mapper';
 import { compileQuery, toShell } from 'bson-mapper/query';
 import fc from 'fast-check';
+import { openArchive } from '../../src/cli/sources/archive';
+import { archiveOf } from '../support/archives';
 import { hex } from '../support/bytes';
 import { storedSamples } from '../support/json-models';
 import { EXACT, storedDocuments } from '../support/random-documents';
@@ -185,6 +187,44 @@ export const TARGETS: Record<string, (stock: Stock, roll: Roll) => Case> = {
         const events = await drain((onError) => fromEJSONStream(chunks, RawDocument, { onError }));
         assert.deepEqual(events.slice(0, at), expected.slice(0, at));
         assert.deepEqual(events.slice(at - 3), expected.slice(at + 1));
+      },
+    };
+  },
+
+  /** However an archive is cut or damaged, what precedes that arrives, and no document changes unnoticed. */
+  archive({ documents }, roll) {
+    const runs = Array.from({ length: 1 + roll(4) }, () => ({
+      namespace: pick(roll, ['a.b', 'a.c', '.oplog']),
+      documents: Array.from({ length: roll(3) }, () => pick(roll, documents)),
+    }));
+    const { bytes: sound, ends } = archiveOf(runs);
+    const isCut = roll(4) === 0;
+    const input = isCut ? sound.subarray(0, 4 + roll(sound.length - 4)) : mutateBytes(sound, roll);
+    // The command has seen the magic number before it calls the parser.
+    sound.copy(input, 0, 0, 4);
+    const chunks = chunksOf(input, roll);
+    const read = (source: Uint8Array[]) =>
+      drain(async function* (onError) {
+        const archive = await openArchive(
+          (async function* () {
+            yield* source;
+          })(),
+        );
+        for await (const { document } of archive.read(archive.collections, RawDocument, { onError }))
+          yield document;
+      });
+    return {
+      input,
+      async check() {
+        const events = await read([input]);
+        assert.deepEqual(await read(chunks), events);
+        const expected = runs.flatMap((run) => run.documents.map(hex));
+        const intact = ends.filter((end) => sound.subarray(0, end).equals(input.subarray(0, end))).length;
+        assert.deepEqual(events.slice(0, intact), expected.slice(0, intact));
+        if (isCut) assert.match(events.slice(intact).join('\n'), /^MALFORMED .*cut short.*$/);
+        else if (!/^[A-Z_]+ Cannot read the archive/.test(events.at(-1) ?? ''))
+          assert.deepEqual(events, expected);
+        else assert.ok(!sound.equals(input));
       },
     };
   },

@@ -27,9 +27,10 @@ export type Format = 'bson' | 'json';
 
 export interface Flags {
   readonly command: Command;
-  /** Undefined for standard input. */
+  /** It may be a folder. Undefined for standard input. */
   readonly file: string | undefined;
   readonly format: Format | undefined;
+  readonly collection: string | undefined;
   /** Only those that were given. */
   readonly codecOptions: CodecOptionsInit;
   readonly mode: EJSONMode;
@@ -41,7 +42,7 @@ export interface Flags {
 }
 
 const SWITCHES = ['pretty', 'help', 'version'];
-const WITH_VALUE = ['format', 'mode', 'name', 'module', 'options', ...Object.keys(CODEC_FLAGS)];
+const WITH_VALUE = ['format', 'collection', 'mode', 'name', 'module', 'options', ...Object.keys(CODEC_FLAGS)];
 
 export function parseFlags(args: readonly string[]): Flags | 'help' | 'version' {
   const { values, positionals } = split(args);
@@ -76,6 +77,7 @@ export function parseFlags(args: readonly string[]): Flags | 'help' | 'version' 
     command: command as Command,
     file: file === '-' ? undefined : file,
     format: checked('format', choice('bson', 'json')),
+    collection: values.collection as string | undefined,
     codecOptions: Object.fromEntries(
       codecFlags.map(([flag, option]) => [option, checked(flag, OPTION_RULES[option])]),
     ),

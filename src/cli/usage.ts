@@ -3,8 +3,8 @@ export class UsageError extends Error {}
 
 export const HELP: string = `Usage: bson-mapper <command> [FILE] [options]
 
-Reads a .bson file from mongodump (gzipped too) or the JSON from mongoexport, in constant memory.
-Without FILE, or with -, it reads standard input.
+Reads what mongodump writes (a .bson file, an archive or a whole folder, gzipped or not) or the JSON from
+mongoexport, in constant memory. Without FILE, or with -, it reads standard input.
 
 Commands:
   dump    Prints the documents as Extended JSON, one a line
@@ -14,6 +14,7 @@ Commands:
 Examples:
   bson-mapper dump orders.bson.gz --mode relaxed | head
   bson-mapper dump users.bson --uuid-representation csharpLegacy
+  mongodump --archive | bson-mapper dump --collection shop.orders
   bson-mapper infer orders.bson --name Order > order.ts
   mongoexport -d shop -c orders | bson-mapper check --module ./order.js --name Order
 
@@ -30,6 +31,8 @@ Options of check:
   --options NAME    Another export: CodecOptions, such as those with your codecs
 
 Options of all commands:
+  --collection NAME Which collection of an archive or a folder, as db.name. Without it, dump and check
+                    list them if there are several, and infer takes them all
   --format FORMAT   bson or json; by default the first bytes decide
   --help, --version
 

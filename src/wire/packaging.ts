@@ -12,6 +12,6 @@ export function hasArchiveMagic(bytes: Uint8Array): boolean {
 /** Says what a file is whose first bytes show that it is packed, and so neither plain BSON nor text. */
 export function describePackaging(bytes: Uint8Array): string | undefined {
   if (hasGzipMagic(bytes)) return 'the input is compressed with gzip; unpack it first';
-  if (hasArchiveMagic(bytes)) return 'the input is a mongodump archive; dump it without --archive';
+  if (hasArchiveMagic(bytes)) return 'the input is a mongodump archive; the bson-mapper command reads those';
   return undefined;
 }
