@@ -47,6 +47,20 @@ describe('Extended JSON', () => {
     });
   });
 
+  for (const [text, v] of Object.entries({
+    NaN: NaN,
+    Infinity: Infinity,
+    '+Infinity': Infinity,
+    '-Infinity': -Infinity,
+    '{"$date":"2024-03-05T9:30:00Z"}': new Date('2024-03-05T09:30:00Z'),
+  })) {
+    it(`reads ${text} as a legacy form`, () => {
+      for (const mode of [undefined, 'legacy']) expectStored(bytesOf(`{"v":${text}}`, { mode }), { v });
+      for (const mode of ['relaxed', 'canonical'])
+        expectError(() => bytesOf(`{"v":${text}}`, { mode }), ParseError, { path: ['v'] });
+    });
+  }
+
   it('reads back any document that it prints', () => {
     const property = fc.property(storedDocuments, fc.constantFrom(0, 2), (bytes, indent) => {
       expect(hex(bytesOf(toEJSON(new RawDocument(bytes), { mode: 'canonical', indent })))).to.equal(

@@ -46,3 +46,8 @@ export function usualIsoDate(text: string): number | undefined {
     (((days * 24 + hour) * 60 + minute) * 60 + second) * 1000 + pairAt(20) * 10 + text.charCodeAt(22) - 0x30
   );
 }
+
+/** Go reads an hour of one digit, as in "2024-03-05T9:30:00Z", so files that mongoimport takes may have one. */
+export function withFullHour(text: string): string {
+  return text[12] === ':' ? text.replace(/(?<=^\d{4}-\d\d-\d\d[Tt ])(?=\d:)/, '0') : text;
+}

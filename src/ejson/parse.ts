@@ -3,7 +3,7 @@ import { ElementType } from '../wire/element-type.js';
 import { Fault, duplicateKey, within } from '../wire/fault.js';
 import type { Writer } from '../wire/writer.js';
 import { Numeral, writeNumeral } from './numerals.js';
-import { Char, Scanner } from './scanner.js';
+import { Char, type Scanner } from './scanner.js';
 import { type Json, type Wrapper, isWrapperKey, writeWrapper } from './wrappers.js';
 
 /** No wrapper has more keys or levels, so nothing larger is ever held in memory as one. */
@@ -13,40 +13,53 @@ const MAX_WRAPPER_DEPTH = 3;
 /** The legacy forms begin like the query operators of the same names. */
 const LEGACY_KEYS = new Set(['$regex', '$options', '$type']);
 
+/** As mongoexport once wrote them, and as Python's `json` does. */
+const NON_FINITE = /NaN|[+-]?Infinity/y;
+
 /** Turns Extended JSON into BSON in one pass. */
-export class Parser {
+export class Parser<Tokens extends Scanner = Scanner> {
   /** Where the value begins that is being read, for a fault that has no position of its own. */
   valueStart = 0;
-  readonly #scanner: Scanner;
-  readonly #writer: Writer;
+  protected readonly scanner: Tokens;
+  protected readonly writer: Writer;
   readonly #allowsLegacy: boolean;
 
-  constructor(text: string, writer: Writer, allowsLegacy: boolean) {
-    this.#scanner = new Scanner(text);
-    this.#writer = writer;
+  constructor(scanner: Tokens, writer: Writer, allowsLegacy: boolean) {
+    this.scanner = scanner;
+    this.writer = writer;
     this.#allowsLegacy = allowsLegacy;
   }
 
   /** The whole text. Its root is a document whatever its keys are. */
   root(): void {
-    const scanner = this.#scanner;
+    const { scanner } = this;
     if (!scanner.skip(Char.OpenBrace)) throw scanner.unexpected('a document, which begins with {');
     this.#document(this.#firstKey(), true);
     if (!Number.isNaN(scanner.peek())) throw scanner.unexpected('nothing after the document');
   }
 
   #value(): ElementType {
-    const scanner = this.#scanner;
-    const writer = this.#writer;
+    const { scanner, writer } = this;
     const char = scanner.peek();
     this.valueStart = scanner.pos;
     if (char === Char.Quote) {
       writer.string(scanner.string());
       return ElementType.String;
     }
-    if (startsNumber(char)) return writeNumeral(writer, scanner.number());
-    if (scanner.skip(Char.OpenBrace)) return this.#object();
-    if (scanner.skip(Char.OpenBracket)) return this.#array();
+    if (char !== Char.OpenBrace && char !== Char.OpenBracket) return this.scalar();
+    scanner.pos++;
+    return char === Char.OpenBrace ? this.#object() : this.#array();
+  }
+
+  /** A value that is no string and no container. */
+  protected scalar(): ElementType {
+    const { scanner, writer } = this;
+    if (scanner.isAtNumber()) return writeNumeral(writer, scanner.number());
+    const nonFinite = this.#allowsLegacy && !scanner.isAtWord() ? scanner.match(NON_FINITE) : undefined;
+    if (nonFinite !== undefined) {
+      writer.double(Number(nonFinite));
+      return ElementType.Double;
+    }
     const word = scanner.word();
     if (word === null) return ElementType.Null;
     writer.byte(word ? 1 : 0);
@@ -60,23 +73,23 @@ export class Parser {
     const wrapper = isWrapperKey(key) ? this.#wrapper(key, 1) : this.#legacyWrapper(key);
     if (wrapper === undefined) return this.#document(key, false);
     this.valueStart = start;
-    return writeWrapper(this.#writer, wrapper, this.#allowsLegacy);
+    return writeWrapper(this.writer, wrapper, this.#allowsLegacy);
   }
 
   #firstKey(): string | undefined {
-    return this.#scanner.skip(Char.CloseBrace) ? undefined : this.#scanner.key();
+    return this.scanner.skip(Char.CloseBrace) ? undefined : this.scanner.key();
   }
 
   #nextKey(): string | undefined {
-    return this.#scanner.hasMore(Char.CloseBrace) ? this.#scanner.key() : undefined;
+    return this.scanner.hasMore(Char.CloseBrace) ? this.scanner.key() : undefined;
   }
 
   #document(firstKey: string | undefined, takesAnyKey: boolean): ElementType {
-    const writer = this.#writer;
+    const { writer } = this;
     const start = writer.open();
     for (let key = firstKey; key !== undefined; key = this.#nextKey()) {
       try {
-        this.valueStart = this.#scanner.pos;
+        this.valueStart = this.scanner.pos;
         if (!takesAnyKey && isWrapperKey(key))
           throw new Fault('INVALID_KEY', `${key} cannot stand beside other keys`);
         const element = writer.key(key);
@@ -90,8 +103,7 @@ export class Parser {
   }
 
   #array(): ElementType {
-    const scanner = this.#scanner;
-    const writer = this.#writer;
+    const { scanner, writer } = this;
     const start = writer.open();
     let hasItem = !scanner.skip(Char.CloseBracket);
     for (let index = 0; hasItem; index++) {
@@ -115,17 +127,17 @@ export class Parser {
         throw new Fault('INVALID_VALUE', `${firstKey} cannot stand beside so many keys`);
       wrapper.set(
         key,
-        key === '$scope' && this.#scanner.skip(Char.OpenBrace) ? this.#scope() : this.#json(depth),
+        key === '$scope' && this.scanner.skip(Char.OpenBrace) ? this.#scope() : this.#json(depth),
       );
     }
     return wrapper;
   }
 
   #json(depth: number): Json {
-    const scanner = this.#scanner;
+    const { scanner } = this;
     const char = scanner.peek();
     if (char === Char.Quote) return scanner.string();
-    if (startsNumber(char)) return new Numeral(scanner.number());
+    if (scanner.isAtNumber()) return new Numeral(scanner.number());
     if (depth < MAX_WRAPPER_DEPTH && scanner.skip(Char.OpenBrace))
       return this.#wrapper(this.#firstKey(), depth + 1);
     if (char === Char.OpenBrace || char === Char.OpenBracket)
@@ -135,7 +147,7 @@ export class Parser {
 
   /** The code is stored first but may be spelled last, so its scope is written aside. */
   #scope(): Uint8Array {
-    const writer = this.#writer;
+    const { writer } = this;
     const start = writer.pos;
     this.#document(this.#firstKey(), true);
     const scope = copyOf(writer.bytes, start, writer.pos);
@@ -146,7 +158,7 @@ export class Parser {
   /** A legacy form is exactly two strings under the right keys. For anything else the scanner stays where it was. */
   #legacyWrapper(firstKey: string): Wrapper | undefined {
     if (!this.#allowsLegacy || !LEGACY_KEYS.has(firstKey)) return undefined;
-    const scanner = this.#scanner;
+    const { scanner } = this;
     const start = scanner.pos;
     const pair = new Map<string, Json>();
     let key: string | undefined = firstKey;
@@ -162,8 +174,4 @@ export class Parser {
     scanner.pos = start;
     return undefined;
   }
-}
-
-function startsNumber(char: number): boolean {
-  return char === Char.Minus || (char >= Char.Zero && char <= Char.Nine);
 }

@@ -8,14 +8,21 @@ export const enum Char {
   Space = 0x20,
   Quote = 0x22,
   Dollar = 0x24,
+  Apostrophe = 0x27,
+  Star = 0x2a,
+  Plus = 0x2b,
   Comma = 0x2c,
   Minus = 0x2d,
+  Dot = 0x2e,
+  Slash = 0x2f,
   Zero = 0x30,
   Nine = 0x39,
   Colon = 0x3a,
+  Semicolon = 0x3b,
   OpenBracket = 0x5b,
   Backslash = 0x5c,
   CloseBracket = 0x5d,
+  Backtick = 0x60,
   OpenBrace = 0x7b,
   CloseBrace = 0x7d,
 }
@@ -69,9 +76,20 @@ export class Scanner {
 
   string(): string {
     const { text, pos: start } = this;
+    if (!this.passString(Char.Quote)) return text.slice(start + 1, this.pos - 1);
+    try {
+      return JSON.parse(text.slice(start, this.pos));
+    } catch {
+      throw new Fault('SYNTAX', 'the string holds an escape that JSON does not have', { offset: start });
+    }
+  }
+
+  /** Passes a string with its quotes, and gives whether it holds an escape. */
+  protected passString(closer: number): boolean {
+    const { text } = this;
     let hasEscapes = false;
-    let at = start + 1;
-    for (let char = text.charCodeAt(at); char !== Char.Quote; char = text.charCodeAt(++at)) {
+    let at = this.pos + 1;
+    for (let char = text.charCodeAt(at); char !== closer; char = text.charCodeAt(++at)) {
       if (char === Char.Backslash) {
         hasEscapes = true;
         at++;
@@ -81,19 +99,31 @@ export class Scanner {
       }
     }
     this.pos = at + 1;
-    if (!hasEscapes) return text.slice(start + 1, at);
-    try {
-      return JSON.parse(text.slice(start, at + 1));
-    } catch {
-      throw new Fault('SYNTAX', 'the string holds an escape that JSON does not have', { offset: start });
-    }
+    return hasEscapes;
+  }
+
+  /** Passes and gives what the sticky `pattern` matches here, if it does. */
+  match(pattern: RegExp): string | undefined {
+    const start = (pattern.lastIndex = this.pos);
+    return pattern.test(this.text) ? this.text.slice(start, (this.pos = pattern.lastIndex)) : undefined;
+  }
+
+  isAtNumber(): boolean {
+    const { text, pos } = this;
+    const char = text.charCodeAt(text.charCodeAt(pos) === Char.Minus ? pos + 1 : pos);
+    return char >= Char.Zero && char <= Char.Nine;
+  }
+
+  isAtWord(): boolean {
+    const { text, pos } = this;
+    return text.startsWith('true', pos) || text.startsWith('false', pos) || text.startsWith('null', pos);
   }
 
   /** A number as it is spelled, so that no digit is lost. */
   number(): string {
-    const start = (NUMBER.lastIndex = this.pos);
-    if (!NUMBER.test(this.text)) throw this.unexpected('a number');
-    return this.text.slice(start, (this.pos = NUMBER.lastIndex));
+    const digits = this.match(NUMBER);
+    if (digits === undefined) throw this.unexpected('a number');
+    return digits;
   }
 
   word(): boolean | null {

@@ -8,7 +8,7 @@ import { ElementType, Subtype } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import type { Writer } from '../wire/writer.js';
 import { fromBase64 } from './base64.js';
-import { parseIsoDate } from './iso-date.js';
+import { parseIsoDate, withFullHour } from './iso-date.js';
 import { Numeral, parseDouble, parseInteger } from './numerals.js';
 
 // A wrapper is an object that stands for a value of another type, such as {"$oid": "…"}.
@@ -45,7 +45,8 @@ const WRAPPERS: Readonly<Record<string, WriteWrapper>> = {
   },
   $date(writer, wrapper, allowsLegacy) {
     const value = only(wrapper, '$date');
-    if (typeof value === 'string') writer.int64FromNumber(parseIsoDate(value));
+    if (typeof value === 'string')
+      writer.int64FromNumber(parseIsoDate(allowsLegacy ? withFullHour(value) : value));
     else if (value instanceof Numeral && allowsLegacy) writer.int64(parseInteger(value.text, INT64));
     else WRAPPERS.$numberLong(writer, object(value, '$date, unless it is a string,'), false);
     return ElementType.Datetime;

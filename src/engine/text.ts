@@ -3,11 +3,13 @@ import { BYTE_ORDER_MARK, Utf8Transcoder } from '../ejson/encodings.js';
 import { Parser } from '../ejson/parse.js';
 import { START, type TextOrigin, toParseError } from '../ejson/position.js';
 import type { EJSONMode } from '../ejson/print.js';
+import { Scanner } from '../ejson/scanner.js';
 import { type Rule, choice, findProblem } from '../options/rules.js';
 import { bytesMatch, concat, toHex } from '../wire/bytes.js';
 import { Fault, asFault } from '../wire/fault.js';
 import { writers } from '../wire/pool.js';
 import { decodeUtf8 } from '../wire/utf8-decode.js';
+import type { Writer } from '../wire/writer.js';
 
 export const MODE_RULE: Rule = choice('relaxed', 'canonical', 'legacy');
 
@@ -23,8 +25,19 @@ export function parseDocument(
   mode: EJSONMode | undefined,
   origin: TextOrigin,
 ): Uint8Array {
+  const allowsLegacy = mode === undefined || mode === 'legacy';
+  return parseWith((writer) => new Parser(new Scanner(text), writer, allowsLegacy), plan, text, origin);
+}
+
+/** The BSON that a parser of `text` writes. */
+export function parseWith(
+  parserFor: (writer: Writer) => Parser,
+  plan: Plan,
+  text: string,
+  origin: TextOrigin,
+): Uint8Array {
   const writer = writers.take();
-  const parser = new Parser(text, writer, mode === undefined || mode === 'legacy');
+  const parser = parserFor(writer);
   try {
     writer.reset(plan.options);
     parser.root();

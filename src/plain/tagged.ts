@@ -1,6 +1,7 @@
 import type { Codec } from '../codecs/codec.js';
 import { Parser } from '../ejson/parse.js';
 import { printValue } from '../ejson/print.js';
+import { Scanner } from '../ejson/scanner.js';
 import { isWrapperKey } from '../ejson/wrappers.js';
 import { inspect } from '../engine/decode.js';
 import { encodeValue } from '../engine/encode.js';
@@ -33,7 +34,7 @@ export function storedOf(json: unknown, plan: Plan): Stored {
   });
   const write: Codec['write'] = (writer) => {
     try {
-      new Parser(text, writer, false).root();
+      new Parser(new Scanner(text), writer, false).root();
     } catch (error) {
       // The key of the document around it is no part of the path.
       if (error instanceof Fault) error.path.shift();

@@ -1,20 +1,16 @@
 import type { EJSONOptions } from '../api/ejson.js';
 import type { DocumentType, UntypedDocument } from '../api/marshal.js';
-import { decodeDocument } from '../engine/decode.js';
 import { planBeside } from '../engine/runtime.js';
-import { checkMode, parseDocument, textOf } from '../engine/text.js';
+import { checkMode, parseDocument } from '../engine/text.js';
 import { guardFor } from '../options/on-error.js';
 import { typeAndOptions } from '../schema/type-and-options.js';
-import { type JsonRecord, JsonSplitter } from './json-splitter.js';
-import { type Source, type StreamOptions, iterate, readRecords } from './source.js';
+import { JsonLexer } from './json-lexer.js';
+import { JsonSeparators } from './json-separators.js';
+import type { Source, StreamOptions } from './source.js';
+import { type Dialect, readText } from './text.js';
 
 type Text = Source<Uint8Array | string>;
 type Options = StreamOptions & EJSONOptions;
-
-/** The text of a document may be this many times `maxSize`: wrappers and indentation make it longer than its BSON. */
-const MAX_TEXT_RATIO = 4;
-/** However small `maxSize` is. */
-const MIN_TEXT_LIMIT = 1024 * 1024;
 
 /** Reads Extended JSON as mongoexport writes it: a document a line, indented documents, or one array of them. */
 export function fromEJSONStream<T>(
@@ -41,10 +37,10 @@ export function fromEJSONStream(
   const guard = guardFor(options?.onError);
   checkMode(options?.mode);
 
-  const read = (record: JsonRecord): unknown => {
-    const bytes = parseDocument(plan, textOf(plan, record.bytes, record).trimEnd(), options?.mode, record);
-    return decodeDocument(plan, bytes, type, { index: record.index, line: record.line });
+  const dialect: Dialect = {
+    Lexer: JsonLexer,
+    Separators: JsonSeparators,
+    parse: (text, origin) => parseDocument(plan, text, options?.mode, origin),
   };
-  const splitter = new JsonSplitter(Math.max(plan.options.maxSize * MAX_TEXT_RATIO, MIN_TEXT_LIMIT));
-  return readRecords(iterate(source), splitter, (record) => guard(() => read(record)));
+  return readText(source, dialect, type, plan, guard);
 }

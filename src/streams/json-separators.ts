@@ -4,7 +4,7 @@ import { Fault } from '../wire/fault.js';
 import type { TextPosition } from './text-position.js';
 
 /** What has been passed last. */
-const enum After {
+export const enum After {
   Nothing,
   LoneRecord,
   ArrayOpening,
@@ -15,38 +15,38 @@ const enum After {
 
 /** Passes what stands between records: white space, byte order marks, and the punctuation of one array. */
 export class JsonSeparators {
-  readonly #position: TextPosition;
+  protected readonly position: TextPosition;
   #after = After.Nothing;
   /** How much of a byte order mark has been passed. Files that were joined have one each. */
   #markBytes = 0;
 
   constructor(position: TextPosition) {
-    this.#position = position;
+    this.position = position;
   }
 
   get isInArray(): boolean {
     return this.#after >= After.ArrayOpening && this.#after < After.ArrayClosing;
   }
 
-  /** Whether the input may end here. */
-  get isComplete(): boolean {
-    return this.#markBytes === 0 && !this.isInArray;
+  /** What the end of the input would cut short here. */
+  get unfinished(): string | undefined {
+    return this.#markBytes > 0 || this.isInArray ? 'its array or its last character' : undefined;
   }
 
   /** Passes `byte` if it stands between records. If not, a record begins. */
   pass(byte: number): boolean {
     if (byte === BYTE_ORDER_MARK[this.#markBytes]) {
       this.#markBytes = (this.#markBytes + 1) % BYTE_ORDER_MARK.length;
-      this.#position.passColumns(0);
+      this.position.passColumns(0);
       return true;
     }
     const first = this.#markBytes === 0 ? byte : BYTE_ORDER_MARK[0];
     if (!isSpace(first)) {
-      const punctuation = this.#punctuation(first);
+      const punctuation = this.punctuation(first, this.#after);
       this.#after = punctuation ?? (this.isInArray ? After.ArrayItem : After.LoneRecord);
       if (punctuation === undefined) return false;
     }
-    this.#position.pass(byte);
+    this.position.pass(byte);
     return true;
   }
 
@@ -55,13 +55,13 @@ export class JsonSeparators {
     if (this.#markBytes === 0) return undefined;
     const bytes = BYTE_ORDER_MARK.subarray(0, this.#markBytes);
     this.#markBytes = 0;
-    this.#position.passColumns(1);
+    this.position.passColumns(1);
     return bytes;
   }
 
   /** Undefined where `byte` is not the array's own. */
-  #punctuation(byte: number): After | undefined {
-    switch (this.#after) {
+  protected punctuation(byte: number, after: After): After | undefined {
+    switch (after) {
       case After.Nothing:
         return byte === Char.OpenBracket ? After.ArrayOpening : undefined;
       case After.ArrayOpening:

@@ -5,8 +5,9 @@ import { describe } from '../values/describe.js';
 import { isBytes } from '../values/recognise.js';
 import { Fault, asFault } from '../wire/fault.js';
 import { Backlog } from './backlog.js';
-import { JsonExtent } from './json-extent.js';
-import { JsonSeparators } from './json-separators.js';
+import { JsonExtent, kindOf } from './json-extent.js';
+import type { Lexer } from './json-lexer.js';
+import type { JsonSeparators } from './json-separators.js';
 import type { Splitter } from './source.js';
 import { TextPosition } from './text-position.js';
 
@@ -15,12 +16,19 @@ export interface JsonRecord extends TextOrigin {
   readonly bytes: Uint8Array;
 }
 
+/** What shows where the records of a text begin and end. */
+export interface Framing {
+  readonly Lexer: new () => Lexer;
+  readonly Separators: typeof JsonSeparators;
+}
+
 /** Cuts JSON text into its top-level documents: one after another, or the items of one array. */
 export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
+  readonly #framing: Framing;
   readonly #maxLength: number;
   readonly #transcoder = new Utf8Transcoder();
   readonly #position = new TextPosition();
-  readonly #separators = new JsonSeparators(this.#position);
+  readonly #separators: JsonSeparators;
   readonly #backlog = new Backlog();
   /** The record that is being collected. */
   #current: JsonExtent | undefined;
@@ -28,7 +36,9 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
   #hasOneLineRecords = false;
 
   /** `maxLength` is the most text, in bytes, that one record may be. */
-  constructor(maxLength: number) {
+  constructor(framing: Framing, maxLength: number) {
+    this.#framing = framing;
+    this.#separators = new framing.Separators(this.#position);
     this.#maxLength = maxLength;
   }
 
@@ -50,8 +60,9 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
         `the input is cut short, in the document that begins on line ${last.origin.line}`,
       );
     if (last !== undefined) yield this.#record(last, this.#backlog.take());
-    if (!this.#separators.isComplete)
-      throw this.#lost('SYNTAX', 'the input is cut short, before the end of its array or its last character');
+    const { unfinished } = this.#separators;
+    if (unfinished !== undefined)
+      throw this.#lost('SYNTAX', `the input is cut short, before the end of ${unfinished}`);
   }
 
   *#split(bytes: Uint8Array, linesNest = true): Generator<JsonRecord> {
@@ -84,7 +95,8 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
     let at = start;
     while (at < bytes.length && this.#separators.pass(bytes[at])) at++;
     if (at === bytes.length) return at;
-    this.#current = new JsonExtent(this.#position, this.#index, this.#separators.isInArray);
+    const kind = kindOf(bytes[at], this.#separators.isInArray);
+    this.#current = new JsonExtent(this.#position, this.#index, kind, new this.#framing.Lexer());
     const falseMark = this.#separators.takeFalseMark();
     if (falseMark !== undefined) this.#backlog.add(falseMark);
     return at;
