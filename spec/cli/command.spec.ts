@@ -33,6 +33,12 @@ describe('the command', () => {
     for (const result of results) expect(result).to.deep.equal({ status: 0, stdout: canonical, stderr: '' });
   });
 
+  it('dumps an export in the syntax of the shell', async () => {
+    shell.save('studio.js', '// note\n[/* 1 */ { "n" : NumberLong(3) }, { v: NaN },]');
+    const stdout = '{"n":{"$numberLong":"3"}}\n{"v":{"$numberDouble":"NaN"}}\n';
+    expect(await shell.run('bson-mapper dump studio.js')).to.deep.equal({ status: 0, stdout, stderr: '' });
+  });
+
   it('applies codec options to a dump', async () => {
     const { stdout } = await shell.run(
       'bson-mapper dump orders.bson --mode relaxed --uuid-representation javaLegacy',

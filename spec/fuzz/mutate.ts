@@ -42,6 +42,7 @@ const TOKENS = [
   ...'{}[](),:"\'`\\/-+.0 \n\r\0', '\ud800', '\ufeff', 'null', '1e999', '9'.repeat(25), '\\u0000', '\\ud800', '$1', '"$1"', 'new ', '/*', '//',
   '"$date":', '"$oid":', '"$scope":', '"$code":', '"$binary":', '"$type":', '"$regex":', '"$numberLong":', '{"$undefined":true}',
   '{"$dbPointer":{"$ref":"a","$id":{"$oid":"aabbccddeeff001122334455"}}}', 'DBRef', 'Date', 'Map', 'Code', 'Int8Array', 'Binary', '$in', '$or',
+  '*/', '*2', 'Date.now()', 'function(){', '=>', 'NaN',
 ];
 
 export function mutateText(original: string, roll: Roll): string {

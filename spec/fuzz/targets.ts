@@ -16,7 +16,7 @@ import {
   unmarshalStream,
   validate,
 } from 'bson-mapper';
-import { compileQuery, toShell } from 'bson-mapper/query';
+import { compileQuery, fromShellStream, toShell } from 'bson-mapper/query';
 import fc from 'fast-check';
 import { openArchive } from '../../src/cli/sources/archive';
 import { archiveOf } from '../support/archives';
@@ -236,11 +236,55 @@ export const TARGETS: Record<string, (stock: Stock, roll: Roll) => Case> = {
       check() {
         const { value } = outcomeOf(() => fromEJSON(input, RawDocument));
         if (value === undefined) return;
-        JSON.parse(input.replace(/^\ufeff/, ''));
+        JSON.parse(input.replace(/^\ufeff/, '').replaceAll(/NaN|\+?Infinity/g, '0'));
         validate(value.bytes);
         const text = outcomeOf(() => toEJSON(value, { mode: 'canonical' })).value;
         if (text !== undefined)
           assert.equal(hex(fromEJSON(text, RawDocument, { mode: 'canonical' }).bytes), hex(value.bytes));
+      },
+    };
+  },
+
+  /** Sound text gives back the bytes that it was printed from, and any text the same in whatever chunks. */
+  exports(stock, roll) {
+    const documents = Array.from({ length: 1 + roll(3) }, () => new RawDocument(pick(roll, stock.documents)));
+    const records = documents.map((document) => toShell(document));
+    const sound =
+      roll(3) > 0 ? records.join(pick(roll, ['\n', '\r\n/* 2 */\r\n', ', // }\n'])) : `[${records},]`;
+    const text = mutateText(sound, roll);
+    const input = Buffer.from(text, pick(roll, ['utf8', 'utf8', 'utf16le'] as const));
+    const chunks = chunksOf(input, roll);
+    const read = (source: Uint8Array[]) =>
+      drain((onError) => fromShellStream(source, RawDocument, { onError }));
+    return {
+      input,
+      async check() {
+        const events = await read(chunks);
+        const isFresh = /(Date|Id|UUID|now)\(\)/.test(text);
+        if (!isFresh) assert.deepEqual(events, await read([input]));
+        for (const event of events) assert.doesNotMatch(event, /reading the value threw/);
+        // Such a key makes a Map, which no tool writes for a whole document.
+        if (text === sound && !/new Map|\['\$\w+'\]:/.test(text))
+          assert.deepEqual(
+            events,
+            documents.map(({ bytes }) => hex(bytes)),
+          );
+      },
+    };
+  },
+
+  /** What is Extended JSON means the same to the reader of the shell's syntax. */
+  dialects(stock, roll) {
+    const input = mutateText(printed(stock, roll, roll(2)), roll);
+    return {
+      input,
+      async check() {
+        const { value } = outcomeOf(() => fromEJSON(input, RawDocument));
+        if (value === undefined) return;
+        assert.deepEqual(
+          await drain((onError) => fromShellStream([input], RawDocument, { onError })),
+          await drain((onError) => fromEJSONStream([input], RawDocument, { onError })),
+        );
       },
     };
   },

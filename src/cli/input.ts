@@ -1,6 +1,6 @@
 import type { DocumentType } from '../api/marshal.js';
+import { fromShellStream } from '../query/shell/documents/stream.js';
 import { unmarshalStream } from '../streams/bson.js';
-import { fromEJSONStream } from '../streams/ejson.js';
 import type { StreamOptions } from '../streams/source.js';
 import { hasArchiveMagic } from '../wire/packaging.js';
 import type { Flags, Format } from './flags.js';
@@ -48,7 +48,7 @@ export async function openInput({ file, format: forced, collection, codecOptions
 
   const format = forced ?? (isText(head) ? 'json' : 'bson');
   const documents: Input['documents'] = (type, options) =>
-    format === 'json' ? fromEJSONStream(chunks, type, options) : unmarshalStream(chunks, type, options);
+    format === 'json' ? fromShellStream(chunks, type, options) : unmarshalStream(chunks, type, options);
   return {
     format,
     collections: [],

@@ -1,6 +1,7 @@
 export { type CompiledQuery, compileQuery } from './compile-query.js';
 export { type Fragment, fragment } from './fragment.js';
 export { mql } from './mql.js';
+export { fromShellStream } from './shell/documents/stream.js';
 export { toShell } from './shell/print.js';
 export type { Accumulator, WindowOutput } from './types/accumulator.js';
 export type { Expression, ExpressionObject, FieldReference, Script, SortKeys } from './types/expression.js';

@@ -44,7 +44,7 @@ function parseTemplate(strings: TemplateStringsArray): Binder {
   const [misplaced] = unused;
   if (misplaced !== undefined) {
     const reason =
-      'an interpolation must stand for a whole value, not in a string, a pattern, a key or a comment';
+      'an interpolation must stand for a whole value, not in a string, a pattern, a key, a function or a comment';
     throw toParseError(new Fault('SYNTAX', reason), text, misplaced, START);
   }
   return binderFor(root, ROOT);

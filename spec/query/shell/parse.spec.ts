@@ -33,14 +33,14 @@ describe('shell syntax', () => {
 
   const MISTAKES: [string, number, number, string][] = [
     ['{\n  a: process.exit(1) }', 2, 6, 'process.exit(1)'],
-    ['{ a: 1 + 1 }', 1, 6, '1 + 1'],
+    ['{ a: 1 || 1 }', 1, 6, '1 || 1'],
     ['{ a: b }', 1, 6, 'variables'],
     ['{ a: `${1}` }', 1, 6, 'plain string'],
-    ['{ a: () => 1 }', 1, 6, 'not evaluated'],
+    ['{ a: class {} }', 1, 6, 'not evaluated'],
     ['{ ...a }', 1, 3, '...a'],
     ['{ a: ObjectId("zz") }', 1, 6, '24 hex digits'],
     ['{ a: NumberLong(1.5) }', 1, 6, 'an int64'],
-    ['{ a: /x/g }', 1, 6, 'flags'],
+    ['{ a: /x/v }', 1, 6, 'flags'],
     ['{ a: [1,,2] }', 1, 6, 'hole'],
     ['{ a: 1, a: 2 }', 1, 9, 'twice'],
     ['{ "a\\0": 1 }', 1, 3, 'NUL'],

@@ -7,6 +7,20 @@ import type { Source } from './source.js';
 /** Far more than any number needs; `BigInt` takes quadratic time to print a long one. */
 const MAX_RADIX_LENGTH = 100;
 
+/** Whether `node` is a string, or a sum that begins with one. */
+export function beginsWithString(node: AnyNode): boolean {
+  const [first] = termsOf(node);
+  return first.type === 'TemplateLiteral' || (first.type === 'Literal' && typeof first.value === 'string');
+}
+
+/** The terms of a sum. Anything else is its own only term. */
+export function termsOf(node: AnyNode): AnyNode[] {
+  const terms: AnyNode[] = [];
+  let rest = node;
+  for (; rest.type === 'BinaryExpression' && rest.operator === '+'; rest = rest.left) terms.push(rest.right);
+  return [rest, ...terms.toReversed()];
+}
+
 export function stringOf(source: Source, node: AnyNode): string {
   let value: unknown;
   if (node.type === 'Literal') value = node.value;

@@ -1,20 +1,21 @@
-import type { AnyNode, CallExpression, Identifier, Literal, NewExpression, ObjectExpression } from 'acorn';
+import type { AnyNode, Identifier, Literal, ObjectExpression } from 'acorn';
+import { Code } from 'bson';
 import { type Json, isWrapperKey } from '../../ejson/wrappers.js';
 import { encodeDocument } from '../../engine/encode.js';
 import { planFor } from '../../engine/runtime.js';
 import { quote } from '../../errors.js';
 import { tooDeep } from '../../wire/limits.js';
 import { MAX_QUERY_DEPTH, type Node, isConstant, literal } from '../node.js';
-import { callOf, evaluate } from './call.js';
+import { arithmeticOf } from './arithmetic.js';
+import { type Call, callOf, calleeOf, evaluate } from './call.js';
 import { CONSTRUCTORS } from './constructors/index.js';
 import { valueOfWrapper } from './extended-json.js';
-import { itemsOf, numberOf, numeralOf, stringOf } from './literals.js';
+import { beginsWithString, itemsOf, numberOf, numeralOf, stringOf, termsOf } from './literals.js';
 import type { Source } from './source.js';
+import { variablesOf } from './syntax-tree.js';
 
 /** Gives the index of the parameter for the name or string at `start`, if that is a placeholder. */
 export type SlotFinder = (spelling: string, start: number) => number | undefined;
-
-type Call = CallExpression | NewExpression;
 
 interface Entry {
   readonly key: string;
@@ -57,6 +58,12 @@ export class Walker {
         return this.#slot(node) ?? this.#literal(node);
       case 'TemplateLiteral':
         return literal(stringOf(this.#source, node));
+      case 'UnaryExpression':
+      case 'BinaryExpression':
+        return beginsWithString(node) ? this.#joined(node) : arithmeticOf(this.#source, node);
+      case 'FunctionExpression':
+      case 'ArrowFunctionExpression':
+        return this.#function(node);
       default:
         return this.#source.refuse(node, 'expected a value, but code is not evaluated');
     }
@@ -83,6 +90,31 @@ export class Walker {
       return this.#source.at(node, () => callOf(CONSTRUCTORS.get('RegExp')!, parts));
     }
     return literal(typeof node.value === 'string' ? stringOf(this.#source, node) : node.value);
+  }
+
+  /** mongosh prints a string of several lines as their sum. */
+  #joined(node: AnyNode): Node {
+    const pieces = termsOf(node).map((term) =>
+      this.#slot(term) === undefined
+        ? stringOf(this.#source, term)
+        : this.#source.refuse(
+            term,
+            'a placeholder stands for a whole value, and cannot be a part of a string',
+          ),
+    );
+    return literal(pieces.join(''));
+  }
+
+  /** Its text, for the server to run. */
+  #function(node: AnyNode): Node {
+    for (const variable of variablesOf(node)) {
+      if (this.#slot(variable) !== undefined)
+        this.#source.refuse(variable, 'a parameter cannot enter code; pass it in the args of $function');
+    }
+    const text = this.#source.spelling(node);
+    return text.isWellFormed()
+      ? literal(new Code(text))
+      : this.#source.refuse(node, 'the function holds a lone surrogate');
   }
 
   /** The depth of the parts of the container `node`. */
@@ -158,7 +190,12 @@ export class Walker {
   }
 
   #call(node: Call, depth: number, isArgument = false): Node {
-    const name = this.#source.spelling(node.callee).replaceAll(/\s/g, '');
+    const name = calleeOf(this.#source, node);
+    if (/^db[.[]/.test(name))
+      this.#source.refuse(
+        node,
+        'paste only the argument: the filter, update or pipeline between the parentheses',
+      );
     if (name === 'Map') return this.#document(node, this.#mapEntries(node), depth);
     if (name === 'DBRef') return this.#document(node, this.#referenceEntries(node), depth);
 

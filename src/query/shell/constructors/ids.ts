@@ -38,6 +38,6 @@ export const IDS: Constructors = {
   'ObjectId.fromDate': { arity: [1, 1], make: fromDate },
   UUID: uuid('standard'),
   'LegacyJavaUUID JUUID': uuid('javaLegacy'),
-  'LegacyCSharpUUID CSUUID': uuid('csharpLegacy'),
-  'LegacyPythonUUID PYUUID': uuid('pythonLegacy'),
+  'LegacyCSharpUUID CSUUID NUUID': uuid('csharpLegacy'),
+  'LegacyPythonUUID PYUUID LUUID': uuid('pythonLegacy'),
 };

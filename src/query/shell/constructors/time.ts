@@ -4,7 +4,7 @@ import { entriesOf, isDocument, valueUnder } from '../../../values/document.js';
 import { INT64, UINT32 } from '../../../values/numbers.js';
 import { bsonTagOf, isDate } from '../../../values/recognise.js';
 import { wrapped } from '../extended-json.js';
-import { type Constructors, int32, integer, wrong } from './arguments.js';
+import { type Constructor, type Constructors, int32, integer, wrong } from './arguments.js';
 
 function date(...values: unknown[]): unknown {
   if (values.length === 0) return new Date();
@@ -30,7 +30,10 @@ function timestamp(first: unknown = 0, second?: unknown): Timestamp {
   return isBits ? new Timestamp(BigInt.asUintN(64, integer(first, INT64))) : fromParts(first, 0);
 }
 
+export const NOW: Constructor = { arity: [0, 0], isFreshWhenEmpty: true, make: () => Date.now() };
+
 export const TIME: Constructors = {
+  'Date.now newDate().getTime ISODate().getTime': NOW,
   ISODate: { arity: [0, 1], isFreshWhenEmpty: true, make: date },
   Date: { arity: [0, 7], isFreshWhenEmpty: true, make: date },
   Timestamp: { arity: [0, 2], make: timestamp },
