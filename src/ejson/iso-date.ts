@@ -12,9 +12,10 @@ const ISO_DATE =
 export function parseIsoDate(text: string): number {
   const parts = ISO_DATE.exec(text);
   if (parts !== null) {
-    const [year, month, day, hour, minute, second, , , offsetHours, offsetMinutes] = parts
-      .slice(1)
-      .map((part) => Number(part ?? 0));
+    const part = (group: number): number => Number(parts[group] ?? 0);
+    const [year, month, day] = [part(1), part(2), part(3)];
+    const [hour, minute, second] = [part(4), part(5), part(6)];
+    const [offsetHours, offsetMinutes] = [part(9), part(10)];
     const date = new Date(0);
     date.setUTCFullYear(year, month - 1, day);
     const isReal = date.getUTCMonth() === month - 1 && hour < 24 && minute < 60 && second < 60;

@@ -106,7 +106,9 @@ export class JsonSplitter implements Splitter<Uint8Array | string, JsonRecord> {
     this.#hasOneLineRecords = extent.isMeantAsLine(bytes);
     this.#current = undefined;
     this.#index++;
-    return { ...extent.origin, bytes };
+    // A spread would take a twentieth of the time of a small document.
+    const { line, column, index } = extent.origin;
+    return { line, column, index, bytes };
   }
 
   /** Gives a fault of `run` the position that has been reached. */
