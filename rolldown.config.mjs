@@ -1,30 +1,82 @@
 import { readFileSync } from 'node:fs';
 import { defineConfig } from 'rolldown';
 
-// One CommonJS build serves `import` and `require` alike, so a process holds one schema store.
-// It is bundled because that loads several times faster than a file per module.
+const ENTRY_POINTS = {
+  index: 'src/index.ts',
+  lite: 'src/lite/index.ts',
+  mongodb: 'src/mongodb/index.ts',
+  query: 'src/query/index.ts',
+  'class-transformer': 'src/class-transformer/index.ts',
+};
+
+const isPackage = (id, importer) => importer !== undefined && /^[\w@#][^:]|^node:/.test(id);
+
+// The declarations carry the doc comments.
+const COMMONJS = { format: 'cjs', strict: true, comments: false };
+
+// `exports` in package.json chooses between the next two builds by where the code will run, never by `import` or
+// `require`, so that a process holds one schema store.
+
+// For servers. It is bundled because that loads several times faster than a file per module.
 const library = defineConfig({
-  input: {
-    index: 'src/index.ts',
-    mongodb: 'src/mongodb/index.ts',
-    query: 'src/query/index.ts',
-    'class-transformer': 'src/class-transformer/index.ts',
-    cli: 'src/cli/main.ts',
-  },
+  input: { ...ENTRY_POINTS, cli: 'src/cli/main.ts' },
   platform: 'node',
-  external: (id, importer) => importer !== undefined && /^[\w@#][^:]|^node:/.test(id),
+  external: isPackage,
   output: {
+    ...COMMONJS,
     dir: 'dist',
-    format: 'cjs',
     cleanDir: true,
-    strict: true,
-    // The declarations carry the doc comments.
-    comments: false,
     chunkFileNames: '[name].js',
     codeSplitting: {
-      groups: [{ name: 'core', test: /src[\\/](?!cli|mongodb|query|class-transformer|index)/ }],
+      groups: [
+        { name: 'core', test: /src[\\/](?!cli|mongodb|query|class-transformer|full|index)/ },
+        { name: 'full', test: /src[\\/]full/ },
+      ],
     },
   },
+});
+
+/** Leaves to CommonJS files in dist/required what an ES module cannot do. */
+const required = {
+  name: 'required',
+  resolveId(id) {
+    // Only `require` loads on first use.
+    if (id.endsWith('/load-polyfill.js')) return { id: '#required/load-polyfill', external: true };
+    // An `import` would get another build than the one whose store the bridge reads.
+    if (id === 'class-transformer') return { id: '#required/class-transformer', external: true };
+    return null;
+  },
+};
+
+// For the bundlers of browsers and workers, which keep only the modules that are used.
+const modules = defineConfig({
+  input: Object.values(ENTRY_POINTS),
+  platform: 'neutral',
+  external: (id, importer) => id !== 'class-transformer' && isPackage(id, importer),
+  plugins: [required],
+  output: {
+    dir: 'dist/esm',
+    format: 'esm',
+    preserveModules: true,
+    preserveModulesRoot: 'src',
+    entryFileNames: '[name].mjs',
+    comments: { annotation: true, jsdoc: false, legal: false },
+  },
+});
+
+const requiredFiles = defineConfig({
+  input: 'src/full/load-polyfill.ts',
+  external: isPackage,
+  plugins: [
+    {
+      name: 'class-transformer',
+      buildStart() {
+        const source = "module.exports = require('class-transformer');\n";
+        this.emitFile({ type: 'asset', fileName: 'class-transformer.js', source });
+      },
+    },
+  ],
+  output: { ...COMMONJS, dir: 'dist/required' },
 });
 
 // For loaders whose `require` cannot load an ES module, such as Jest's: see `imports` in package.json.
@@ -39,4 +91,4 @@ const polyfill = defineConfig({
   },
 });
 
-export default [library, polyfill];
+export default [library, modules, requiredFiles, polyfill];

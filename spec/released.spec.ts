@@ -20,14 +20,19 @@ function membersOf(value: any): string[] {
   return typeof value === 'function' && value.prototype ? [...own(value), ...own(value.prototype)] : [];
 }
 
+/** An entry point's source, with that of any other which it exports whole. */
+const sourceOf = (entry: string): string =>
+  readFileSync(join(ROOT, 'src', entry, 'index.ts'), 'utf8').replace(
+    /export \* from '(.*)\/index\.js'/g,
+    (_, other) => sourceOf(join(entry, other)),
+  );
+
 function publicNames(): string[] {
   const entries = Object.keys(require('../package.json').exports).filter((entry) => !entry.endsWith('.json'));
   const exported = entries.flatMap((entry) => {
     const module = join('bson-mapper', entry);
     const values = require(module);
-    const types = [
-      ...readFileSync(join(ROOT, 'src', entry, 'index.ts'), 'utf8').matchAll(/export (?:type )?\{([^}]*)\}/g),
-    ]
+    const types = [...sourceOf(entry).matchAll(/export (?:type )?\{([^}]*)\}/g)]
       .flatMap(([, list]) => list.split(',').map((name) => name.trim().split(' ').at(-1)!))
       .filter((name) => name !== '' && !(name in values));
     const isOurs = (name: string) => values[name] !== require('bson')[name];

@@ -33,7 +33,12 @@ async function installProgram(bson: string) {
   const project = await projectWith(await tarball(), pinned(bson));
   cpSync(PROGRAM, project, { recursive: true });
   const manifest = JSON.parse(readFileSync(join(project, 'package.json'), 'utf8'));
-  writeFiles(project, { 'package.json': { ...manifest, type: 'module' } });
+  writeFiles(project, {
+    'package.json': { ...manifest, type: 'module' },
+    'node_modules/commonjs-dependency/package.json': { name: 'commonjs-dependency', version: '1.0.0' },
+    'node_modules/commonjs-dependency/index.js':
+      "exports.required = [require('bson-mapper'), require('bson-mapper/lite')];",
+  });
   return project;
 }
 

@@ -1,4 +1,3 @@
-import 'reflect-metadata';
 import { SchemaError } from '../errors.js';
 import { given } from '../options/rules.js';
 import type { FieldDeclaration } from '../schema/declarations.js';

@@ -1,4 +1,5 @@
 #!/usr/bin/env node
+import '../full/index.js';
 import { BsonMapperError, SchemaError } from '../errors.js';
 import { check } from './check.js';
 import { dump } from './dump.js';

@@ -1,3 +1,5 @@
+import '../full/index.js';
+
 // Naming the other entry points brings them into a program, whose declarations can then name their types too.
 export type { UntypedDocument } from '../index.js';
 export type { Pipeline } from '../query/index.js';

@@ -1,3 +1,5 @@
+import '../full/index.js';
+
 export { type CompiledQuery, compileQuery } from './compile-query.js';
 export { type Fragment, fragment } from './fragment.js';
 export { mql } from './mql.js';

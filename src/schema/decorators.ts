@@ -1,5 +1,3 @@
-// Compilers record `design:type` only if this is loaded before the decorated class is.
-import 'reflect-metadata';
 import { SchemaError } from '../errors.js';
 import { type Class, isClass, nameOf } from '../values/class.js';
 import { isPlainObject } from '../values/recognise.js';

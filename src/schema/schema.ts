@@ -1,4 +1,3 @@
-import 'reflect-metadata';
 import { SchemaError } from '../errors.js';
 import { t } from '../kinds/t.js';
 import type { Naming } from '../options/naming.js';
@@ -115,12 +114,14 @@ function declaredType(
   if (type !== undefined) return resolveType(type, place);
   // A field's codec takes the whole value, whatever it is.
   if (options.codec !== undefined) return resolveType(t.any, place);
-  const recorded: unknown = Reflect.getOwnMetadata('design:type', owner.prototype, property);
+  // `lite` leaves it to the program to load reflect-metadata.
+  const hasMetadata = typeof Reflect.getOwnMetadata === 'function';
+  const recorded: unknown = Reflect.getOwnMetadata?.('design:type', owner.prototype, property);
   const suggestion = suggestionFor(recorded);
   if (suggestion === undefined) return resolveType(recorded, place);
   const why = isClass(recorded)
     ? `the compiler recorded only ${recorded.name}`
-    : 'the compiler recorded none';
+    : `the compiler recorded none${hasMetadata ? '' : " (it can only after import 'reflect-metadata')"}`;
   throw new SchemaError(
     `${place} needs a type, and ${why}. Write it out, for example: @BsonField(${suggestion}) ${property}. ` +
       'For a class that is defined later or imported in a circle, write @BsonField(() => TheClass).',

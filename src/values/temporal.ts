@@ -23,17 +23,27 @@ export function temporalKindOf(value: unknown): TemporalKind | undefined {
   return KINDS_BY_TAG.get(tagOf(value));
 }
 
+let loadPolyfill: (() => typeof Temporal) | undefined;
 let polyfill: typeof Temporal | undefined;
+
+/** Says where a runtime without Temporal gets one. */
+export function offerPolyfill(load: () => typeof Temporal): void {
+  loadPolyfill = load;
+}
 
 /** The runtime's Temporal, or else the polyfill, which is loaded only now and touches no global. */
 export function temporal(): typeof Temporal {
-  return (globalThis as { Temporal?: typeof Temporal }).Temporal ?? (polyfill ??= loadPolyfill());
+  return (globalThis as { Temporal?: typeof Temporal }).Temporal ?? (polyfill ??= offeredPolyfill());
 }
 
-function loadPolyfill(): typeof Temporal {
+function offeredPolyfill(): typeof Temporal {
+  if (loadPolyfill === undefined) {
+    throw new SchemaError(
+      "This runtime has no Temporal and bson-mapper/lite brings none; import 'temporal-polyfill/global'",
+    );
+  }
   try {
-    // The polyfill is an ES module. Where `require` cannot load one, package.json names a CommonJS copy.
-    return (require('#temporal-polyfill') as { Temporal: typeof Temporal }).Temporal;
+    return loadPolyfill();
   } catch (error) {
     throw new SchemaError(
       'This runtime has no Temporal and cannot load temporal-polyfill; set globalThis.Temporal to an implementation',
