@@ -7,9 +7,11 @@ import { openInput } from '../input.js';
 import { counted, print } from '../output.js';
 import { warn } from '../progress.js';
 import { UsageError } from '../usage.js';
+import { isClassName } from './class-names.js';
 import { ModulePrinter } from './module.js';
-import { isClassName } from './names.js';
-import { Tallier } from './tally.js';
+import { rootShape } from './shapes.js';
+import { shareShapes } from './sharing.js';
+import { Tallier } from './tallier.js';
 
 const JSON_NOTE =
   '// Relaxed JSON does not tell an int64 from an int32. For exact types, export with --jsonFormat=canonical.\n';
@@ -17,7 +19,6 @@ const JSON_NOTE =
 /** Gives whether every document could be read. */
 export async function infer(flags: Flags): Promise<boolean> {
   const { name, codecOptions } = flags;
-  if (name === undefined) throw new UsageError('infer needs --name');
   if (!isClassName(name)) {
     throw new UsageError(
       `--name must be a class name such as Order that the module does not need otherwise, found "${name}"`,
@@ -33,20 +34,21 @@ export async function infer(flags: Flags): Promise<boolean> {
   const input = await openInput(flags);
   const { root } = tallier;
   try {
-    for await (const { document } of input.entries(RawDocument, { ...codecOptions, onError })) {
-      const { bytes } = document;
-      inspect({ type: ElementType.Document, bytes }, options, (reader, type) => tallier.add(reader, type));
+    for await (const { bytes } of input.documents(RawDocument, { ...codecOptions, onError })) {
+      inspect({ type: ElementType.Document, bytes }, options, (reader) => tallier.add(reader));
     }
   } finally {
     // A file that breaks off, as the head of a large dump does, has still shown its documents so far.
-    if (root.documents > 0) {
+    if (root.count > 0) {
       await print(
-        `// Inferred from ${counted(root.documents, 'document')}. A field is required if all of them have it.\n`,
+        `// Inferred from ${counted(root.count, 'document')}. A field is required if all of them have it.\n`,
       );
       if (input.format === 'json') await print(JSON_NOTE);
-      await print(new ModulePrinter(name, options).print(root));
+      const shape = rootShape(root);
+      shareShapes([shape]);
+      await print(new ModulePrinter([{ shape, name }], options).print());
     }
   }
-  if (root.documents === 0) throw new UsageError('There are no documents to infer a class from');
+  if (root.count === 0) throw new UsageError('There are no documents to infer a class from');
   return isWhole;
 }

@@ -1,71 +1,131 @@
 import type { CodecOptions } from '../../options/codec-options.js';
 import { applyNaming } from '../../options/naming.js';
+import type { Discriminator } from '../../schema/options.js';
 import { ALL_TYPES, ElementType, Subtype } from '../../wire/element-type.js';
-import { ClassNames, propertyNames, stringLiteral } from './names.js';
-import { type Legacy, RAW, type Spelling, combined, scalarSpelling } from './spellings.js';
-import type { Tally } from './tally.js';
+import { type Named, classNames } from './class-names.js';
+import { propertyNames, stringLiteral } from './names.js';
+import type { Place, Shape } from './shapes.js';
+import {
+  type Legacy,
+  RAW,
+  type Spelling,
+  combined,
+  scalarSpelling,
+  tagSpelling,
+  unionOf,
+} from './spellings.js';
 
-/** Numbers, ids, dates, addresses and host names: keys that nobody would declare one by one. */
-const DATA_KEY = /^(?:-?\d+|[\da-f]{24}|[\da-f-]{32,36}|\d{4}-\d\d(?:-\d\d)?(?:T.*)?|\S+@\S+|\w+:\/\/.*)$/i;
-/** So many keys, each in so few of the documents, are data whatever they look like. */
-const MANY_KEYS = 20;
-const RARE = 0.1;
+const ORDER_CONFLICT =
+  'The documents disagree on the order of these keys. They are written in this one, except in an _id that was read.';
+const REORDERED =
+  'Some documents have their keys in another order. Those of the base class are written first.';
 
-/** Where a value stands, for naming its class. */
-interface Site {
-  readonly owner: string;
-  readonly property: string;
-  readonly isItem: boolean;
-  readonly legacy: Legacy;
+export interface Root extends Named {
+  /** A comment for above the class. */
+  readonly note?: string;
 }
 
-/** Prints the classes for a tally, each before those that hold it. */
+/** Prints the classes, each before those that hold it where no cycle prevents that. */
 export class ModulePrinter {
   readonly #classes: string[] = [];
   readonly #imports = new Set(['BsonType']);
-  readonly #names: ClassNames;
-  readonly #rootName: string;
+  readonly #begun = new Set<Shape>();
+  readonly #printed = new Set<Shape>();
+  readonly #roots: readonly Root[];
+  readonly #names: ReadonlyMap<Shape, string>;
   /** The classes read the documents under these, and under the default ones. */
   readonly #options: CodecOptions;
 
-  constructor(rootName: string, options: CodecOptions) {
-    this.#rootName = rootName;
-    this.#names = new ClassNames(rootName);
+  constructor(roots: readonly Root[], options: CodecOptions) {
+    this.#roots = roots;
+    this.#names = classNames(roots);
     this.#options = options;
   }
 
-  print(root: Tally): string {
-    this.#addClass(this.#rootName, root);
+  print(): string {
+    for (const { shape } of this.#roots) this.#addFamily(shape);
     return `import { ${[...this.#imports].toSorted().join(', ')} } from 'bson-mapper';\n\n${this.#classes.join('\n')}`;
   }
 
-  #addClass(name: string, tally: Tally): void {
-    const properties = propertyNames([...tally.fields.keys()]);
-    const lines = [...tally.fields].flatMap(([key, field], index) =>
-      this.#field(name, properties[index], key, field, tally),
+  #addFamily(base: Shape): void {
+    if (this.#begun.has(base)) return;
+    this.#begun.add(base);
+    for (const held of base.held) this.#addFamily(held);
+
+    const keys = [...new Set(base.family.flatMap(({ fields }) => [...fields.keys()]))];
+    const properties = new Map(propertyNames(keys).map((property, index) => [keys[index], property]));
+    const { collection, note } = this.#roots.find(({ shape }) => shape === base) ?? {};
+    const { key: tagKey, subclasses = [] } = base.hierarchy ?? {};
+    const name = this.#names.get(base)!;
+    const tagged = base.family.slice(1).reduce((sum, { count }) => sum + count, 0);
+
+    const inherited = base.order.arrange(base.fields.keys());
+    const hasConflict = !base.order.allows(inherited);
+    this.#addClass(
+      [note, hasConflict && ORDER_CONFLICT],
+      { collection, discriminatorKey: tagKey },
+      `${tagged > 0 && tagged === base.count ? 'abstract ' : ''}class ${name}`,
+      this.#body(base, inherited, properties),
     );
-    if (tally.isCutOff)
-      lines.push('// There were too many keys to declare. The others are kept as unknown fields.');
-    this.#classes.push(
-      `@BsonType()\nexport class ${name} {\n${lines.map((line) => `  ${line}\n`).join('')}}\n`,
-    );
+    this.#printed.add(base);
+    for (const [discriminator, subclass] of subclasses) {
+      const own = subclass.order.arrange(subclass.fields.keys());
+      const isReordered = !hasConflict && !subclass.order.allows([...inherited, ...own]);
+      this.#addClass(
+        [isReordered && REORDERED],
+        { discriminator },
+        `class ${this.#names.get(subclass)} extends ${name}`,
+        this.#body(subclass, own, properties),
+      );
+    }
   }
 
-  #field(owner: string, property: string, key: string, tally: Tally, { documents }: Tally): string[] {
+  #addClass(
+    notes: readonly (string | false | undefined)[],
+    options: Record<string, Discriminator | undefined>,
+    head: string,
+    body: readonly string[],
+  ): void {
+    const given = Object.entries(options).flatMap(([option, value]) =>
+      value === undefined ? [] : `${option}: ${typeof value === 'string' ? stringLiteral(value) : value}`,
+    );
+    const lines = [
+      ...notes.filter(Boolean).map((note) => `// ${note}`),
+      `@BsonType(${given.length > 0 ? `{ ${given.join(', ')} }` : ''})`,
+      ...(body.length > 0
+        ? [`export ${head} {`, ...body.map((line) => `  ${line}`), '}']
+        : [`export ${head} {}`]),
+    ];
+    this.#classes.push(`${lines.join('\n')}\n`);
+  }
+
+  #body(shape: Shape, keys: readonly string[], properties: ReadonlyMap<string, string>): string[] {
+    return [
+      ...keys.flatMap((key) => this.#field(shape, key, properties.get(key)!)),
+      ...(shape.isCutOff
+        ? ['// There were too many keys to declare. The others are kept as unknown fields.']
+        : []),
+    ];
+  }
+
+  #field(owner: Shape, key: string, property: string): string[] {
     const { naming, uuidRepresentation: given } = this.#options;
-    const legacy = { isAllowed: !holdsStandardUuidOrDocument(tally), given };
+    const place = owner.fields.get(key)!;
+    const legacy = { isAllowed: !holdsStandardUuidOrClass(place), given };
     const {
       declared,
       annotations,
       imports = [],
       notes = [],
       uuidRepresentation,
-    } = this.#spell(tally, { owner, property, isItem: false, legacy });
+    } = key === owner.hierarchy?.key
+      ? tagSpelling([...owner.hierarchy.subclasses.keys()])
+      : this.#spell(place, legacy);
     for (const name of [...imports, 'BsonField', ...(/\bt\./.test(declared) ? ['t'] : [])])
       this.#imports.add(name);
 
-    const isOptional = tally.count < documents;
-    const isNullable = tally.types.has(ElementType.Null);
+    const isOptional = place.count < owner.count;
+    const isNullable = place.types.has(ElementType.Null);
     const options = [
       (key !== property || key !== applyNaming(naming, property)) && `name: ${stringLiteral(key)}`,
       !isOptional && !isNullable && 'required: true',
@@ -80,13 +140,12 @@ export class ModulePrinter {
   }
 
   /** Without null, which is for the holder to allow. */
-  #spell(tally: Tally | undefined, site: Site): Spelling {
-    const types = ALL_TYPES.filter((type) => type !== ElementType.Null && tally?.types.has(type));
-    if (tally === undefined || types.length === 0) {
+  #spell(place: Place | undefined, legacy: Legacy): Spelling {
+    const types = ALL_TYPES.filter((type) => type !== ElementType.Null && place?.types.has(type));
+    if (place === undefined || types.length === 0) {
       return { declared: 't.any', annotations: ['unknown'], notes: ['No value here showed its type.'] };
     }
-    const hasLostContent = tally.isCutOff && (tally.fields.size === 0 || types.includes(ElementType.Array));
-    if (hasLostContent)
+    if (place.isOpaque)
       return { ...RAW, notes: ['This is nested too deeply, or varies too much, to declare.'] };
     if (types.includes(ElementType.CodeWithScope))
       return { ...RAW, notes: ['Some values are code with a scope.'] };
@@ -94,39 +153,33 @@ export class ModulePrinter {
     const members = types
       .toSorted((a, b) => Number(b === ElementType.Int32) - Number(a === ElementType.Int32))
       .flatMap((type) => {
-        if (type === ElementType.Document) return this.#document(tally, site);
+        if (type === ElementType.Document) return this.#document(place, legacy);
         return type === ElementType.Array
-          ? this.#array(tally, site)
-          : (scalarSpelling(type, tally, site.legacy) ?? []);
+          ? this.#array(place, legacy)
+          : (scalarSpelling(type, place, legacy) ?? []);
       });
-    if (members.length === 1) return members[0];
-    return combined(
-      members,
-      `t.union(${members.map(({ declared }) => declared).join(', ')})`,
-      members.flatMap(({ annotations }) => annotations),
-    );
+    return unionOf(members);
   }
 
-  #element(tally: Tally | undefined, site: Site): Spelling {
-    const element = this.#spell(tally, { ...site, isItem: true });
-    if (!tally?.types.has(ElementType.Null) || holdsNull(element.declared)) return element;
+  #element(place: Place | undefined, legacy: Legacy): Spelling {
+    const element = this.#spell(place, legacy);
+    if (!place?.types.has(ElementType.Null) || holdsNull(element.declared)) return element;
     return combined([element], `t.nullable(${element.declared})`, [...element.annotations, 'null']);
   }
 
-  #array({ items }: Tally, site: Site): Spelling {
-    const item = this.#element(items, site);
+  #array({ items }: Place, legacy: Legacy): Spelling {
+    const item = this.#element(items, legacy);
     const annotation =
       item.annotations.length === 1 ? item.annotations[0] : `(${item.annotations.join(' | ')})`;
     return combined([item], `[${item.declared}]`, [`${annotation}[]`]);
   }
 
-  #document(tally: Tally, site: Site): Spelling {
-    if (tally.values === undefined && !hasDataKeys(tally)) {
-      const name = this.#names.for(site.owner, site.property, site.isItem);
-      this.#addClass(name, tally);
-      return { declared: name, annotations: [name] };
+  #document({ shape, entries }: Place, legacy: Legacy): Spelling {
+    if (shape !== undefined) {
+      const name = this.#names.get(shape)!;
+      return { declared: this.#printed.has(shape) ? name : `() => ${name}`, annotations: [name] };
     }
-    const value = this.#element(tally.takeKeysForData(), site);
+    const value = this.#element(entries, legacy);
     return combined([value], `t.map(${value.declared})`, [`Map<string, ${value.annotations.join(' | ')}>`]);
   }
 }
@@ -135,24 +188,9 @@ function holdsNull(declared: string): boolean {
   return declared === 't.any' || declared === RAW.declared;
 }
 
-function hasDataKeys({ fields, documents, isCutOff }: Tally): boolean {
-  // A map would have to declare the values under the keys that were not tallied.
-  if (isCutOff) return false;
-  if ([...fields.keys()].every((key) => DATA_KEY.test(key))) return true;
-  const tallies = [...fields.values()];
-  const kinds = new Set(
-    tallies.flatMap(({ types }) => [...types]).filter((type) => type !== ElementType.Null),
-  );
-  if (fields.size < MANY_KEYS || kinds.size > 2) return false;
-  const occurrences = tallies.reduce((sum, { count }) => sum + count, 0);
-  const areRare = occurrences / fields.size <= documents * RARE;
-  const neverRepeat = documents > 1 && tallies.every(({ count }) => count === 1);
-  return areRare || neverRepeat;
-}
-
 /** A field's `uuidRepresentation` reaches all that the field holds. */
-function holdsStandardUuidOrDocument(tally: Tally | undefined): boolean {
-  if (tally === undefined) return false;
-  if (tally.subtypes.has(Subtype.Uuid) || (tally.fields.size > 0 && !hasDataKeys(tally))) return true;
-  return [tally.items, tally.values, ...tally.fields.values()].some(holdsStandardUuidOrDocument);
+function holdsStandardUuidOrClass(place: Place | undefined): boolean {
+  if (place === undefined) return false;
+  if (place.subtypes.has(Subtype.Uuid) || place.shape !== undefined) return true;
+  return [place.items, place.entries].some(holdsStandardUuidOrClass);
 }

@@ -13,19 +13,7 @@ const RESERVED_PROPERTIES = [
   'toJSON',
 ];
 
-/** The globals that the module or a compiler's decorator helpers use, and all that it may import. */
-// prettier-ignore
-const RESERVED_CLASSES = [
-  'Array', 'BigInt', 'Boolean', 'Date', 'Map', 'Number', 'Object', 'Reflect', 'String', 'Symbol', 'TypeError', 'Uint8Array',
-  'WeakMap', 'BsonField', 'BsonType', 'BSONRegExp', 'BSONSymbol', 'BSONUndefined', 'Binary', 'Code', 'DBPointer',
-  'DatetimeMS', 'Decimal128', 'Double', 'MaxKey', 'MinKey', 'ObjectId', 'RawValue', 'Timestamp', 'UUID',
-];
-
-export function isClassName(name: string): boolean {
-  return /^[A-Z]\w*$/.test(name) && !RESERVED_CLASSES.includes(name);
-}
-
-function wordsOf(key: string): string[] {
+export function wordsOf(key: string): string[] {
   return (
     key
       .slice(0, 60)
@@ -35,11 +23,11 @@ function wordsOf(key: string): string[] {
   );
 }
 
-function capitalised(word: string): string {
+export function capitalised(word: string): string {
   return word[0].toUpperCase() + word.slice(1);
 }
 
-function unused(wanted: string, taken: Set<string>): string {
+export function unused(wanted: string, taken: Set<string>): string {
   let name = wanted;
   for (let suffix = 2; taken.has(name); suffix++) name = `${wanted}${suffix}`;
   taken.add(name);
@@ -56,22 +44,6 @@ export function propertyNames(keys: readonly string[]): string[] {
     const name = (/^\d/.test(first) ? `field${first}` : first) + rest.map(capitalised).join('');
     return unused(RESERVED_PROPERTIES.includes(name) ? `${name}Field` : name, taken);
   });
-}
-
-export class ClassNames {
-  readonly #taken: Set<string>;
-
-  constructor(root: string) {
-    this.#taken = new Set([...RESERVED_CLASSES, root]);
-  }
-
-  /** `Order` and the items of `lines` give `OrderLine`. */
-  for(owner: string, property: string, isItem: boolean): string {
-    const singular = isItem
-      ? property.replace(/(?<!ser|spec)ies$/i, 'y').replace(/(?<=ss|x|ch|sh)es$|(?<![su]|ie)s$/, '')
-      : property;
-    return unused(owner + wordsOf(singular).map(capitalised).join(''), this.#taken);
-  }
 }
 
 /** A string literal of printable ASCII. */

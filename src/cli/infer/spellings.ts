@@ -1,6 +1,8 @@
+import type { Discriminator } from '../../schema/options.js';
 import type { UuidRepresentation } from '../../values/uuid.js';
 import { ElementType, Subtype } from '../../wire/element-type.js';
-import type { Tally } from './tally.js';
+import { stringLiteral } from './names.js';
+import type { Values } from './values.js';
 
 /** A type as the printed module spells it. */
 export interface Spelling {
@@ -10,7 +12,7 @@ export interface Spelling {
   readonly annotations: readonly string[];
   /** The names that it takes from the library. */
   readonly imports?: readonly string[];
-  /** What the data leaves open. Notes are fixed texts, so no key can get into a comment. */
+  /** What the data leaves open. Text from the data enters a note only as a `stringLiteral`, which cannot end the line. */
   readonly notes?: readonly string[];
   readonly uuidRepresentation?: UuidRepresentation;
 }
@@ -52,26 +54,45 @@ export interface Legacy {
 }
 
 /** For a type that is no container, such that every value that was seen is written back as it was. Undefined if another covers it. */
-export function scalarSpelling(type: ElementType, tally: Tally, legacy: Legacy): Spelling | undefined {
-  const isMixed = tally.types.has(ElementType.Int32) && tally.types.has(ElementType.Double);
-  if (isMixed && type === ElementType.Int32 && !tally.hasWholeDouble) return undefined;
+export function scalarSpelling(type: ElementType, values: Values, legacy: Legacy): Spelling | undefined {
+  const isMixed = values.types.has(ElementType.Int32) && values.types.has(ElementType.Double);
+  if (isMixed && type === ElementType.Int32 && !values.hasWholeDouble) return undefined;
   if (isMixed && type === ElementType.Double) {
-    if (!tally.hasWholeDouble) return member('t.number', 'number');
+    if (!values.hasWholeDouble) return member('t.number', 'number');
     return {
       ...ownClass('Double'),
       notes: ['Whole numbers are stored both as int32 and as double; t.double would make all doubles.'],
     };
   }
-  if (type === ElementType.Datetime && tally.hasFarDatetime) {
+  if (type === ElementType.Datetime && values.hasFarDatetime) {
     return {
       ...member('t.datetimeMS', 'DatetimeMS', 'DatetimeMS'),
       notes: ['Some datetimes are beyond the range of Date.'],
     };
   }
-  return type === ElementType.Binary ? binarySpelling(tally, legacy) : FIXED[type];
+  const members = type === ElementType.String ? values.enumMembers : undefined;
+  if (members !== undefined)
+    return { ...FIXED[type]!, notes: [`Looks like t.enum([${members.map(stringLiteral).join(', ')}]).`] };
+  return type === ElementType.Binary ? binarySpelling(values, legacy) : FIXED[type];
 }
 
-function binarySpelling({ subtypes, hasBinaryOfOtherSize }: Tally, legacy: Legacy): Spelling {
+/** Of the property that holds a tag. Where C# stored a list of tags, that is the last. */
+export function tagSpelling(tags: readonly Discriminator[]): Spelling {
+  const typeOf = (tag: Discriminator): ElementType =>
+    typeof tag === 'string' ? ElementType.String : ElementType.Int32;
+  return unionOf([...new Set(tags.map(typeOf))].map((type) => FIXED[type]!));
+}
+
+export function unionOf(members: readonly Spelling[]): Spelling {
+  if (members.length === 1) return members[0];
+  return combined(
+    members,
+    `t.union(${members.map(({ declared }) => declared).join(', ')})`,
+    members.flatMap(({ annotations }) => annotations),
+  );
+}
+
+function binarySpelling({ subtypes, hasBinaryOfOtherSize }: Values, legacy: Legacy): Spelling {
   const uuid = member('t.uuid', 'UUID', 'UUID');
   const [subtype] = subtypes;
   if (subtypes.size === 1 && subtype === Subtype.Uuid && !hasBinaryOfOtherSize)

@@ -1,116 +1,123 @@
-import { MAX_DATE_MS } from '../../values/datetime.js';
-import { UUID_SIZE } from '../../values/uuid.js';
-import { ElementType } from '../../wire/element-type.js';
-import type { Reader } from '../../wire/reader.js';
+import type { Discriminator } from '../../schema/options.js';
+import { KeyOrder } from './key-order.js';
+import { Values } from './values.js';
 
-// What the documents held at each place. Its size is bounded, however many documents there are.
+// What the documents held at each place. Whether a key is a tag shows only at the end, so until then documents are
+// tallied in groups, by the values of all their keys that could be one. Each is tallied once, and groups add up.
 
-/** With more distinct keys than this, a document's keys are taken for data. The root's are left undeclared. */
-const MAX_KEYS = 300;
-const MAX_PLACES = 20_000;
-const MAX_NESTING = 20;
+const MAX_GROUPS = 64;
+const MAX_DISMISSED_KEYS = 16;
 
-export class Tally {
-  /** How many values stood here. */
-  count = 0;
-  readonly types = new Set<ElementType>();
-  readonly subtypes = new Set<number>();
-  hasWholeDouble = false;
-  hasFarDatetime = false;
-  hasBinaryOfOtherSize = false;
-  /** Not all that the containers here hold was tallied. */
-  isCutOff = false;
+export type Tags = readonly (readonly [key: string, value: Discriminator])[];
 
-  documents = 0;
-  /** In stored order, as far as the documents agree on one. */
-  fields = new Map<string, Tally>();
-  /** Set once the keys have turned out to be data. It tallies all their values together. */
-  values: Tally | undefined;
+/** The values at one place, with all that they held. */
+export class Tally extends Values {
   items: Tally | undefined;
+  #groups: Map<string, Group> | undefined;
+  /** Keys that have had too many values to be tags. */
+  #dismissed: readonly string[] | 'all' = [];
 
-  merge(other: Tally): void {
-    this.count += other.count;
-    this.documents += other.documents;
-    for (const type of other.types) this.types.add(type);
-    for (const subtype of other.subtypes) this.subtypes.add(subtype);
-    this.hasWholeDouble ||= other.hasWholeDouble;
-    this.hasFarDatetime ||= other.hasFarDatetime;
-    this.hasBinaryOfOtherSize ||= other.hasBinaryOfOtherSize;
-    this.isCutOff ||= other.isCutOff;
-    if (other.items) (this.items ??= new Tally()).merge(other.items);
-    if (other.values) this.takeKeysForData().merge(other.values);
-    for (const [key, field] of other.fields) {
-      if (this.values === undefined && !this.fields.has(key)) this.fields.set(key, new Tally());
-      (this.values ?? this.fields.get(key)!).merge(field);
-    }
-    if (this.fields.size > MAX_KEYS) this.takeKeysForData();
+  get groups(): Group[] {
+    return [...(this.#groups?.values() ?? [])];
   }
 
-  takeKeysForData(): Tally {
-    this.values ??= new Tally();
-    for (const field of this.fields.values()) this.values.merge(field);
-    this.fields.clear();
-    return this.values;
+  get takesTags(): boolean {
+    return this.#dismissed !== 'all';
+  }
+
+  /** How many tallies and groups this is made of. */
+  get size(): number {
+    return this.#children().reduce((sum, child) => sum + child.size, 1 + (this.#groups?.size ?? 0));
+  }
+
+  groupFor(found: Tags): Group {
+    const dismissed = this.#dismissed;
+    const tags = dismissed === 'all' ? [] : found.filter(([key]) => !dismissed.includes(key));
+    const id = tags.length === 0 ? '' : JSON.stringify(tags);
+    const groups = (this.#groups ??= new Map<string, Group>());
+    if (!groups.has(id)) {
+      if (groups.size >= MAX_GROUPS) {
+        this.#dismissBusiestKey();
+        return this.groupFor(tags);
+      }
+      groups.set(id, new Group(tags));
+    }
+    return groups.get(id)!;
+  }
+
+  merge(other: Tally): this {
+    this.addValues(other);
+    if (other.items) (this.items ??= new Tally()).merge(other.items);
+    for (const group of other.groups) this.groupFor(group.tags).merge(group);
+    return this;
+  }
+
+  /** Joins the groups, here and below, which frees all that they had in common. */
+  dismissAllTags(): void {
+    this.#regroup('all');
+    for (const child of this.#children()) child.dismissAllTags();
+  }
+
+  #children(): Tally[] {
+    const held = this.groups.flatMap(({ fields, entries }) => [entries, ...fields.values()]);
+    return [this.items, ...held].filter((child) => child !== undefined);
+  }
+
+  #dismissBusiestKey(): void {
+    const valuesByKey = new Map<string, Set<Discriminator>>();
+    for (const [key, value] of this.groups.flatMap(({ tags }) => tags))
+      valuesByKey.set(key, (valuesByKey.get(key) ?? new Set<Discriminator>()).add(value));
+    const [[busiest]] = [...valuesByKey].toSorted(([, a], [, b]) => b.size - a.size);
+    const dismissed = [...this.#dismissed, busiest];
+    this.#regroup(dismissed.length > MAX_DISMISSED_KEYS ? 'all' : dismissed);
+  }
+
+  #regroup(dismissed: readonly string[] | 'all'): void {
+    const { groups } = this;
+    this.#dismissed = dismissed;
+    if (groups.every(({ tags }) => tags.length === 0)) return;
+    this.#groups = undefined;
+    for (const group of groups) this.groupFor(group.tags).merge(group);
   }
 }
 
-export class Tallier {
-  readonly root = new Tally();
-  #places = 0;
+/** Documents at one place that have the same tags. */
+export class Group {
+  count = 0;
+  readonly fields = new Map<string, Tally>();
+  readonly order = new KeyOrder();
+  /** Set once the keys have turned out to be data. It tallies all their values together. */
+  entries: Tally | undefined;
+  /** There were keys besides `fields`, whose values nothing has tallied. */
+  isCutOff = false;
 
-  /** Passes a value that is known to be well formed. */
-  add(reader: Reader, type: ElementType, tally: Tally = this.root): void {
-    tally.count++;
-    tally.types.add(type);
-    if (type === ElementType.Document || type === ElementType.Array) {
-      if (reader.depth < MAX_NESTING) return this.#addContainer(reader, type, tally);
-      tally.isCutOff = true;
-    }
-    if (type === ElementType.Double) {
-      const value = reader.double();
-      tally.hasWholeDouble ||= (value | 0) === value;
-    } else if (type === ElementType.Datetime) {
-      const milliseconds = reader.int64AsNumber();
-      tally.hasFarDatetime ||= Math.abs(milliseconds) > MAX_DATE_MS;
-    } else if (type === ElementType.Binary) {
-      const { subtype, start } = reader.binary();
-      tally.subtypes.add(subtype);
-      tally.hasBinaryOfOtherSize ||= reader.pos - start !== UUID_SIZE;
-    } else {
-      reader.skip(type);
-    }
+  constructor(readonly tags: Tags = []) {}
+
+  /** The groups as one. It is for reading only, as it may be one of them. */
+  static of(groups: readonly Group[]): Group {
+    return groups.length === 1 ? groups[0] : groups.reduce((sum, group) => sum.merge(group), new Group());
   }
 
-  #addContainer(reader: Reader, container: ElementType, tally: Tally): void {
-    if (container === ElementType.Document) tally.documents++;
-    let previous: string | undefined;
-    const end = reader.open();
-    while (reader.pos < end) {
-      const type = reader.element(end);
-      const key = reader.key();
-      const child =
-        container === ElementType.Array ? (tally.items ??= new Tally()) : this.#field(tally, key, previous);
-      if (child === undefined) reader.skip(type);
-      else this.add(reader, type, child);
-      previous = key;
+  merge(other: Group): this {
+    this.count += other.count;
+    if (other.entries) this.takeKeysForData().merge(other.entries);
+    // A key that a cut-off group lacks may have been there with any value, so it can no longer be declared.
+    if (other.isCutOff)
+      for (const key of this.fields.keys()) if (!other.fields.has(key)) this.fields.delete(key);
+    for (const [key, field] of other.fields) {
+      if (!this.entries && !this.isCutOff && !this.fields.has(key)) this.fields.set(key, new Tally());
+      (this.entries ?? this.fields.get(key))?.merge(field);
     }
-    reader.close(end);
+    if (!this.entries) this.order.merge(other.order);
+    this.isCutOff ||= other.isCutOff;
+    return this;
   }
 
-  #field(tally: Tally, key: string, previous: string | undefined): Tally | undefined {
-    const known = tally.values ?? tally.fields.get(key);
-    if (known !== undefined) return known;
-    const isFull = tally.fields.size >= MAX_KEYS;
-    if (isFull && tally !== this.root) return tally.takeKeysForData();
-    if (isFull || this.#places >= MAX_PLACES) {
-      tally.isCutOff = true;
-      return undefined;
-    }
-    this.#places++;
-    const field = new Tally();
-    const entries = [...tally.fields];
-    const afterPrevious = entries.findIndex(([other]) => other === previous) + 1;
-    tally.fields = new Map(entries.toSpliced(afterPrevious, 0, [key, field]));
-    return field;
+  takeKeysForData(): Tally {
+    this.entries ??= new Tally();
+    for (const field of this.fields.values()) this.entries.merge(field);
+    this.fields.clear();
+    this.order.clear();
+    return this.entries;
   }
 }
