@@ -3,12 +3,14 @@ import { CodecOptions } from '../../options/codec-options.js';
 import { RawDocument } from '../../api/raw-document.js';
 import { ElementType } from '../../wire/element-type.js';
 import type { Flags } from '../flags.js';
-import { openInput } from '../input.js';
+import { type Input, openInput } from '../input.js';
 import { counted, print } from '../output.js';
 import { warn } from '../progress.js';
+import type { Collection } from '../sources/collection.js';
 import { UsageError } from '../usage.js';
 import { isClassName } from './class-names.js';
-import { ModulePrinter } from './module.js';
+import { ModulePrinter, type Root } from './module.js';
+import { stringLiteral } from './names.js';
 import { rootShape } from './shapes.js';
 import { shareShapes } from './sharing.js';
 import { Tallier } from './tallier.js';
@@ -19,36 +21,68 @@ const JSON_NOTE =
 /** Gives whether every document could be read. */
 export async function infer(flags: Flags): Promise<boolean> {
   const { name, codecOptions } = flags;
-  if (!isClassName(name)) {
+  if (name !== undefined && !isClassName(name)) {
     throw new UsageError(
       `--name must be a class name such as Order that the module does not need otherwise, found "${name}"`,
     );
   }
   const options = new CodecOptions(codecOptions);
-  const tallier = new Tallier();
   let isWhole = true;
   const onError = (error: Error): void => {
     warn(error.message);
     isWhole = false;
   };
   const input = await openInput(flags);
-  const { root } = tallier;
+  const talliers = talliersFor(input, name);
+  let total = 0;
   try {
-    for await (const { bytes } of input.documents(RawDocument, { ...codecOptions, onError })) {
-      inspect({ type: ElementType.Document, bytes }, options, (reader) => tallier.add(reader));
+    for await (const { collection, document } of input.entries(RawDocument, { ...codecOptions, onError })) {
+      const tallier = talliers.get(collection)!;
+      inspect({ type: ElementType.Document, bytes: document.bytes }, options, (reader) =>
+        tallier.add(reader),
+      );
+      total++;
     }
   } finally {
     // A file that breaks off, as the head of a large dump does, has still shown its documents so far.
-    if (root.count > 0) {
+    if (total > 0) {
       await print(
-        `// Inferred from ${counted(root.count, 'document')}. A field is required if all of them have it.\n`,
+        `// Inferred from ${counted(total, 'document')}. A field is required if all of them have it.\n`,
       );
-      if (input.format === 'json') await print(JSON_NOTE);
-      const shape = rootShape(root);
-      shareShapes([shape]);
-      await print(new ModulePrinter([{ shape, name }], options).print());
+      if (input.format !== 'bson') await print(JSON_NOTE);
+      await print(new ModulePrinter(rootsOf(talliers, name), options).print());
     }
   }
-  if (root.count === 0) throw new UsageError('There are no documents to infer a class from');
+  if (total === 0) throw new UsageError('There are no documents to infer a class from');
   return isWhole;
+}
+
+/** A file of documents has one, for no collection. */
+type Talliers = ReadonlyMap<Collection | undefined, Tallier>;
+
+function talliersFor({ collections }: Input, name: string | undefined): Talliers {
+  if (collections.length === 0 && name === undefined)
+    throw new UsageError('infer needs --name, unless it reads a folder or an archive');
+  if (collections.length > 1 && name !== undefined) {
+    throw new UsageError(
+      `--name is for one class, but there are ${collections.length} collections; leave it out, or add --collection`,
+    );
+  }
+  return new Map((collections.length > 0 ? collections : [undefined]).map((each) => [each, new Tallier()]));
+}
+
+function rootsOf(talliers: Talliers, name: string | undefined): Root[] {
+  const roots = [...talliers].map(([collection, { root }]) => ({
+    shape: rootShape(root),
+    name,
+    collection: collection?.name,
+    database: collection?.database,
+    note: collection && talliers.size > 1 ? originOf(collection, root.count) : undefined,
+  }));
+  shareShapes(roots.map(({ shape }) => shape));
+  return roots;
+}
+
+function originOf({ database }: Collection, count: number): string {
+  return `From ${counted(count, 'document')}${database === '' ? '' : ` in the database ${stringLiteral(database)}`}.`;
 }

@@ -5,22 +5,32 @@ import { type Place, type Shape, reachableFrom } from './shapes.js';
 // the class reads every document however they were paired; likeness only decides whether it is a good class.
 
 export function shareShapes(roots: readonly Shape[]): void {
+  for (const root of roots) share(reachableFrom([root]), root);
+  if (roots.length === 1) return;
+  // Each collection keeps a class of its own, so what leads back to one is not shared with another.
+  const leadsToRoot = (shape: Shape): boolean =>
+    [...reachableFrom([shape])].some((each) => roots.includes(each));
+  share([...reachableFrom(roots)].filter((shape) => !leadsToRoot(shape)));
+}
+
+function share(shapes: Iterable<Shape>, root?: Shape): void {
   const kept: Shape[] = [];
-  for (const shape of reachableFrom(roots)) {
+  for (const shape of shapes) {
     if (shape.successor !== undefined) continue;
-    const twin = roots.includes(shape) ? undefined : kept.find((other) => areTwins(other, shape, roots));
+    const twin = kept.find((other) => areTwins(other, shape));
     if (twin === undefined) kept.push(shape);
-    else join(twin, shape, roots);
+    else join(twin, shape, root);
   }
 }
 
-function areTwins(earlier: Shape, later: Shape, roots: readonly Shape[]): boolean {
+function areTwins(earlier: Shape, later: Shape): boolean {
   if (earlier.successor !== undefined || !shareMostKeys(earlier, later)) return false;
-  const leadsToLater = (place: Place): boolean => reachableFrom(place.shapes).has(later);
-  const ways = [...earlier.fields].filter(([, place]) => leadsToLater(place));
-  // `{ name, owner: { name } }` is no tree: the key that leads down must come again.
+  const ways = earlier.family
+    .flatMap(({ fields }) => [...fields])
+    .filter(([, place]) => reachableFrom(place.shapes).has(later));
   const isTree = ways.length > 0;
-  if (isTree ? !ways.some(([key]) => later.fields.has(key)) : roots.includes(earlier)) return false;
+  // `{ name, owner: { name } }` is no tree: the key that leads down must come again.
+  if (isTree && !ways.some(([key]) => later.family.some(({ fields }) => fields.has(key)))) return false;
   return new Likeness(isTree).ofShapes(earlier, later);
 }
 
@@ -112,7 +122,7 @@ function counterparts(a: Shape, b: Shape): [Shape, Shape][] {
   return [[a, b], ...subclasses];
 }
 
-function join(first: Shape, second: Shape, roots: readonly Shape[]): void {
+function join(first: Shape, second: Shape, root: Shape | undefined): void {
   // In a tree a shape meets itself again further down, so each pair is finished before the next is begun.
   const pending: [Shape, Shape][] = [[first, second]];
 
@@ -133,7 +143,7 @@ function join(first: Shape, second: Shape, roots: readonly Shape[]): void {
   for (const pair of pending) {
     const [a, b] = pair.map(({ current }) => current);
     if (a === b) continue;
-    const [survivor, other] = roots.includes(b) ? [b, a] : [a, b];
+    const [survivor, other] = b === root ? [b, a] : [a, b];
     other.successor = survivor;
     for (const [into, from] of counterparts(survivor, other)) {
       into.count += from.count;

@@ -116,7 +116,7 @@ export class Tallier {
 
 /** Those of the document at the reader, which stays where it is. */
 function peekTags(reader: Reader): Tags {
-  const { pos } = reader;
+  const { pos, limit } = reader;
   const tags: [string, Discriminator][] = [];
   const end = reader.open();
   while (reader.pos < end) {
@@ -131,6 +131,7 @@ function peekTags(reader: Reader): Tags {
   }
   reader.close(end);
   reader.pos = pos;
+  reader.limit = limit;
   return tags.toSorted(([a], [b]) => (a < b ? -1 : 1));
 }
 
