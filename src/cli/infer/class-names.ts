@@ -1,4 +1,5 @@
 import type { Discriminator } from '../../schema/options.js';
+import type { Collection } from '../sources/collection.js';
 import { capitalised, unused, wordsOf } from './names.js';
 import { type Place, type Shape, reachableFrom } from './shapes.js';
 
@@ -18,9 +19,10 @@ export function isClassName(name: string): boolean {
 // prettier-ignore
 const CONFUSING_CLASSES = [
   'Buffer', 'Error', 'Function', 'Infinity', 'JSON', 'Math', 'NaN', 'Omit', 'Partial', 'Pick', 'Promise', 'Proxy',
-  'Readonly', 'Record', 'RegExp', 'Required', 'Set', 'Id',
+  'Readonly', 'Record', 'RegExp', 'Required', 'Set', 'Document',
 ];
 
+const MIN_LENGTH = 3;
 const MAX_JOINED_LENGTH = 24;
 
 /** The first that matches applies. */
@@ -40,12 +42,11 @@ const SINGULARS: readonly (readonly [plural: RegExp, singular: string])[] = [
   [/(.[^sui])s$/, '$1'],
 ];
 
-/** A class at the top of the module. Without a `name` it is called after its collection. */
+/** A class at the top of the module. Without a `name` it is called after its `source`. */
 export interface Named {
   readonly shape: Shape;
   readonly name?: string;
-  readonly collection?: string;
-  readonly database?: string;
+  readonly source?: Collection;
 }
 
 /** Calls each class after the keys that hold it, and after its holder too only where that name is taken. */
@@ -60,9 +61,9 @@ export function classNames(roots: readonly Named[]): Map<Shape, string> {
     names.set(shape, unused(isClassName(short) && !taken.has(short) ? short : long, taken));
   };
 
-  for (const { shape, name, collection = '', database = '' } of roots) {
-    const short = singular(titleWords(collection)).join('');
-    const long = titleWords(database).join('') + short;
+  for (const { shape, name, source } of roots) {
+    const short = singular(titleWords(source?.name ?? '')).join('');
+    const long = titleWords(source?.database ?? '').join('') + short;
     if (name === undefined) choose(shape, short, isClassName(long) ? long : `Doc${short}`);
     else names.set(shape, name);
   }
@@ -76,10 +77,8 @@ export function classNames(roots: readonly Named[]): Map<Shape, string> {
       const short = nameFor(
         here.filter(({ owner }) => !shape.family.includes(owner)).map(({ words }) => words),
       );
-      const owner = names.get(here[0].owner)!;
-      const prefix =
-        owner.length + short.length > MAX_JOINED_LENGTH ? owner.replace(/^.*(?=[A-Z])/, '') : owner;
-      choose(shape, short, prefix + (short || 'Part'));
+      const long = qualified(short || 'Part', names.get(here[0].owner)!);
+      choose(shape, short.length < MIN_LENGTH ? long : short, long);
     }
     const base = names.get(shape)!;
     for (const [tag, subclass] of shape.hierarchy?.subclasses ?? []) {
@@ -113,10 +112,17 @@ function sitesOf(shapes: Iterable<Shape>): Map<Shape, Site[]> {
 function nameFor(sites: readonly (readonly string[])[]): string {
   const ending = sharedStart(sites.map((words) => words.toReversed())).toReversed();
   const shared = (ending.length > 0 ? ending : sharedStart(sites)).join('');
-  if (/^[A-Z][a-z]{2}/.test(shared)) return shared;
+  if (shared.length >= MIN_LENGTH && /^[A-Z]/.test(shared)) return shared;
   const names = [...new Set(sites.map((words) => words.join('')))].filter(Boolean);
-  const either = names.join('Or');
-  return names.length <= 2 && either.length <= MAX_JOINED_LENGTH ? either : names[0];
+  const areTwoWords = names.length === 2 && names.every((name) => /^[A-Z][a-z]{2,10}$/.test(name));
+  return areTwoWords ? names.join('Or') : (names.find((name) => name.length >= MIN_LENGTH) ?? names[0] ?? '');
+}
+
+/** With the name of its holder, or the last word of a long one. */
+function qualified(name: string, owner: string): string {
+  const stem = owner.replace(/\d+$/, '');
+  if (stem.endsWith(name)) return `Nested${name}`;
+  return (stem.length + name.length > MAX_JOINED_LENGTH ? stem.replace(/^.*(?=[A-Z])/, '') : stem) + name;
 }
 
 function sharedStart([first, ...others]: readonly (readonly string[])[]): readonly string[] {
@@ -126,8 +132,8 @@ function sharedStart([first, ...others]: readonly (readonly string[])[]): readon
 
 /** Without the package of `com.shop.Card`, or the assembly of `Shop.Card, Shop`. */
 function tagName(tag: Discriminator): string {
-  const [qualified] = String(tag).split(',');
-  return titleWords(qualified.replace(/^.*[.$+:\\](?=[A-Z])/s, '')).join('');
+  const [path] = String(tag).split(',');
+  return titleWords(path.replace(/^.*[.$+:\\](?=[A-Z])/s, '')).join('');
 }
 
 function titleWords(text: string): string[] {

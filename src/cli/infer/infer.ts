@@ -17,6 +17,7 @@ import { Tallier } from './tallier.js';
 
 const JSON_NOTE =
   '// Relaxed JSON does not tell an int64 from an int32. For exact types, export with --jsonFormat=canonical.\n';
+const BUCKETS_NOTE = 'These are the buckets of a time series, not the measurements that a query finds.';
 
 /** Gives whether every document could be read. */
 export async function infer(flags: Flags): Promise<boolean> {
@@ -72,12 +73,16 @@ function talliersFor({ collections }: Input, name: string | undefined): Talliers
 }
 
 function rootsOf(talliers: Talliers, name: string | undefined): Root[] {
-  const roots = [...talliers].map(([collection, { root }]) => ({
+  const roots = [...talliers].map(([source, { root }]) => ({
     shape: rootShape(root),
     name,
-    collection: collection?.name,
-    database: collection?.database,
-    note: collection && talliers.size > 1 ? originOf(collection, root.count) : undefined,
+    source,
+    // Under the names of these two, a server has other documents than the dump.
+    collection: source?.kind === 'oplog' || source?.kind === 'time series' ? undefined : source?.name,
+    notes: [
+      ...(source && talliers.size > 1 ? [originOf(source, root.count)] : []),
+      ...(source?.kind === 'time series' ? [BUCKETS_NOTE] : []),
+    ],
   }));
   shareShapes(roots.map(({ shape }) => shape));
   return roots;

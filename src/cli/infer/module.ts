@@ -15,14 +15,14 @@ import {
   unionOf,
 } from './spellings.js';
 
-const ORDER_CONFLICT =
-  'The documents disagree on the order of these keys. They are written in this one, except in an _id that was read.';
+const ORDER_CONFLICT = 'The documents disagree on the order of these keys. Only an _id keeps its own.';
 const REORDERED =
   'Some documents have their keys in another order. Those of the base class are written first.';
 
 export interface Root extends Named {
-  /** A comment for above the class. */
-  readonly note?: string;
+  readonly collection?: string;
+  /** Comments for above the class. */
+  readonly notes: readonly string[];
 }
 
 /** Prints the classes, each before those that hold it where no cycle prevents that. */
@@ -54,7 +54,7 @@ export class ModulePrinter {
 
     const keys = [...new Set(base.family.flatMap(({ fields }) => [...fields.keys()]))];
     const properties = new Map(propertyNames(keys).map((property, index) => [keys[index], property]));
-    const { collection, note } = this.#roots.find(({ shape }) => shape === base) ?? {};
+    const { collection, notes = [] } = this.#roots.find(({ shape }) => shape === base) ?? {};
     const { key: tagKey, subclasses = [] } = base.hierarchy ?? {};
     const name = this.#names.get(base)!;
     const tagged = base.family.slice(1).reduce((sum, { count }) => sum + count, 0);
@@ -62,7 +62,7 @@ export class ModulePrinter {
     const inherited = base.order.arrange(base.fields.keys());
     const hasConflict = !base.order.allows(inherited);
     this.#addClass(
-      [note, hasConflict && ORDER_CONFLICT],
+      [...notes, hasConflict && ORDER_CONFLICT],
       { collection, discriminatorKey: tagKey },
       `${tagged > 0 && tagged === base.count ? 'abstract ' : ''}class ${name}`,
       this.#body(base, inherited, properties),
@@ -81,7 +81,7 @@ export class ModulePrinter {
   }
 
   #addClass(
-    notes: readonly (string | false | undefined)[],
+    notes: readonly (string | false)[],
     options: Record<string, Discriminator | undefined>,
     head: string,
     body: readonly string[],

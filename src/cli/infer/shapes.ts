@@ -1,9 +1,10 @@
 import type { Discriminator } from '../../schema/options.js';
 import { ElementType } from '../../wire/element-type.js';
 import { KeyOrder } from './key-order.js';
-import { type Split, findSplit, isCommon } from './tags.js';
+import { findSplit, isCommon } from './tags.js';
 import { MAX_KEYS } from './tallier.js';
 import { Group, type Tally } from './tally.js';
+import { asTree } from './trees.js';
 import { Values } from './values.js';
 
 // Decides what the documents at each place of a finished tally are: a map, a class or a hierarchy.
@@ -74,7 +75,7 @@ export class Shape {
 }
 
 export function rootShape({ groups }: Tally): Shape {
-  return classFor(Group.of(groups), findSplit(groups));
+  return hierarchyOf(groups) ?? plainShape(Group.of(groups));
 }
 
 /** The shapes and all that they hold, outermost first. */
@@ -90,18 +91,36 @@ function placeOf(tally: Tally): Place {
   place.items = tally.items && placeOf(tally.items);
   const { groups } = tally;
   if (groups.length === 0) return place;
+  place.shape = hierarchyOf(groups);
+  if (place.shape !== undefined) return place;
   const all = Group.of(groups);
-  const split = findSplit(groups);
   if (all.isCutOff && all.fields.size === 0) place.isOpaque = true;
-  else if (split === undefined && hasDataKeys(all))
-    place.entries = placeOf(new Group().merge(all).takeKeysForData());
-  else place.shape = classFor(all, split);
+  else if (hasDataKeys(all)) place.entries = placeOf(new Group().merge(all).takeKeysForData());
+  else place.shape = plainShape(all);
   return place;
 }
 
-function classFor(all: Group, split: Split | undefined): Shape {
+function plainShape(group: Group): Shape {
+  return new Shape(group, [...group.fields.keys()]);
+}
+
+function hierarchyOf(groups: readonly Group[]): Shape | undefined {
+  const tree = asTree(groups);
+  const base = tree && splitShape(tree.groups);
+  if (tree === undefined || base === undefined) return splitShape(groups);
+  for (const { fields } of base.family) {
+    for (const key of tree.branches)
+      for (let place = fields.get(key); place !== undefined; place = place.items)
+        if (place.types.has(ElementType.Document)) place.shape = base;
+  }
+  return base;
+}
+
+function splitShape(groups: readonly Group[]): Shape | undefined {
+  const split = findSplit(groups);
+  if (split === undefined) return undefined;
+  const all = Group.of(groups);
   const keys = [...all.fields.keys()];
-  if (split === undefined) return new Shape(all, keys);
   const { key: tagKey, variants, untagged } = split;
   // A document without a tag is read as the base class, which so needs all of its keys.
   const inherited = keys.filter(

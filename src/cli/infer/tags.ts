@@ -19,7 +19,7 @@ const SIGNIFICANCE = 0.05;
 const MAX_VALUES_PER_SHAPE = 3;
 
 /** The documents of a place, by their tag. */
-export interface Split {
+interface Split {
   readonly key: string;
   readonly variants: ReadonlyMap<Discriminator, Group>;
   readonly untagged: Group;

@@ -52,6 +52,12 @@ export class Tally extends Values {
     return this;
   }
 
+  takeGroups(): Group[] {
+    const { groups } = this;
+    this.#groups = undefined;
+    return groups;
+  }
+
   /** Joins the groups, here and below, which frees all that they had in common. */
   dismissAllTags(): void {
     this.#regroup('all');
@@ -73,11 +79,9 @@ export class Tally extends Values {
   }
 
   #regroup(dismissed: readonly string[] | 'all'): void {
-    const { groups } = this;
     this.#dismissed = dismissed;
-    if (groups.every(({ tags }) => tags.length === 0)) return;
-    this.#groups = undefined;
-    for (const group of groups) this.groupFor(group.tags).merge(group);
+    if (this.groups.every(({ tags }) => tags.length === 0)) return;
+    for (const group of this.takeGroups()) this.groupFor(group.tags).merge(group);
   }
 }
 
