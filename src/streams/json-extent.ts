@@ -115,7 +115,9 @@ export class JsonExtent {
     }
     if (at === start) return at;
     this.#position.passColumns(columns);
-    this.#lexer.passOrdinary(bytes[at - 1]);
+    let last = at - 1;
+    while (last > start && bytes[last] === Char.Space) last--;
+    this.#lexer.passOrdinary(bytes[last]);
     return at;
   }
 }

@@ -8,7 +8,7 @@ export function widthsExcept(marks: string): Int8Array {
   );
 }
 
-const BETWEEN_STRINGS = widthsExcept(' "{}[],');
+const BETWEEN_STRINGS = widthsExcept('"{}[],');
 const IN_STRING = widthsExcept('"\\');
 
 /** Tells the tokens of a record from the content of its strings, in bytes that may be cut anywhere. */
@@ -21,7 +21,7 @@ export interface Lexer {
   readonly lastToken: number;
   /** Gives whether `byte` is a token. */
   pass(byte: number): boolean;
-  /** Passes a run of ordinary bytes. */
+  /** Passes a run of ordinary bytes. `last` is a space only if they all are. */
   passOrdinary(last: number): void;
   leaveString(): void;
 }
@@ -50,7 +50,7 @@ export class JsonLexer implements Lexer {
 
   passOrdinary(last: number): void {
     this.#isEscaped = false;
-    if (!this.isInString) this.lastToken = last;
+    if (!this.isInString && last !== Char.Space) this.lastToken = last;
   }
 
   leaveString(): void {

@@ -131,6 +131,7 @@ describe('fromShellStream', () => {
     ['{ a: [ 1, ... 5 more items ] }', /left out/],
     ["{ a: 'x'... 5 more characters }", /left out/],
     ['Type "it" for more', /documents may be missing/],
+    ['```json', /Markdown fence/],
     ['rs0 [primary] test> db.c.find({ a: 3 }, { b: 1 })', /expected a document/],
   ];
   for (const [line, error] of BAD_RECORDS)

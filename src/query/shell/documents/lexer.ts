@@ -17,7 +17,7 @@ const enum In {
 }
 
 const IN_STRING = widthsExcept('"\'`\\');
-const ELSEWHERE = widthsExcept(' "\'`\\{}[],/*');
+const ELSEWHERE = widthsExcept('"\'`\\{}[],/*');
 const BEFORE_PATTERN = new Set(new TextEncoder().encode(':,[(=!&|?'));
 
 export function isQuote(char: number): boolean {
@@ -76,7 +76,7 @@ export class ShellLexer implements Lexer {
   passOrdinary(last: number): void {
     this.#isEscaped = false;
     if (this.#in === In.Slash) this.#settleSlash(false);
-    if (this.#in === In.Code) this.lastToken = last;
+    if (this.#in === In.Code && last !== Char.Space) this.lastToken = last;
     else if (this.#in === In.BlockCommentEnd) this.#in = In.BlockComment;
   }
 

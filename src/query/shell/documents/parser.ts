@@ -28,6 +28,8 @@ export class ShellParser extends Parser<ShellScanner> {
   override root(): void {
     if (this.scanner.text === BATCH_END)
       throw new Fault('SYNTAX', 'the shell stopped after a batch here, so documents may be missing');
+    if (this.scanner.text.startsWith('```'))
+      throw new Fault('SYNTAX', 'expected a document, found a Markdown fence');
     super.root();
   }
 
