@@ -3,6 +3,12 @@ const { createReadStream, readFileSync } = require('node:fs');
 
 const library = () => require('../../dist/index.js');
 
+/** On Linux `maxRSS` starts at what the parent held when it forked. */
+function peakBytes() {
+  if (process.platform !== 'linux') return process.resourceUsage().maxRSS * 1024;
+  return /VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1] * 1024;
+}
+
 function timed(run) {
   const start = performance.now();
   run();
@@ -66,7 +72,7 @@ const PROBES = {
     const start = performance.now();
     let count = 0;
     for await (const _ of library().unmarshalStream(chunks())) count++;
-    return { count, ms: performance.now() - start, peak: process.resourceUsage().maxRSS * 1024 };
+    return { count, ms: performance.now() - start, peak: peakBytes() };
   },
 
   /** The driver's cursor is a stand-in, which gives the file's documents as a batch, again and again. */
@@ -99,7 +105,18 @@ const PROBES = {
     const orders = mapCollection({ bsonOptions: {}, findOneAndUpdate() {}, find: () => cursor }, Order);
     let size = 0;
     for await (const chunk of orders.find().jsonStream()) size += chunk.length;
-    return { size, peak: process.resourceUsage().maxRSS * 1024 };
+    return { size, peak: peakBytes() };
+  },
+
+  /** The command has standard output to itself and ends the process, so its figures go to standard error. */
+  command(...args) {
+    const start = performance.now();
+    process.argv.splice(2, Infinity, ...args);
+    require('../../dist/cli.js');
+    process.on('exit', () =>
+      console.error(JSON.stringify({ ms: performance.now() - start, peak: peakBytes() })),
+    );
+    return new Promise(() => {});
   },
 
   async retention() {

@@ -1,11 +1,14 @@
 import assert from 'node:assert/strict';
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawn } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
+import { pipeline } from 'node:stream/promises';
 import { serialize } from 'bson';
 import { median } from '../harness/statistics';
 import { formatTable } from '../harness/table';
+import { archiveChunks } from '../workloads/archive';
 import { order } from '../workloads/order';
 import { times } from '../workloads/values';
 import type { Suite } from './suite';
@@ -13,13 +16,23 @@ import type { Suite } from './suite';
 /** V8 keeps compiled source in a cache of its own for a while, which would pass for a leak. */
 const RETENTION_FLAGS = ['--expose-gc', '--no-compilation-cache'];
 
+const PROBE = join(__dirname, '../probes/footprint.cjs');
+
 function probe(args: readonly string[], flags: readonly string[] = []) {
-  const script = join(__dirname, '../probes/footprint.cjs');
-  return JSON.parse(execFileSync(process.execPath, [...flags, script, ...args], { encoding: 'utf8' }));
+  return JSON.parse(execFileSync(process.execPath, [...flags, PROBE, ...args], { encoding: 'utf8' }));
 }
 
 const ms = (values: readonly number[]) => `${median(values).toFixed(2)} ms`;
 const megabytes = (bytes: number) => `${(bytes / 1e6).toFixed(1)} MB`;
+const timeAndPeak = ({ ms: time, peak }: { ms: number; peak: number }) =>
+  `${(time / 1000).toFixed(2)} s, at most ${megabytes(peak)} resident`;
+
+/** About 10 MB of orders, back to back. */
+function orderDump(): { bytes: Buffer; count: number } {
+  const sample = Buffer.concat(order.documents.map((document) => serialize(document)));
+  const copies = Math.ceil(1e7 / sample.length);
+  return { bytes: Buffer.concat(times(copies, () => sample)), count: copies * order.documents.length };
+}
 
 function startUp(): string[][] {
   const imports = times(15, () => probe(['import']));
@@ -37,19 +50,15 @@ function startUp(): string[][] {
 
 /** A file of 10 MB, read over and over as one stream. */
 function streaming(): string[][] {
-  const sample = Buffer.concat(order.documents.map((document) => serialize(document)));
-  const copies = Math.ceil(1e7 / sample.length);
+  const { bytes, count } = orderDump();
   const folder = mkdtempSync(join(tmpdir(), 'bson-mapper-bench-'));
   try {
     const file = join(folder, 'orders.bson');
-    writeFileSync(file, Buffer.concat(times(copies, () => sample)));
+    writeFileSync(file, bytes);
     const dumps = [10, 100].map((passes) => {
-      const { count, ms: time, peak } = probe(['stream', file, String(passes)]);
-      assert.equal(count, passes * copies * order.documents.length);
-      return [
-        `unmarshalStream of ${megabytes(passes * copies * sample.length)}`,
-        `${(time / 1000).toFixed(2)} s, at most ${megabytes(peak)} resident`,
-      ];
+      const figures = probe(['stream', file, String(passes)]);
+      assert.equal(figures.count, passes * count);
+      return [`unmarshalStream of ${megabytes(passes * bytes.length)}`, timeAndPeak(figures)];
     });
     const answers = [1e5, 1e6].map((rows) => {
       const { size, peak } = probe(['jsonStream', file, String(rows)]);
@@ -62,6 +71,30 @@ function streaming(): string[][] {
   } finally {
     rmSync(folder, { recursive: true });
   }
+}
+
+/** The command prints one of four interleaved collections. The archive is piped in, and is never on disk. */
+async function archive(): Promise<string[][]> {
+  const { bytes, count } = orderDump();
+  const namespaces = times(4, (index) => `shop.orders${index}`);
+  const rounds = 25;
+  const child = spawn(process.execPath, [PROBE, 'command', 'dump', '--collection', namespaces[0]]);
+  const [lines, figures] = await Promise.all([
+    countLines(child.stdout),
+    text(child.stderr),
+    pipeline(archiveChunks(namespaces, bytes, rounds), child.stdin),
+  ]);
+  // An error, such as a wrong checksum, would stand before the figures.
+  assert.match(figures, /^\{/);
+  assert.equal(lines, rounds * count);
+  const size = megabytes(namespaces.length * rounds * bytes.length);
+  return [[`dump of a quarter of an archive of ${size}`, timeAndPeak(JSON.parse(figures))]];
+}
+
+async function countLines(chunks: AsyncIterable<Buffer>): Promise<number> {
+  let count = 0;
+  for await (const chunk of chunks) for (let at = 0; (at = chunk.indexOf('\n', at) + 1) > 0;) count++;
+  return count;
 }
 
 function retention(): string[][] {
@@ -79,7 +112,7 @@ export function footprintSuite(): Suite {
     legend: [],
     comparisons: [],
     async *measureOthers() {
-      for (const rows of [startUp, streaming, retention]) yield formatTable(rows());
+      for (const rows of [startUp, streaming, archive, retention]) yield formatTable(await rows());
     },
   };
 }

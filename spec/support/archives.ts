@@ -2,7 +2,7 @@ import { Long, serialize } from 'bson';
 
 // Writes archives as mongodump does, with nothing of the reader's.
 
-export const MAGIC = Buffer.from('6de29981', 'hex');
+const MAGIC = Buffer.from('6de29981', 'hex');
 export const TERMINATOR = Buffer.from('ffffffff', 'hex');
 
 const TABLE = Array.from({ length: 256 }, (_, byte) => {

@@ -1,14 +1,14 @@
 import { DecodeError, type ErrorCode } from '../../errors.js';
-import { Backlog } from '../../streams/backlog.js';
 import { int32At } from '../../wire/bytes.js';
 import type { Chunks } from './chunks.js';
 
+const NOTHING = new Uint8Array(0);
 const WORD = 4;
 /** It stands where a document's length would. */
 const TERMINATOR = -1;
 
 export interface Frame {
-  /** A document, which may be a view of a chunk. Undefined for a terminator. */
+  /** A document, which may be a view of a chunk. Undefined for a terminator, and for the magic number. */
   readonly bytes: Uint8Array | undefined;
   readonly offset: number;
 }
@@ -17,15 +17,17 @@ export function archiveError(offset: number, reason: string, code: ErrorCode = '
   return new DecodeError(`Cannot read the archive at byte ${offset}: ${reason}`, { code, offset });
 }
 
-/** Cuts what follows an archive's magic number into documents and terminators. */
+/** Cuts an archive into its magic number, documents and terminators. */
 export class ArchiveFrames {
   /** Where the next frame begins. */
-  offset: number = WORD;
+  offset = 0;
   readonly #chunks: AsyncIterator<Uint8Array>;
   readonly #maxSize: number;
-  #chunk: Uint8Array = new Uint8Array(0);
-  /** The position of the next frame in `#chunk`, which at first is past its end. */
-  #at = WORD;
+  #chunk: Uint8Array = NOTHING;
+  /** The position of the next frame in `#chunk`. */
+  #at = 0;
+  /** What was left of the chunk that completed a frame. */
+  #rest: Uint8Array = NOTHING;
 
   constructor(chunks: Chunks, maxSize: number) {
     this.#chunks = chunks[Symbol.asyncIterator]();
@@ -49,10 +51,17 @@ export class ArchiveFrames {
     for (;;) {
       const frame = this.take();
       if (frame !== undefined) return frame;
-      if (!(await this.#fill(this.#needed()))) break;
+      const held = this.#chunk.subarray(this.#at);
+      const chunk = held.length === 0 ? await this.#nextChunk() : await this.#completed(held, this.#needed());
+      if (chunk === undefined) return undefined;
+      this.#chunk = chunk;
+      this.#at = 0;
     }
-    if (this.#at === this.#chunk.length) return undefined;
-    throw archiveError(this.offset, 'it is cut short');
+  }
+
+  /** The next frame, where the input may not end. */
+  async expect(): Promise<Frame> {
+    return (await this.next()) ?? this.#cutShort();
   }
 
   async close(): Promise<void> {
@@ -61,7 +70,7 @@ export class ArchiveFrames {
 
   /** How many bytes it takes to get further: a length, or else the document that it is the length of. */
   #needed(): number {
-    if (this.#at + WORD > this.#chunk.length) return WORD;
+    if (this.offset === 0 || this.#at + WORD > this.#chunk.length) return WORD;
     const size = int32At(this.#chunk, this.#at);
     if (size === TERMINATOR) return WORD;
     if (size < 5) throw archiveError(this.offset, `expected a length of at least 5, found ${size}`);
@@ -70,17 +79,27 @@ export class ArchiveFrames {
     throw archiveError(this.offset, reason, 'MAX_SIZE');
   }
 
-  /** Reads on until `size` bytes are at hand, and gives whether the input had them. */
-  async #fill(size: number): Promise<boolean> {
-    const backlog = new Backlog();
-    backlog.add(this.#chunk.subarray(this.#at));
-    this.#at = Math.max(this.#at - this.#chunk.length, 0);
-    while (backlog.length < this.#at + size) {
-      const { done, value } = await this.#chunks.next();
-      if (done) break;
-      backlog.add(value);
+  async #nextChunk(): Promise<Uint8Array | undefined> {
+    const rest = this.#rest;
+    this.#rest = NOTHING;
+    return rest.length > 0 ? rest : (await this.#chunks.next()).value;
+  }
+
+  /** `start` and what follows it, up to `size` bytes. */
+  async #completed(start: Uint8Array, size: number): Promise<Uint8Array> {
+    const whole = Buffer.allocUnsafe(size);
+    whole.set(start);
+    for (let length = start.length; length < size;) {
+      const chunk = (await this.#nextChunk()) ?? this.#cutShort();
+      const piece = chunk.subarray(0, size - length);
+      whole.set(piece, length);
+      length += piece.length;
+      this.#rest = chunk.subarray(piece.length);
     }
-    this.#chunk = backlog.take();
-    return this.#chunk.length >= this.#at + size;
+    return whole;
+  }
+
+  #cutShort(): never {
+    throw archiveError(this.offset, 'it is cut short');
   }
 }

@@ -50,11 +50,14 @@ class Archive implements Backup {
   }
 
   async readPrelude(): Promise<void> {
-    const first = await this.#expectFrame();
+    const frames = this.#frames;
+    // The caller has seen the magic number.
+    await frames.expect();
+    const first = await frames.expect();
     const { version } = readHeader(first, ArchiveHeader);
     if (version !== VERSION)
       throw archiveError(first.offset, `expected version ${VERSION} of the format, found ${quote(version)}`);
-    for (let frame; (frame = await this.#expectFrame()).bytes !== undefined;) this.#declare(frame);
+    for (let frame; (frame = await frames.expect()).bytes !== undefined;) this.#declare(frame);
   }
 
   async *read<T>(
@@ -79,7 +82,7 @@ class Archive implements Backup {
         const { collection } = track;
         const isWanted = wanted.has(collection);
         for (; ; track.count++) {
-          const { bytes, offset } = frames.take() ?? (await this.#expectFrame());
+          const { bytes, offset } = frames.take() ?? (await frames.expect());
           if (bytes === undefined) break;
           if (track.hasEnded) throw archiveError(offset, `${namespaceOf(collection)} goes on after its end`);
           track.checksum.add(bytes);
@@ -91,12 +94,6 @@ class Archive implements Backup {
     } finally {
       await frames.close();
     }
-  }
-
-  async #expectFrame(): Promise<Frame> {
-    const frame = await this.#frames.next();
-    if (frame === undefined) throw archiveError(this.#frames.offset, 'it is cut short');
-    return frame;
   }
 
   #declare(frame: Frame): void {
