@@ -62,6 +62,10 @@ export async function openInput({ file, format: forced, collection, codecOptions
 function fromBackup(backup: Backup, wanted: string | undefined): Input {
   const all = backup.collections;
   const collections = choose(all, wanted);
+  for (const series of collections.filter(({ kind }) => kind === 'time series'))
+    warn(
+      `${namespaceOf(series)} is a time series, so the documents are its buckets, each of many measurements`,
+    );
   return {
     format: 'bson',
     collections,
@@ -75,8 +79,6 @@ function fromBackup(backup: Backup, wanted: string | undefined): Input {
         warn(
           `Reading ${namespaceOf(only)}; --collection can also name ${others.map(namespaceOf).join(', ')}`,
         );
-      if (only.kind === 'time series')
-        warn(`${namespaceOf(only)} is a time series; these are its buckets, each of many measurements`);
       for await (const { document } of backup.read(collections, type, options)) yield document;
     },
   };
