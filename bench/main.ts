@@ -41,7 +41,8 @@ async function run({ name, load }: (typeof SUITES)[number], flags: Flags): Promi
   };
   for (const results of measure(comparisons, flags.msPerTask)) show(results);
   for await (const results of measureOthers?.() ?? []) show(results);
-  if (flags.chart && name === 'classes') writeFileSync(flags.chart, drawChart(tables, describeEnvironment()));
+  if (flags.chart && name === 'classes')
+    writeFileSync(flags.chart, drawChart(tables.slice(0, 2), describeEnvironment()));
 }
 
 /** Each suite gets a process of its own, so that none inherits what the engine learnt in another. */

@@ -1,11 +1,10 @@
 import { deserialize, serialize } from 'bson';
 import { release } from '../harness/environment';
-import { BSON_FORMAT, type Contender } from './contender';
+import type { Contender } from './contender';
 
 export const bson: Contender<Uint8Array> = {
   name: 'bson',
   description: `${release('bson')} on plain objects: no classes and no schema`,
-  format: BSON_FORMAT,
   map: () => ({
     decode: (bytes) => deserialize(bytes),
     encode: (document) => serialize(document),

@@ -4,12 +4,11 @@ import { Transform, Type, instanceToPlain, plainToInstance } from 'class-transfo
 import { release } from '../harness/environment';
 import { Classes } from '../model/classes';
 import { type Shape, translator } from '../model/shape';
-import { BSON_FORMAT, type Contender } from './contender';
+import type { Contender } from './contender';
 
 export const classTransformer: Contender<Uint8Array> = {
   name: 'class-transformer',
   description: `bson with ${release('class-transformer')}: plainToInstance and instanceToPlain, ids kept whole`,
-  format: BSON_FORMAT,
   map(shape) {
     const classes = new Classes();
     decorate(classes, shape);

@@ -5,12 +5,13 @@ export interface Contender<Stored = any> {
   name: string;
   /** What is timed, for the report's legend. */
   description: string;
-  format: Format<Stored>;
   map(shape: Shape): Mapping<Stored>;
 }
 
 /** A contender set up for one shape. Only `decode` and `encode` are timed. */
 export interface Mapping<Stored> {
+  /** BSON, unless it says otherwise. */
+  format?: Format<Stored>;
   decode(stored: Stored): unknown;
   encode(value: any): Stored;
   /** A workload's document as this contender's user would hold it. */

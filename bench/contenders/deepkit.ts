@@ -9,12 +9,11 @@ import {
 import { release } from '../harness/environment';
 import { Classes } from '../model/classes';
 import { type Shape, translator } from '../model/shape';
-import { BSON_FORMAT, type Contender } from './contender';
+import type { Contender } from './contender';
 
 export const deepkit: Contender<Uint8Array> = {
   name: 'deepkit',
   description: `${release('@deepkit/bson')}: compiled codecs for classes, which hold ids as hex strings`,
-  format: BSON_FORMAT,
   map(shape) {
     const classes = new Classes((id) => id.toHexString());
     const type = reflect(classes, shape);

@@ -1,12 +1,16 @@
 import type { Contender } from './contender';
 
-export const json: Contender<string> = {
+const write = (value: unknown) => Buffer.from(JSON.stringify(value));
+const read = (bytes: Buffer) => JSON.parse(bytes.toString());
+
+export const json: Contender<Buffer> = {
   name: 'json',
-  description: 'JSON.parse and JSON.stringify: plain objects, ids and dates left as strings, no UTF-8 step',
-  format: { write: (document) => JSON.stringify(document), read: (text) => JSON.parse(text) },
+  description:
+    'JSON.parse and JSON.stringify, from and to UTF-8: plain objects, ids and dates left as strings',
   map: () => ({
-    decode: (text) => JSON.parse(text),
-    encode: (value) => JSON.stringify(value),
-    hold: (document) => JSON.parse(JSON.stringify(document)),
+    format: { write, read },
+    decode: read,
+    encode: write,
+    hold: (document) => read(write(document)),
   }),
 };

@@ -2,12 +2,11 @@ import { deserialize, serialize } from 'bson';
 import { type Document, Mongoose, Schema } from 'mongoose';
 import { release } from '../harness/environment';
 import { translator } from '../model/shape';
-import { BSON_FORMAT, type Contender } from './contender';
+import type { Contender } from './contender';
 
 export const mongoose: Contender<Uint8Array> = {
   name: 'mongoose',
   description: `bson with ${release('mongoose')}: hydrate and toBSON, with no validation and no connection`,
-  format: BSON_FORMAT,
   map(shape) {
     const offline = new Mongoose({ autoCreate: false, autoIndex: false });
     const Model = offline.model(shape.name, schemaOf(shape) as Schema);

@@ -1,12 +1,11 @@
 import { CodecOptions, defineType, marshal, t, unmarshal } from '../../dist/index.js';
 import { Classes } from '../model/classes';
 import { type Shape, translator } from '../model/shape';
-import { BSON_FORMAT, type Contender } from './contender';
+import type { Contender } from './contender';
 
 export const ours: Contender<Uint8Array> = {
   name: 'ours',
   description: 'bson-mapper as built, with default options: unmarshal(bytes, Class) and marshal(instance)',
-  format: BSON_FORMAT,
   map(shape) {
     const { Class, hold } = define(shape);
     return { decode: (bytes) => unmarshal(bytes, Class), encode: (instance) => marshal(instance), hold };
@@ -16,7 +15,6 @@ export const ours: Contender<Uint8Array> = {
 export const oursUncompiled: Contender<Uint8Array> = {
   name: 'uncompiled',
   description: 'the same calls with a CodecOptions of { compile: false }',
-  format: BSON_FORMAT,
   map(shape) {
     const { Class, hold } = define(shape);
     const options = new CodecOptions({ compile: false });

@@ -18,8 +18,8 @@ export function manySuite(flags: Flags): Suite {
   const contenders = select(CONTENDERS, flags.contender ?? [ours.name, 'bson']);
   const lineUp = select(WORKLOADS, flags.workload).map((workload) => {
     const variants = times(CLASSES, (index) => variantOf(workload, index));
-    const entrants = contenders.map(({ format, map }) =>
-      variants.map(({ shape, documents }) => ({ format, documents, mapping: map(shape) })),
+    const entrants = contenders.map(({ map }) =>
+      variants.map(({ shape, documents }) => ({ documents, mapping: map(shape) })),
     );
     return { workload, entrants };
   });
@@ -37,7 +37,7 @@ export function manySuite(flags: Flags): Suite {
         workload: workload.name,
         cells: entrants.map((variants, column) =>
           inTurn(
-            variants.map(({ documents, format, mapping }) => task(documents, format, mapping)),
+            variants.map(({ documents, mapping }) => task(documents, mapping)),
             contenders[column].name === 'bson' ? undefined : WARM_UP_MS,
           ),
         ),

@@ -66,7 +66,7 @@ export const order: Workload = {
 
 export const orderWithStringIds: Workload = {
   ...order,
-  name: 'order, string ids',
+  name: 'order-strings',
   description: 'the same orders, whose ids are strings in our classes',
   shape: { ...Order, hasStringIds: true },
 };
