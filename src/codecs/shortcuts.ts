@@ -32,14 +32,16 @@ export type Print = (reader: Reader, type: ElementType, writer: Writer) => boole
 
 export interface Shortcuts {
   /** Ways to read the value of `type` at `at` and `store` it, leaving `pos` after it. */
-  read?(store: (value: Code) => Code): Branch[];
+  read?(store: (value: Code) => Code, scope: Scope): Branch[];
   /** Ways to write a whole element at `pos`, leaving `pos` after it. */
-  write?(place: Place): Branch[];
+  write?(place: Place, scope: Scope): Branch[];
   /** Ways to set `target` to what the driver sends as the same bytes, and to add no more than their number to `size`. */
   toDriver?(value: Code, target: Code, scope: Scope): Branch[];
   /** A condition under which a value in code is its own JSON, in both directions. */
   isJson?(value: Code, scope: Scope): Code;
   readonly print?: Print;
+  /** Each value is a string, written once and as it is, by `Writer.stringAt`. */
+  readonly isText?: boolean;
   /** The size of every value, if they all have one. */
   readonly size?: number;
 }

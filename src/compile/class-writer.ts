@@ -1,10 +1,12 @@
 import { FIRST, LAST } from '../plan/class/kept.js';
 import type { Field, Layout, Member } from '../plan/class/layout.js';
 import { Extras, writeField } from '../plan/class/write.js';
-import type { Write } from '../codecs/codec.js';
+import { type Write, unwrapped } from '../codecs/codec.js';
+import type { Shortcuts } from '../codecs/shortcuts.js';
 import { ElementType } from '../wire/element-type.js';
 import { within } from '../wire/fault.js';
-import { type Code, Scope, code, firstOf } from '../codecs/code.js';
+import { StagingSite } from '../wire/staging.js';
+import { type Code, Scope, code, firstOf, joined } from '../codecs/code.js';
 import { instanceScope, ownInstanceOr } from './instance.js';
 import { instantiate } from './instantiate.js';
 import { storeHeader } from './words.js';
@@ -31,7 +33,7 @@ export function compileClassWriter(layout: Layout, plain: Write): Write | undefi
     kept?.writeAfter(writer, ${FIRST});
     let { pos, view } = writer, member = 0, at = 0, time = 0;
     try {
-      ${members.map((member, index) => memberCode(member, index, scope))}
+      ${runsOf(members).map((run) => runCode(run, members, scope))}
     } catch (error) {
       throw within(error, instance, keys[member]);
     }
@@ -43,16 +45,48 @@ export function compileClassWriter(layout: Layout, plain: Write): Write | undefi
   return instantiate(`writes ${layout.class.name}`, scope, generate);
 }
 
-function memberCode(member: Member, index: number, scope: Scope): Code {
-  const value = code`value${index}`;
-  const get = member.access.isDirect
-    ? code`instance[${member.schema!.property}]`
-    : code`members[${index}].access.get(instance)`;
-  const write =
-    member.kind === 'field'
-      ? fieldCode(member, code`members[${index}]`, value, scope)
-      : lend(code`extras.inline(writer, members[${index}], ${value});`);
-  return code`member = ${index};\nconst ${value} = ${get};\n${write}`;
+/** The members' indexes, in groups. Nothing of the class's or the user's runs while a longer one is written. */
+function runsOf(members: readonly Member[]): number[][] {
+  const isInert = (member: Member | undefined): boolean =>
+    member?.kind === 'field' && member.access.isData === true && shortcutsOf(member)?.write !== undefined;
+  const runs: number[][] = [];
+  for (const [index, member] of members.entries()) {
+    if (isInert(member) && isInert(members[index - 1])) runs.at(-1)!.push(index);
+    else runs.push([index]);
+  }
+  return runs;
+}
+
+function shortcutsOf(member: Member): Shortcuts | undefined {
+  return member.kind === 'field' ? unwrapped(member.codec).shape.shortcuts : undefined;
+}
+
+function runCode(run: readonly number[], members: readonly Member[], scope: Scope): Code {
+  const valueOf = (index: number): Code => code`value${index}`;
+  const get = (index: number): Code => {
+    const { access, schema } = members[index];
+    const source = access.isDirect ? code`instance[${schema!.property}]` : code`members[${index}].access.get(instance)`;
+    return code`member = ${index};\nconst ${valueOf(index)} = ${source};`;
+  };
+  const write = (index: number): Code => {
+    const member = members[index];
+    return member.kind === 'field'
+      ? fieldCode(member, code`members[${index}]`, valueOf(index), scope)
+      : lend(code`extras.inline(writer, members[${index}], ${valueOf(index)});`);
+  };
+  const texts = run.filter((index) => shortcutsOf(members[index])?.isText);
+  if (texts.length < 2) return code`${run.map((index) => [get(index), write(index)])}`;
+  return code`${texts.map(get)}
+    ${staging(texts.map(valueOf), scope)}
+    ${run.map((index) => [texts.includes(index) ? code`member = ${index};` : get(index), write(index)])}`;
+}
+
+function staging(texts: readonly Code[], scope: Scope): Code {
+  const own = new StagingSite(texts.length);
+  const site = scope.ref(own);
+  const each = (form: (text: Code) => Code, between: Code): Code => joined(texts.map(form), between);
+  return code`if (${each((text) => code`typeof ${text} === 'string'`, code` && `)} && (at = ${each((text) => code`${text}.length`, code` + `)}) >= ${own.minLength} && ${site}.pays(at))
+    ${site}.fill(writer.stage, ${joined(texts, code` + `)});`;
 }
 
 function fieldCode(

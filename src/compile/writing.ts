@@ -17,7 +17,7 @@ export function writeShortcuts(
 ): Branch[] {
   const codec = unwrapped(declared);
   const hasRoom = (size: number): Code => code`pos + ${headerSize + size} <= writer.capacity`;
-  const own = codec.shape.shortcuts?.write?.({ value, hasRoom, header });
+  const own = codec.shape.shortcuts?.write?.({ value, hasRoom, header }, scope);
   if (own !== undefined) return own;
   // A call from here always has the same target, which a call from the plain engine has not.
   const run = code`${header(0)}

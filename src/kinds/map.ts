@@ -1,5 +1,5 @@
 import type { Codec, Keys, Planner } from '../codecs/codec.js';
-import { FieldType, type TypeSpec, type ValueOf } from '../codecs/field-type.js';
+import { FieldType, type TypeSpec, type Uninferred, type ValueOf } from '../codecs/field-type.js';
 import { SchemaError, quote } from '../errors.js';
 import { describe } from '../values/describe.js';
 import { Fault } from '../wire/fault.js';
@@ -9,7 +9,7 @@ import { mapCodec } from './dictionary.js';
 export function map<const Spec extends TypeSpec, Key extends string | number | bigint = string>(
   of: Spec,
   options?: { readonly key: FieldType<Key> },
-): FieldType<Map<NoInfer<Key>, ValueOf<Spec>>> {
+): FieldType<Map<Uninferred<Key>, ValueOf<Spec>>> {
   const key = options?.key;
   if (key === undefined || key.node?.kind === 'string')
     return new FieldType({ kind: 'map', of }, (_, element) => mapCodec(element));

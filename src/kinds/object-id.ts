@@ -1,6 +1,6 @@
 import { ObjectId } from 'bson';
 import { alsoReading } from '../codecs/also-reading.js';
-import { code } from '../codecs/code.js';
+import { type Code, type Scope, code } from '../codecs/code.js';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType, classType } from '../codecs/field-type.js';
 import { wrongType, wrongValue } from '../codecs/mismatch.js';
@@ -8,9 +8,9 @@ import { scalar } from '../codecs/scalar.js';
 import type { Print, Shortcuts } from '../codecs/shortcuts.js';
 import { asItIs, hexKey, matching, text } from '../codecs/spelling.js';
 import { quote } from '../errors.js';
-import { isObjectIdText } from '../values/object-id.js';
+import { isObjectIdText, putObjectId } from '../values/object-id.js';
 import { bsonTagOf } from '../values/recognise.js';
-import { copyOf, hasCapitalHex, toHex, viewOf, writeHex } from '../wire/bytes.js';
+import { copyOf, hasCapitalHex, int32At, toHex, viewOf } from '../wire/bytes.js';
 import { hexText } from '../wire/digits.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
@@ -24,47 +24,89 @@ const PATTERN = '[0-9a-fA-F]{24}';
 const scratch = host.allocate(SIZE);
 const scratchWords = viewOf(scratch);
 
+const takeHex = (value: unknown): boolean => typeof value === 'string' && putObjectId(scratchWords, 0, value);
+
 const SPELLING = matching(
   PATTERN,
   text('an ObjectId as 24 hex digits', (hex) => (isObjectIdText(hex) ? new ObjectId(hex) : undefined)),
 );
 
-const toDriver: Shortcuts['toDriver'] = (value, target) => [
-  { when: code`${value} instanceof classes.ObjectId`, run: code`${target} = ${value};\nsize += ${SIZE};` },
-];
-
 const print: Print = (reader, type, writer) => type === ElementType.ObjectId && printHex(reader, writer);
+
+function putId(view: DataView, at: number, { id }: ObjectId): void {
+  view.setInt32(at, int32At(id, 0), true);
+  view.setInt32(at + 4, int32At(id, 4), true);
+  view.setInt32(at + 8, int32At(id, 8), true);
+}
+
+const HEX_EXPECTED = 'an ObjectId, which in code is a string of 24 hex digits';
+
+function putDigits(view: DataView, at: number, hex: string): void {
+  if (!putObjectId(view, at, hex)) throw wrongValue(HEX_EXPECTED, hex);
+}
+
+/** `put` writes a value that meets `isLikely`. `make` gives the value of the bytes at a position. */
+function idShortcuts(
+  isLikely: (value: Code, scope: Scope) => Code,
+  put: (view: DataView, at: number, value: never) => void,
+  make: (view: DataView, at: number) => unknown,
+): Shortcuts {
+  return {
+    print,
+    size: SIZE,
+    read: (store, scope) => [
+      {
+        when: code`type === ${ElementType.ObjectId} && at + ${SIZE} <= end`,
+        run: code`${store(code`${scope.ref(make)}(view, at)`)}\npos = at + ${SIZE};`,
+      },
+    ],
+    write: ({ value, hasRoom, header }, scope) => [
+      {
+        when: code`${hasRoom(SIZE)} && ${isLikely(value, scope)}`,
+        run: code`${header(ElementType.ObjectId)}
+          ${scope.ref(put)}(view, at, ${value});
+          pos = at + ${SIZE};`,
+      },
+    ],
+  };
+}
 
 export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
   const expected = 'an ObjectId';
   const accepts = (value: unknown): value is ObjectId =>
     value instanceof Id || bsonTagOf(value) === 'ObjectId';
   const canReuse = copiesItsBytes(Id);
-  const fromDigits = (hex: string): ObjectId => new Id(canReuse ? writeHex(scratch, 0, hex) : hex);
+  const fromScratch = (): ObjectId => new Id(canReuse ? scratch : copyOf(scratch));
+  const make = (view: DataView, at: number): ObjectId => {
+    scratchWords.setInt32(0, view.getInt32(at, true), true);
+    scratchWords.setInt32(4, view.getInt32(at + 4, true), true);
+    scratchWords.setInt32(8, view.getInt32(at + 8, true), true);
+    return fromScratch();
+  };
   return {
     shape: {
       kind: 'leaf',
-      json: { ...SPELLING, settled: (json) => (isHex(json) ? fromDigits(json as string) : undefined) },
+      json: { ...SPELLING, settled: (json) => (takeHex(json) ? fromScratch() : undefined) },
       isVerbatim: () => true,
-      shortcuts: { toDriver, print },
+      shortcuts: {
+        ...idShortcuts((value, scope) => code`${value} instanceof ${scope.ref(Id)}`, putId, make),
+        toDriver: (value, target) => [
+          { when: code`${value} instanceof classes.ObjectId`, run: code`${target} = ${value};\nsize += ${SIZE};` },
+        ],
+      },
     },
     expected,
     storedTypes: [ElementType.ObjectId],
     accepts,
     write(writer, value) {
       if (!accepts(value)) throw wrongValue(expected, value);
-      writer.raw(value.id);
+      const at = writer.claim(SIZE);
+      putId(writer.view, at, value);
       return ElementType.ObjectId;
     },
     read(reader, type) {
       if (type !== ElementType.ObjectId) throw wrongType(expected, reader, type);
-      const at = reader.take(SIZE);
-      if (!canReuse) return new Id(copyOf(reader.bytes, at, at + SIZE));
-      const { view } = reader;
-      scratchWords.setInt32(0, view.getInt32(at, true), true);
-      scratchWords.setInt32(4, view.getInt32(at + 4, true), true);
-      scratchWords.setInt32(8, view.getInt32(at + 8, true), true);
-      return new Id(scratch);
+      return make(reader.view, reader.take(SIZE));
     },
   };
 }
@@ -99,15 +141,13 @@ function copiesItsBytes(Id: typeof ObjectId): boolean {
   return id.id.every((byte) => byte === 0);
 }
 
-const isHex = (value: unknown): boolean => typeof value === 'string' && isObjectIdText(value);
-
 export const objectIdStringCodec: Codec<string> = scalar<string>({
-  expected: 'an ObjectId, which in code is a string of 24 hex digits',
+  expected: HEX_EXPECTED,
   type: ElementType.ObjectId,
-  accepts: isHex,
+  accepts: takeHex,
   write(writer, value) {
     const at = writer.claim(SIZE);
-    writeHex(writer.bytes, at, value);
+    putDigits(writer.view, at, value);
   },
   read: (reader) => hexText(reader.view, reader.take(SIZE)),
   besideStrings: 't.objectId',
@@ -117,11 +157,11 @@ export const objectIdStringCodec: Codec<string> = scalar<string>({
   asKey: hexKey(PATTERN),
   isVerbatim: () => true,
   shortcuts: {
-    print,
-    isJson: (value, scope) => code`${scope.ref(isHex)}(${value})`,
+    ...idShortcuts((value) => code`typeof ${value} === 'string'`, putDigits, hexText),
+    isJson: (value, scope) => code`${scope.ref(takeHex)}(${value})`,
     toDriver: (value, target, scope) => [
       {
-        when: code`${scope.ref(isHex)}(${value})`,
+        when: code`${scope.ref(takeHex)}(${value})`,
         run: code`${target} = new classes.ObjectId(${value});\nsize += ${SIZE};`,
       },
     ],

@@ -40,6 +40,7 @@ const SHORTCUTS: Shortcuts = {
     },
   ],
   toDriver: (value, target) => textToDriver(value, target),
+  isText: true,
   isJson: isText,
   print(reader, type, writer) {
     if (type !== ElementType.String) return false;

@@ -1,3 +1,4 @@
+import type { FieldType } from '../codecs/field-type.js';
 import { any } from './any.js';
 import { binary } from './binary.js';
 import { boolean } from './boolean.js';
@@ -62,7 +63,7 @@ export const t = Object.freeze({
   /** Stored as the start of that day in `timeZone`. */
   plainDate,
   /** Binary of the generic subtype. */
-  bytes: binary(0),
+  bytes: binary(0) as FieldType<Uint8Array>,
   /** Any value, written and read as in a document without a class. */
   any,
   /** Any value, checked but left as its bytes. */

@@ -1,4 +1,5 @@
 import { type Codec, type Keys, nonNull } from '../codecs/codec.js';
+import type { Uninferred } from '../codecs/field-type.js';
 import { wrongValue } from '../codecs/mismatch.js';
 import { planBeside } from '../engine/runtime.js';
 import { requiredFault } from '../kinds/nullable.js';
@@ -22,9 +23,9 @@ import type { FormOf } from './form.js';
 import { classNamedBy, tagPropertyOf } from './hierarchy.js';
 import { type OnlyOption, allowedBy, propertiesOf } from './only.js';
 import { formsFor } from './plain.js';
-import { walking } from './walk.js';
 import { type Premises, withPremises } from './premises.js';
 import { isTagged } from './tagged.js';
+import { walking } from './walk.js';
 
 /** An update for a mapped collection, by dotted property paths. */
 export interface Patch {
@@ -39,7 +40,7 @@ export type PatchOptions<T> = CodecOptionsInit & OnlyOption<T>;
  * The update that a JSON Merge Patch (RFC 7396) stands for. Values are checked as by `fromPlain`, `null` removes a
  * property, and what the body leaves out stays as it is stored. So do `_id` and stamps.
  */
-export function fromPatch<T>(body: unknown, type: Class<T>, options?: PatchOptions<NoInfer<T>>): Patch {
+export function fromPatch<T>(body: unknown, type: Class<T>, options?: PatchOptions<Uninferred<T>>): Patch {
   const plan = planBeside(options, 'only');
   const root = plan.rootCodec(type);
   const { kind } = nonNull(root).shape;

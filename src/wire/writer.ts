@@ -5,8 +5,10 @@ import { type ElementType, Subtype } from './element-type.js';
 import { Fault } from './fault.js';
 import { host } from './host.js';
 import { MAX_HOOK_CHAIN, type WireOptions, tooDeep, tooLarge } from './limits.js';
+import { Stage } from './staging.js';
 import { encodeUtf8 } from './utf8-encode.js';
 
+const MAX_LOOPED_TEXT = host.maxLoopedText;
 const INITIAL_SIZE = 4 * 1024;
 /** A buffer that grew past this is let go after the call. */
 const MAX_RETAINED_SIZE = 1024 * 1024;
@@ -33,6 +35,7 @@ export class Writer {
   capacity = 0;
   depth = 0;
   maxDepth = 0;
+  readonly stage = new Stage();
   #memory: ArrayBufferLike;
   /** Views of the first bytes, by their length. */
   #prefixes: Uint8Array[] = [];
@@ -75,6 +78,7 @@ export class Writer {
     this.pos = pos;
     this.depth = depth;
     this.#conversionPos = -1;
+    this.stage.left = 0;
   }
 
   release(): void {
@@ -234,10 +238,18 @@ export class Writer {
 
   stringAt(start: number, text: string): number {
     const { length } = text;
-    let end = start + 5 + length;
-    if (length <= host.maxLoopedText && end <= this.capacity && copyAscii(this.view, start + 4, text))
-      this.bytes[end - 1] = 0;
-    else end = this.#terminatedTextAt(start + 4, text);
+    const end = start + 5 + length;
+    if (end > this.capacity) this.grow(end);
+    const { view, stage } = this;
+    if (stage.left > 0) stage.take(view, start + 4, length);
+    else if (length > MAX_LOOPED_TEXT || !copyAscii(view, start + 4, text)) return this.#anyStringAt(start, text);
+    view.setUint8(end - 1, 0);
+    view.setInt32(start, length + 1, true);
+    return end;
+  }
+
+  #anyStringAt(start: number, text: string): number {
+    const end = this.#terminatedTextAt(start + 4, text);
     this.view.setInt32(start, end - start - 4, true);
     return end;
   }
@@ -252,7 +264,7 @@ export class Writer {
   text(text: string): void {
     const { pos } = this;
     const isCopied =
-      text.length <= host.maxLoopedText &&
+      text.length <= MAX_LOOPED_TEXT &&
       pos + text.length <= this.capacity &&
       copyAscii(this.view, pos, text);
     this.pos = isCopied ? pos + text.length : this.#terminatedTextAt(pos, text) - 1;

@@ -1,0 +1,64 @@
+// Reading a string costs so much for each character that, from a few dozen on, one call of the host's encoder is
+// quicker. So the strings of neighbouring fields are joined and encoded at once, and then copied out a word at a time.
+
+const CAPACITY = 2048;
+const WORD = 8;
+
+/** What the call costs, and each string in it, in characters that could be read in that time. */
+const CALL_COST = 24;
+const STRING_COST = 10;
+
+/** A place whose text was not ASCII leaves out this many turns. */
+const PAUSE = 100;
+
+const encoder = new TextEncoder();
+
+/** One place in generated code where `count` strings are written one after another. */
+export class StagingSite {
+  readonly minLength: number;
+  #pause = 0;
+
+  constructor(count: number) {
+    this.minLength = CALL_COST + count * STRING_COST;
+  }
+
+  /** For strings of at least `minLength` in all. */
+  pays(length: number): boolean {
+    return length <= CAPACITY && (this.#pause === 0 || --this.#pause === 0);
+  }
+
+  /** `joined` is the very strings that `stage` will be asked for next. */
+  fill(stage: Stage, joined: string): void {
+    if (!stage.fill(joined)) this.#pause = PAUSE;
+  }
+}
+
+/** ASCII text that is about to be written. */
+export class Stage {
+  readonly #bytes = new Uint8Array(CAPACITY + WORD);
+  readonly #view = new DataView(this.#bytes.buffer);
+  #next = 0;
+  /** How many characters are waiting. */
+  left = 0;
+
+  fill(text: string): boolean {
+    const { read, written } = encoder.encodeInto(text, this.#bytes);
+    const isAscii = read === text.length && written === read;
+    this.#next = 0;
+    this.left = isAscii ? written : 0;
+    return isAscii;
+  }
+
+  /** Moves the next `length` characters to `at`, and may overwrite seven bytes more. */
+  take(target: DataView, at: number, length: number): void {
+    const source = this.#view;
+    const from = this.#next;
+    for (let offset = 0; offset < length; offset += WORD)
+      {
+ target.setInt32(at + offset, source.getInt32(from + offset, true), true);
+ target.setInt32(at + offset + 4, source.getInt32(from + offset + 4, true), true);
+}
+    this.#next = from + length;
+    this.left -= length;
+  }
+}
