@@ -1,3 +1,5 @@
+import { resultAllocator } from './result-pool.js';
+
 /** Byte and text primitives: `Buffer`'s native ones where the host has them, portable ones elsewhere. */
 interface Host {
   /** Zeroed memory that is shared with nothing. */
@@ -62,7 +64,7 @@ function nodeHost(NodeBuffer: typeof Buffer): Host {
     // From Node 22 on, optimised code calls `write` without a frame of its own.
     maxLoopedText: isNodeAtLeast(22) ? 16 : 40,
     allocate: (size) => NodeBuffer.alloc(size),
-    allocateResult: (size) => NodeBuffer.allocUnsafe(size),
+    allocateResult: resultAllocator(NodeBuffer),
     adopt: asBuffer,
     isUtf8: native?.isUtf8,
     latin1: (bytes, start, end) => (bytes as Buffer).toString('latin1', start, end),
