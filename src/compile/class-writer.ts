@@ -65,7 +65,9 @@ function runCode(run: readonly number[], members: readonly Member[], scope: Scop
   const valueOf = (index: number): Code => code`value${index}`;
   const get = (index: number): Code => {
     const { access, schema } = members[index];
-    const source = access.isDirect ? code`instance[${schema!.property}]` : code`members[${index}].access.get(instance)`;
+    const source = access.isDirect
+      ? code`instance[${schema!.property}]`
+      : code`members[${index}].access.get(instance)`;
     return code`member = ${index};\nconst ${valueOf(index)} = ${source};`;
   };
   const write = (index: number): Code => {

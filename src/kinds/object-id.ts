@@ -91,7 +91,10 @@ export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
       shortcuts: {
         ...idShortcuts((value, scope) => code`${value} instanceof ${scope.ref(Id)}`, putId, make),
         toDriver: (value, target) => [
-          { when: code`${value} instanceof classes.ObjectId`, run: code`${target} = ${value};\nsize += ${SIZE};` },
+          {
+            when: code`${value} instanceof classes.ObjectId`,
+            run: code`${target} = ${value};\nsize += ${SIZE};`,
+          },
         ],
       },
     },

@@ -28,7 +28,8 @@ export function resultAllocator(NodeBuffer: typeof Buffer): (size: number) => Ui
 
   return (size) => {
     if (size > MAX_POOLED) return NodeBuffer.allocUnsafe(size);
-    if (pool === undefined ? untilPooling > 0 && --untilPooling === 0 : used + size > POOL_SIZE) pool = newPool();
+    if (pool === undefined ? untilPooling > 0 && --untilPooling === 0 : used + size > POOL_SIZE)
+      pool = newPool();
     if (pool === undefined) return NodeBuffer.allocUnsafe(size);
     const result = pool.subarray(used, used + size);
     used += (size + 7) & ~7;

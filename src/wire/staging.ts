@@ -53,11 +53,10 @@ export class Stage {
   take(target: DataView, at: number, length: number): void {
     const source = this.#view;
     const from = this.#next;
-    for (let offset = 0; offset < length; offset += WORD)
-      {
- target.setInt32(at + offset, source.getInt32(from + offset, true), true);
- target.setInt32(at + offset + 4, source.getInt32(from + offset + 4, true), true);
-}
+    for (let offset = 0; offset < length; offset += WORD) {
+      target.setInt32(at + offset, source.getInt32(from + offset, true), true);
+      target.setInt32(at + offset + 4, source.getInt32(from + offset + 4, true), true);
+    }
     this.#next = from + length;
     this.left -= length;
   }

@@ -242,7 +242,8 @@ export class Writer {
     if (end > this.capacity) this.grow(end);
     const { view, stage } = this;
     if (stage.left > 0) stage.take(view, start + 4, length);
-    else if (length > MAX_LOOPED_TEXT || !copyAscii(view, start + 4, text)) return this.#anyStringAt(start, text);
+    else if (length > MAX_LOOPED_TEXT || !copyAscii(view, start + 4, text))
+      return this.#anyStringAt(start, text);
     view.setUint8(end - 1, 0);
     view.setInt32(start, length + 1, true);
     return end;
@@ -264,9 +265,7 @@ export class Writer {
   text(text: string): void {
     const { pos } = this;
     const isCopied =
-      text.length <= MAX_LOOPED_TEXT &&
-      pos + text.length <= this.capacity &&
-      copyAscii(this.view, pos, text);
+      text.length <= MAX_LOOPED_TEXT && pos + text.length <= this.capacity && copyAscii(this.view, pos, text);
     this.pos = isCopied ? pos + text.length : this.#terminatedTextAt(pos, text) - 1;
   }
 
