@@ -29,6 +29,8 @@ interface Style {
 
 /** V8 makes no string of 512 MiB, and indentation can take one document past that. */
 const MAX_TEXT_SIZE = 500 * 1024 * 1024;
+/** Past this, margins are at first only counted, so that too many are refused before they fill the memory. */
+const LONG_TEXT_SIZE = 32 * 1024 * 1024;
 const UNLIMITED: WireOptions = { maxSize: 2 ** 31 - 1, maxDepth: 1, unicodeDecodeErrorHandler: 'strict' };
 const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 
@@ -36,8 +38,15 @@ const utf8 = new TextDecoder('utf-8', { ignoreBOM: true });
 function print(reader: Reader, type: ElementType, style: Style): string {
   const writer = writers.take();
   try {
-    writer.reset(UNLIMITED);
-    new Printer(reader, writer, style).value(type, style.indent && '\n');
+    const { pos, limit } = reader;
+    for (const marginsEnd of [LONG_TEXT_SIZE, MAX_TEXT_SIZE]) {
+      reader.pos = pos;
+      reader.limit = limit;
+      writer.reset(UNLIMITED);
+      const printer = new Printer(reader, writer, style, marginsEnd);
+      printer.value(type, style.indent && '\n');
+      if (printer.leftOut === 0) break;
+    }
     return utf8.decode(writer.bytes.subarray(0, writer.pos));
   } finally {
     writers.giveBack(writer);
@@ -55,11 +64,15 @@ class Printer {
   readonly #reader: Reader;
   readonly #writer: Writer;
   readonly #style: Style;
+  readonly #marginsEnd: number;
+  /** The size of the margins that came after `marginsEnd`, and were not written. */
+  leftOut = 0;
 
-  constructor(reader: Reader, writer: Writer, style: Style) {
+  constructor(reader: Reader, writer: Writer, style: Style, marginsEnd: number) {
     this.#reader = reader;
     this.#writer = writer;
     this.#style = style;
+    this.#marginsEnd = marginsEnd;
   }
 
   /** `margin` begins a new line at this value's level, or is empty where all stands on one. */
@@ -108,12 +121,13 @@ class Printer {
   }
 
   #newLine(margin: string): void {
-    if (this.#writer.pos > MAX_TEXT_SIZE)
+    if (this.#writer.pos + this.leftOut > MAX_TEXT_SIZE)
       throw new Fault(
         'MAX_SIZE',
         `its indented text is more than ${MAX_TEXT_SIZE} bytes; use a smaller indent`,
       );
-    this.#writer.text(margin);
+    if (this.#writer.pos > this.#marginsEnd) this.leftOut += margin.length;
+    else this.#writer.text(margin);
   }
 
   #key(isSpaced: boolean): void {
