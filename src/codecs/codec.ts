@@ -113,10 +113,11 @@ export function nonNull(codec: Codec): Codec {
   return 'inner' in codec.shape ? nonNull(codec.shape.inner) : codec;
 }
 
-/** `root`, and every codec at any depth below it. */
-export function reachedFrom(root: Codec): Set<Codec> {
+/** `root`, and every codec at any depth below it, but not below one that it `stopsAt`. */
+export function reachedFrom(root: Codec, stopsAt?: (codec: Codec) => boolean): Set<Codec> {
   const reached = new Set([root]);
-  for (const { shape } of reached) for (const child of childrenOf(shape)) reached.add(child);
+  for (const codec of reached)
+    if (!stopsAt?.(codec)) for (const child of childrenOf(codec.shape)) reached.add(child);
   return reached;
 }
 

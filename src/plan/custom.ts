@@ -2,6 +2,7 @@ import type { Codec, Planner, Read, Write } from '../codecs/codec.js';
 import { guarded, wrongType } from '../codecs/mismatch.js';
 import { numericCodecFor } from '../kinds/by-class.js';
 import { type TypeDecoder, type TypeEncoder, isDecoder, isEncoder } from '../options/type-codec.js';
+import type { TypeRegistry } from '../options/type-registry.js';
 import type { FieldCodec } from '../schema/options.js';
 import { type Class, isInstance, nameOf } from '../values/class.js';
 import { unfaked } from '../values/date-class.js';
@@ -15,18 +16,32 @@ import { call, defined } from './call.js';
 
 type AnyEncoder = TypeEncoder | FieldCodec;
 
+interface CodecIndex {
+  readonly encoders: Map<object, TypeEncoder>;
+  readonly decoders: Map<unknown, TypeDecoder>;
+}
+
+const indexes = new WeakMap<TypeRegistry, CodecIndex>();
+
+function indexOf({ options: { typeRegistry } }: Planner): CodecIndex {
+  let index = indexes.get(typeRegistry);
+  if (index !== undefined) return index;
+  indexes.set(typeRegistry, (index = { encoders: new Map(), decoders: new Map() }));
+  for (const codec of typeRegistry.codecs) {
+    if (isEncoder(codec)) index.encoders.set(codec.type.prototype, codec);
+    if (isDecoder(codec) && 'type' in codec) index.decoders.set(codec.type, codec);
+  }
+  return index;
+}
+
 /** The last encoder for exactly the class that has `prototype`, which need not have a `constructor`. */
-export function encoderFor(prototype: object, { options }: Planner): TypeEncoder | undefined {
-  return options.typeRegistry.codecs.findLast(
-    (codec): codec is TypeEncoder => isEncoder(codec) && codec.type.prototype === prototype,
-  );
+export function encoderFor(prototype: object, planner: Planner): TypeEncoder | undefined {
+  return indexOf(planner).encoders.get(prototype);
 }
 
 /** The last decoder that names `type` as what it makes. */
-export function decoderFor(type: Class, { options }: Planner): TypeDecoder | undefined {
-  return options.typeRegistry.codecs.findLast(
-    (codec): codec is TypeDecoder => isDecoder(codec) && 'type' in codec && codec.type === type,
-  );
+export function decoderFor(type: Class, planner: Planner): TypeDecoder | undefined {
+  return indexOf(planner).decoders.get(type);
 }
 
 function culpritOf(role: string, codec: AnyEncoder | TypeDecoder): string {

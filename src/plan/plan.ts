@@ -11,7 +11,7 @@ import type { TypeSpec } from '../codecs/field-type.js';
 import { type CodecOptions, DEFAULT_CODEC_OPTIONS } from '../options/codec-options.js';
 import { given } from '../options/rules.js';
 import type { CodecContext } from '../options/type-codec.js';
-import { isMapped, variantsOf } from '../schema/declarations.js';
+import { isMapped, variantCount, variantsOf } from '../schema/declarations.js';
 import type { FieldCodec } from '../schema/options.js';
 import { buildOf, declares, mentions, partsOf, resolveType } from '../schema/resolve-type.js';
 import type { ResolvedType } from '../schema/resolved-type.js';
@@ -37,6 +37,8 @@ export class Plan implements Planner {
   readonly #schemas = new WeakMap<Class, ClassCodec>();
   readonly #shared = new WeakMap<object, Codec>();
   readonly #writers = new WeakMap<object, Write>();
+  /** The codecs below which no mistake was found, for as long as no subclass has joined a hierarchy. */
+  #sound = { codecs: new WeakSet<Codec>(), variantCount };
   /** This plan and all that fields' overrides have derived from the same one. */
   readonly #family: Plan[];
 
@@ -61,7 +63,9 @@ export class Plan implements Planner {
 
   #resolveRoot(spec: TypeSpec): Codec {
     const root = this.codecFor(resolveType(spec, 'The given type'));
-    reachedFrom(root);
+    if (this.#sound.variantCount !== variantCount) this.#sound = { codecs: new WeakSet(), variantCount };
+    const { codecs } = this.#sound;
+    for (const codec of reachedFrom(root, (each) => codecs.has(each))) codecs.add(codec);
     this.#roots.set(spec, root);
     return root;
   }

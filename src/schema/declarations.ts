@@ -3,7 +3,7 @@ import { findProblem, given } from '../options/rules.js';
 import { type Class, lineageOf, nameOf } from '../values/class.js';
 import { literal } from '../values/describe.js';
 import { CLASS_RULES, type ClassOptions, type Discriminator, type FieldOptions } from './options.js';
-import { supersede } from './reloads.js';
+import { isReloaded, supersede } from './reloads.js';
 
 /** Reaches a property that `instance[name]` cannot. Without `set` it is read-only. */
 export interface Access {
@@ -118,6 +118,13 @@ export function variantsOf(type: Class): Map<Discriminator, Class> | undefined {
   return declared.find((declaration) => declaration?.options.discriminatorKey !== undefined)?.variants;
 }
 
+const tagsByAncestor = new WeakMap<Class, Set<Discriminator>>();
+
+/** The tags that `type` and its subclasses may have: once it has been reloaded, all those of its hierarchy. */
+export function possibleTagsOf(type: Class): Iterable<Discriminator> {
+  return (isReloaded(type) ? variantsOf(type)?.keys() : tagsByAncestor.get(type)) ?? [];
+}
+
 /** How many classes have joined a hierarchy, or taken another's place. What was worked out before may no longer hold. */
 export let variantCount = 0;
 
@@ -131,6 +138,8 @@ function registerVariant(type: Class, tag: Discriminator): void {
   const rival = variants.get(tag);
   if (rival !== undefined && rival !== type) takeOver(type, rival, tag);
   variants.set(tag, type);
+  for (const ancestor of lineageOf(type))
+    tagsByAncestor.set(ancestor, (tagsByAncestor.get(ancestor) ?? new Set<Discriminator>()).add(tag));
   variantCount++;
 }
 

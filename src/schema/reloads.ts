@@ -16,6 +16,10 @@ export function supersede(earlier: Class, latest: Class): void {
   versionsByClass.set(earlier, versions).set(latest, versions);
 }
 
+export function isReloaded(type: Class): boolean {
+  return versionsByClass.has(type);
+}
+
 export function latestOf(type: Class): Class {
   return versionsByClass.get(type)?.latest ?? type;
 }

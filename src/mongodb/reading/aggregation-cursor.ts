@@ -117,13 +117,12 @@ export class MappedAggregationCursor<Stored, T = Stored> extends MappedCursor<T>
 
   #add<Result>(stage: unknown): MappedAggregationCursor<unknown, Result> {
     const aggregation = this.#aggregation.followedBy([stage]);
-    const { stages } = aggregation;
     const { pipeline } = this.native;
-    const holdsOnlyOurs = pipeline.length === this.#aggregation.stages.length;
+    const isFirst = this.#aggregation.isEmpty && pipeline.length === this.#aggregation.stages.length;
     // This throws if the cursor has started, before anything has changed.
-    this.native.addStage(stages.at(-1)!);
+    this.native.addStage(aggregation.added[0]);
     // A subclass's own `$match` may have to merge with the first stage, or follow it.
-    if (holdsOnlyOurs) pipeline.splice(0, Infinity, ...stages);
+    if (isFirst) pipeline.splice(0, Infinity, ...aggregation.stages);
     this.#aggregation = aggregation;
     this.decode = aggregation.decode;
     return this as unknown as MappedAggregationCursor<unknown, Result>;

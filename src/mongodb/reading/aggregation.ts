@@ -20,25 +20,35 @@ interface Terms {
 export class Aggregation {
   readonly #mapping: Mapping;
   readonly #terms: Terms;
-  readonly #stages: readonly Document[];
+  /** What it follows. The stages of that are not copied, so that a chain of calls takes linear time. */
+  readonly #previous: Aggregation | undefined;
+  /** The stages that it adds. */
+  readonly added: readonly Document[];
+  readonly isEmpty: boolean;
   /** What comes out of the last stage. */
   readonly #scope: Scope;
 
   constructor(
     mapping: Mapping,
     terms: Terms,
-    stages: readonly Document[] = [],
+    previous?: Aggregation,
+    added: readonly Document[] = [],
     scope: Scope = mapping.scope,
   ) {
     this.#mapping = mapping;
     this.#terms = terms;
-    this.#stages = stages;
+    this.#previous = previous;
+    this.added = added;
+    this.isEmpty = added.length === 0 && (previous?.isEmpty ?? true);
     this.#scope = scope;
   }
 
   /** What to send, in an array that the driver may add to. */
   get stages(): Document[] {
-    return this.#mapping.subclass?.narrowStages(this.#stages, this.#terms.tagInFilter) ?? [...this.#stages];
+    const parts = [this.added];
+    for (let each = this.#previous; each !== undefined; each = each.#previous) parts.push(each.added);
+    const stages = parts.toReversed().flat();
+    return this.#mapping.subclass?.narrowStages(stages, this.#terms.tagInFilter) ?? stages;
   }
 
   /** Reads the results as the class that was named, or else as the collection's, unless a stage has reshaped them. */
@@ -63,6 +73,6 @@ export class Aggregation {
     const { stages, scope } = translating('pipeline', () =>
       pipeline(this.#scope, mapping.operand(given), this.#terms),
     );
-    return new Aggregation(mapping, this.#terms, [...this.#stages, ...stages], scope);
+    return new Aggregation(mapping, this.#terms, this, stages, scope);
   }
 }

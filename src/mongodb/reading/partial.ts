@@ -5,7 +5,7 @@ import { type PlainObject, setOwn } from '../../values/recognise.js';
 import { checkValue } from '../../wire/check.js';
 import { ElementType } from '../../wire/element-type.js';
 import type { Reader } from '../../wire/reader.js';
-import { alternativesOf, elementsOf, stepsFrom } from '../translate/places.js';
+import { alternativesAmong, elementsOf, stepsFrom } from '../translate/places.js';
 import type { Scope } from '../translate/scope.js';
 import type { Projected } from '../translate/stages/projection.js';
 import { withHidden } from './hiding.js';
@@ -96,7 +96,7 @@ export function partialRead(scope: Scope, paths: readonly Projected[]): Read {
       }
     }
     reader.close(end);
-    const shapes = codecs.flatMap(alternativesOf).map(({ shape }) => shape);
+    const shapes = alternativesAmong(codecs).map(({ shape }) => shape);
     if (!shapes.every((shape) => shape.kind === 'map')) return result;
     const keys = shapes[0] && 'keys' in shapes[0] ? shapes[0].keys : undefined;
     const entries = Object.entries(result).map(

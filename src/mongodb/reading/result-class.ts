@@ -7,7 +7,15 @@ import { type Stored, elementsIn } from '../../wire/elements.js';
 import { Fault } from '../../wire/fault.js';
 import type { Writer } from '../../wire/writer.js';
 import type { Decode, Mapping } from '../mapping.js';
-import { Built, type Place, type Step, alternativesOf, isCodec, stepsFrom } from '../translate/places.js';
+import {
+  Built,
+  type Place,
+  type Step,
+  alternativesAmong,
+  alternativesOf,
+  isCodec,
+  stepsFrom,
+} from '../translate/places.js';
 import type { Scope } from '../translate/scope.js';
 
 // A pipeline's results hold computed fields under the names that were written, and other fields under the keys of
@@ -58,10 +66,10 @@ class Fitting {
 
   /** Undefined where the bytes will do as they are. */
   static of(from: Scope, to: Scope): Fitting | undefined {
-    const wanted = to.codecs.flatMap(alternativesOf);
+    const wanted = alternativesAmong(to.codecs);
     const isSame =
       from.codecs.length === from.places.length &&
-      from.codecs.flatMap(alternativesOf).every((codec) => wanted.includes(codec));
+      alternativesAmong(from.codecs).every((codec) => wanted.includes(codec));
     return isSame || !from.isTyped || !to.isTyped ? undefined : new Fitting(from, to);
   }
 
@@ -127,7 +135,7 @@ class Fitting {
   /** A joined collection has options of its own, which may store the same value in another form. */
   #leaf(writer: Writer, type: ElementType, bytes: Uint8Array): ElementType {
     const [from, to] = [this.from, this.to].map(({ codecs }) =>
-      codecs.flatMap(alternativesOf).find(({ shape }) => shape.family),
+      alternativesAmong(codecs).find(({ shape }) => shape.family),
     );
     if (
       from !== undefined &&
@@ -155,7 +163,7 @@ function put(
 /** Whether `place` is a stored document of one of the classes of `scope`, or of no class, with what stages did to it. */
 function isMadeFrom(place: Place, scope: Scope): boolean {
   if (place instanceof Built) return place.base.some((base) => isMadeFrom(base, scope));
-  const wanted = scope.codecs.flatMap(alternativesOf);
+  const wanted = alternativesAmong(scope.codecs);
   return (
     isCodec(place) &&
     alternativesOf(place).some((codec) => codec.shape.kind === 'any' || wanted.includes(codec))

@@ -6,7 +6,7 @@ import { bsonTagOf, isBinary } from '../../values/recognise.js';
 import { ElementType, Subtype } from '../../wire/element-type.js';
 import { Fault } from '../../wire/fault.js';
 import { type Operand, at, distinctly, invalidQuery } from './operand.js';
-import { alternativesOf } from './places.js';
+import { alternativesAmong, alternativesOf } from './places.js';
 import { Scope, type Target } from './scope.js';
 
 // Constants as the driver takes them, each by the codec of the field that it meets.
@@ -54,7 +54,7 @@ export function bound(scope: Scope, operand: Operand): unknown {
   const { value } = operand;
   const isNumber = typeof value === 'number' || typeof value === 'bigint';
   if (!isNumber || scope.codecs.some((codec) => codec.accepts(value))) return compared(scope, operand);
-  const candidates = withItems(scope).flatMap(alternativesOf);
+  const candidates = alternativesAmong(withItems(scope));
   const isOutside = candidates.some(isNumeric) && !candidates.some((codec) => codec.accepts(value));
   const hasWideType = candidates.some(
     (codec) => isNumeric(codec) && codec.storedTypes.some((type) => type !== ElementType.Int32),

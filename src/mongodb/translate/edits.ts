@@ -1,3 +1,4 @@
+import { LayeredMap } from './layered-map.js';
 import { Built, type Entry, Listed, type Place, isCodec, stepsFrom } from './places.js';
 import type { Scope } from './scope.js';
 
@@ -23,10 +24,9 @@ export function edited(scope: Scope, edits: readonly Edit[], isClosed = false): 
     byKey.get(segments[0])!.push({ ...rest, segments: segments.slice(1) });
   }
   // Laid into one table rather than over each other, the edits of a thousand stages nest no deeper than one's.
-  const [first] = scope.places;
-  const earlier = scope.places.length === 1 && first instanceof Built ? first : undefined;
-  const own = new Map(isClosed ? [] : earlier?.own);
-  for (const [key, below] of byKey) own.set(key, entryAfter(scope, key, below, isClosed));
+  const earlier = soleBuilt(scope);
+  const kept = earlier === undefined || isClosed ? new LayeredMap<Entry>() : earlier.own;
+  const own = kept.with([...byKey].map(([key, below]) => [key, entryAfter(scope, key, below, isClosed)]));
   const cuts = ({ segments: [key], holds, isComputed }: Edit): boolean =>
     holds !== undefined &&
     !isComputed &&
@@ -39,7 +39,12 @@ export function edited(scope: Scope, edits: readonly Edit[], isClosed = false): 
 
 /** The documents of `scope`, of which anything may have been taken out. */
 export function pruned(scope: Scope): Scope {
-  return scope.of([new Built(scope.places, new Map(), false, true)]);
+  const { base = scope.places, own = new LayeredMap<Entry>(), isClosed = false } = soleBuilt(scope) ?? {};
+  return scope.of([new Built(base, own, isClosed, true)]);
+}
+
+function soleBuilt({ places }: Scope): Built | undefined {
+  return places.length === 1 && places[0] instanceof Built ? places[0] : undefined;
 }
 
 /** Whether a document at `place` has all that one of `root` is stored with. */

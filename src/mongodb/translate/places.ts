@@ -2,6 +2,7 @@ import { type Field, type Layout, type Member, type Part, propertyOf } from '../
 import { type Codec, type Keys, childrenOf, nonNull } from '../../codecs/codec.js';
 import { ElementType } from '../../wire/element-type.js';
 import { Fault } from '../../wire/fault.js';
+import { LayeredMap } from './layered-map.js';
 
 // One step of a path through a plan, or through what a pipeline has made of it. A path may fit several places at
 // once: the subclasses of a hierarchy, the members of a union, or the branches of a condition.
@@ -21,7 +22,7 @@ export class Built {
     /** What it was made from, which tells the properties of the fields that it kept. */
     readonly base: readonly Place[],
     /** By stored key. */
-    readonly own: ReadonlyMap<string, Entry>,
+    readonly own: LayeredMap<Entry>,
     /** Whether it has only its own keys. */
     readonly isClosed: boolean,
     /** Whether something that was stored has been taken out of it. */
@@ -35,7 +36,7 @@ export class Pair extends Built {
     readonly document: readonly Place[],
     own: ReadonlyMap<string, Entry>,
   ) {
-    super([], own, true);
+    super([], new LayeredMap<Entry>().with(own), true);
   }
 }
 
@@ -82,16 +83,28 @@ export function alternativesOf(codec: Codec): Codec[] {
     : [inner];
 }
 
+/** As `alternativesOf`, for each. All the classes of a hierarchy may have a field of its type, which counts once. */
+export function alternativesAmong(codecs: readonly Codec[]): Codec[] {
+  return distinctPlaces(codecs).flatMap(alternativesOf);
+}
+
+/** Each once, whether or not it may be null. */
+export function distinctPlaces<Each extends Place>(places: readonly Each[]): readonly (Each | Codec)[] {
+  if (places.length < 2) return places;
+  return [...new Set(places.map((place) => (isCodec(place) ? nonNull(place) : place)))];
+}
+
 /** The codecs of the items, for those of `codecs` that are stored as arrays. */
 export function elementsOf(codecs: readonly Codec[], untyped: Codec): Codec[] {
-  return codecs.flatMap(alternativesOf).flatMap(({ shape, storedTypes }) => {
+  return alternativesAmong(codecs).flatMap(({ shape, storedTypes }) => {
     if (shape.kind === 'array' || shape.kind === 'set' || shape.kind === 'tuple') return childrenOf(shape);
     return storedTypes.includes(ElementType.Array) ? [untyped] : [];
   });
 }
 
 export function stepsFrom(places: readonly Place[], segment: string, names: Names): Step[] {
-  if (names !== 'either') return places.flatMap((place) => stepsFromOne(place, segment, names));
+  if (names !== 'either')
+    return distinctPlaces(places).flatMap((place) => stepsFromOne(place, segment, names));
   // A map and an untyped document may have any key, which says nothing about this one.
   const isKnown = ({ field, isComputed, key }: Step): boolean =>
     Boolean(field || isComputed || key === undefined);

@@ -1,7 +1,16 @@
 import type { Codec } from '../../codecs/codec.js';
 import type { Trees } from '../../engine/trees.js';
 import { type Route, follow, segmentsOf } from './paths.js';
-import { Listed, type Names, type Place, alternativesOf, elementsOf, isCodec } from './places.js';
+import {
+  Listed,
+  type Names,
+  type Place,
+  alternativesAmong,
+  alternativesOf,
+  distinctPlaces,
+  elementsOf,
+  isCodec,
+} from './places.js';
 import { preferringStored } from './stored-form.js';
 
 /** What a path of a query leads to. */
@@ -68,7 +77,7 @@ export class Scope {
 
   /** The scope of a map's values, which is empty unless this one may be a map. */
   get entries(): Scope {
-    const shapes = this.codecs.flatMap(alternativesOf).map(({ shape }) => shape);
+    const shapes = alternativesAmong(this.codecs).map(({ shape }) => shape);
     return this.of(
       shapes.flatMap((shape) => (shape.kind === 'map' || shape.kind === 'record' ? [shape.element] : [])),
     );
@@ -76,7 +85,7 @@ export class Scope {
 
   /** The items, or what is no array itself. */
   get unwound(): Scope {
-    const places = this.places.flatMap((place): Place[] =>
+    const places = distinctPlaces(this.places).flatMap((place): Place[] =>
       isCodec(place) ? alternativesOf(place) : [place],
     );
     const isSingle = (place: Place): boolean => !(place instanceof Listed) && this.of([place]).items.isEmpty;
@@ -113,7 +122,7 @@ export class Scope {
 
   /** Those of a hierarchy's classes that `document` may be of, by its tag. */
   tagged(document: Keyed): Scope {
-    const classes = this.unwound.codecs.flatMap(alternativesOf).filter(({ shape }) => {
+    const classes = alternativesAmong(this.unwound.codecs).filter(({ shape }) => {
       const tag = shape.kind === 'class' ? shape.layout().tag : undefined;
       const value = tag && document.get(tag.key);
       return value !== undefined && tag!.codec.accepts(value);

@@ -22,7 +22,7 @@ import { elementMatch, filter, itemsOf } from './filter.js';
 import { sortKeys } from './keys.js';
 import { type Operand, invalidQuery, mapPaths } from './operand.js';
 import { pipeline } from './pipeline.js';
-import { type Names, alternativesOf } from './places.js';
+import { type Names, alternativesAmong } from './places.js';
 import { aliasPaths, checkRemovable } from './removal.js';
 import { Scope, type Target } from './scope.js';
 
@@ -41,7 +41,7 @@ const amount: Translate = (operand, { scope }) => {
   const { value, isDomain } = operand;
   const [first] = scope.codecs;
   if (isNumeric(nonNull(first))) return stored(scope, operand);
-  const codecs = scope.codecs.flatMap(alternativesOf);
+  const codecs = alternativesAmong(scope.codecs);
   const isTaken = codecs.some((codec) => isNumeric(codec) || codec.accepts(value));
   const type = codecs
     .flatMap(({ storedTypes }) => storedTypes)
@@ -77,7 +77,7 @@ const currentDate: Translate = (operand, { scope }) => {
 };
 
 function isAlways(kind: 'set' | 'tuple', { codecs }: Scope): boolean {
-  return codecs.flatMap(alternativesOf).every(({ shape }) => shape.kind === kind);
+  return alternativesAmong(codecs).every(({ shape }) => shape.kind === kind);
 }
 
 /** The items of an array whose length the operator `name` changes. */

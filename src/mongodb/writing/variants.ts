@@ -20,6 +20,7 @@ import {
 import { Fault } from '../../wire/fault.js';
 import type { Mapping } from '../mapping.js';
 import { isEncrypted } from '../translate/constants.js';
+import { stepsFrom } from '../translate/places.js';
 import type { Scope, Target } from '../translate/scope.js';
 import { equalitiesOf } from './equalities.js';
 
@@ -34,9 +35,10 @@ export function classesMatching({ root }: Mapping, filter: Document): readonly C
   const pinned = equalitiesOf(filter).find(([path]) => path === hierarchy.key);
   const tags = pinned ? [pinned[1]] : hasOperators(condition) ? valueUnder(condition, '$in') : undefined;
   const codecs = hierarchy.codecs();
-  const classes = hierarchy.classes();
-  const named = Array.isArray(tags) ? tags.map((tag) => classes.indexOf(hierarchy.classTagged(tag)!)) : [-1];
-  return named.includes(-1) || named.length === 0 ? codecs : named.map((index) => codecs[index]);
+  if (!Array.isArray(tags) || tags.length === 0) return codecs;
+  const byClass = new Map(hierarchy.classes().map((type, index) => [type, codecs[index]]));
+  const named = tags.flatMap((tag) => byClass.get(hierarchy.classTagged(tag)!) ?? []);
+  return named.length === tags.length ? named : codecs;
 }
 
 /** The documents that an update must not meet, and what is wrong if it would. */
@@ -82,14 +84,11 @@ export function misfitsOf(
   });
 }
 
+const isHierarchy = ({ shape }: Codec): boolean => shape.kind === 'hierarchy';
 const reaching = new WeakMap<Codec, boolean>();
 
 function reachesHierarchy(root: Codec): boolean {
-  if (!reaching.has(root))
-    reaching.set(
-      root,
-      [...reachedFrom(root)].some(({ shape }) => shape.kind === 'hierarchy'),
-    );
+  if (!reaching.has(root)) reaching.set(root, [...reachedFrom(root, isHierarchy)].some(isHierarchy));
   return reaching.get(root)!;
 }
 
@@ -120,7 +119,7 @@ function misfitsIn(
   value: unknown,
 ): Misfit[] {
   const classes = hierarchy.classes();
-  const targets = hierarchy.codecs().map((codec) => root.of([codec]).follow(rest, 'stored'));
+  const targets = targetsIn(root, hierarchy.codecs(), rest);
   const declared = targets.filter(({ places }) => places.length > 0);
   const isAlike = declared.every(
     ({ scope, fields }) =>
@@ -135,6 +134,18 @@ function misfitsIn(
     fault.path.push(...prefix, ...rest, ...found.path);
     const tag = schemaOf(classes[index]).discriminator ?? null;
     return [{ condition: documentOf([[[...prefix, hierarchy.key].join('.'), tag]]), fault }];
+  });
+}
+
+/** Where a path leads in each class. It is followed once for all those that begin it with a field of one type. */
+function targetsIn(root: Scope, classes: readonly Codec[], segments: readonly string[]): Target[] {
+  const known = new Map<Codec, Target>();
+  return classes.map((codec) => {
+    const [first] = segments.length > 1 ? stepsFrom([codec], segments[0], 'stored') : [];
+    const way = first?.field ? nonNull(first.field.codec) : undefined;
+    const target = (way && known.get(way)) ?? root.of([codec]).follow(segments, 'stored');
+    if (way) known.set(way, target);
+    return target;
   });
 }
 

@@ -1,7 +1,7 @@
 import type { Codec, Planner } from '../../codecs/codec.js';
 import { describeStored, wrongValue } from '../../codecs/mismatch.js';
 import { NUMERIC_TYPES, readNumeric } from '../../codecs/numeric.js';
-import { variantsOf } from '../../schema/declarations.js';
+import { possibleTagsOf, variantsOf } from '../../schema/declarations.js';
 import type { Discriminator } from '../../schema/options.js';
 import { descendsFrom, latestOf } from '../../schema/reloads.js';
 import { schemaOf } from '../../schema/schema.js';
@@ -44,7 +44,7 @@ export class Hierarchy {
   }
 
   tags(): Discriminator[] {
-    return [...this.#variants.keys()].filter((tag) => this.classTagged(tag) !== undefined);
+    return [...possibleTagsOf(this.#declared)].filter((tag) => this.classTagged(tag) !== undefined);
   }
 
   classTagged(tag: unknown): Class | undefined {

@@ -4,7 +4,7 @@ import { documentOf, hasDollar, isDocument } from '../../../values/document.js';
 import { bound, isEncrypted, stored, verbatim } from '../constants.js';
 import { computes, edited } from '../edits.js';
 import { type Operand, at, distinctly } from '../operand.js';
-import { alternativesOf } from '../places.js';
+import { alternativesAmong } from '../places.js';
 import type { Scope } from '../scope.js';
 import {
   type Analyse,
@@ -44,7 +44,7 @@ export function met(operand: Operand, { scope, use, isList }: Meeting): unknown 
   // The server mixes numbers of any type, and a result without a class would show the change.
   const isNumber =
     typeof operand.value === 'number' &&
-    !scope.codecs.flatMap(alternativesOf).some(({ shape }) => shape.kind === 'custom');
+    !alternativesAmong(scope.codecs).some(({ shape }) => shape.kind === 'custom');
   if (use === 'mixed' && isNumber) return verbatim(scope, operand);
   const tree = stored(scope, operand);
   if (use === 'stored' && scope.isLenient && operand.isDomain && tree !== null) checkReadable(scope, tree);

@@ -1,0 +1,20 @@
+/** An immutable map. Adding to one copies little of it, so that a chain of additions takes about linear time. */
+export class LayeredMap<Value> {
+  /** The newest first. Each is less than half as large as the next, so they are few. */
+  readonly #layers: readonly ReadonlyMap<string, Value>[];
+
+  constructor(layers: readonly ReadonlyMap<string, Value>[] = []) {
+    this.#layers = layers;
+  }
+
+  get(key: string): Value | undefined {
+    return this.#layers.find((layer) => layer.has(key))?.get(key);
+  }
+
+  with(entries: Iterable<readonly [string, Value]>): LayeredMap<Value> {
+    let top = new Map(entries);
+    const below = [...this.#layers];
+    while (below.length > 0 && below[0].size <= top.size * 2) top = new Map([...below.shift()!, ...top]);
+    return new LayeredMap([top, ...below]);
+  }
+}
