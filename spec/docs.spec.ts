@@ -2,7 +2,8 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
-import { PAGES, PROGRAMS, ROOT, SAMPLES, expectOutputAsPrinted, saveProgram } from './support/doc-samples';
+import { SAMPLES } from './support/bundled';
+import { PAGES, PROGRAMS, ROOT, expectOutputAsPrinted, saveProgram } from './support/doc-samples';
 
 describe('the docs', () => {
   for (const program of PROGRAMS.filter(({ needsServer }) => !needsServer)) {
@@ -11,7 +12,7 @@ describe('the docs', () => {
 
   it('have samples that compile under strict, as do those in samples/', () => {
     const project = join(SAMPLES, 'tsconfig.json');
-    const files = PROGRAMS.map(saveProgram);
+    const files = PROGRAMS.map((program) => saveProgram(program, 'compile'));
     const compilerOptions = { noEmit: true, noUnusedLocals: false, noUnusedParameters: false };
     writeFileSync(
       project,

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { ROOT, runSource } from './support/doc-samples';
+import { ROOT, runSample } from './support/doc-samples';
 
 /** Parts of what each sample must print. */
 const PRINTS = {
@@ -27,7 +27,7 @@ const PRINTS = {
 describe('the samples', () => {
   for (const [name, parts] of Object.entries(PRINTS)) {
     it(`${name} prints what it should`, async () => {
-      const output = await runSource(join(ROOT, 'samples', name));
+      const output = await runSample(join(ROOT, 'samples', name));
       for (const part of parts) expect(output).to.include(part);
     });
   }

@@ -1,19 +1,23 @@
 import { execFile } from 'node:child_process';
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { ROOT, SAMPLES } from '../support/doc-samples';
+import { SAMPLES, bundled } from '../support/bundled';
+import { ROOT } from '../support/doc-samples';
 
-/** Runs shell commands in a scratch folder in which `bson-mapper` is the command, from its source. */
+/** Runs shell commands in a scratch folder in which `bson-mapper` is the command. */
 export function useShell() {
+  let library: Awaited<ReturnType<typeof bundled>>;
   const shell = {
     folder: '',
     save: (name: string, content: string | Uint8Array) => writeFileSync(join(shell.folder, name), content),
     run: (script: string) =>
       new Promise<{ status: unknown; stdout: string; stderr: string }>((resolve) => {
-        const command = `bson-mapper() { node --require tsx/cjs "${join(ROOT, 'src/cli/main.ts')}" "$@"; }`;
+        // Only the user's module can be TypeScript.
+        const command = `bson-mapper() {
+          node $([[ "$*" == *--module* ]] && echo --require tsx/cjs) "${library.command}" "$@"
+        }`;
         const env = {
-          ...process.env,
-          TSX_TSCONFIG_PATH: join(ROOT, 'tsconfig.json'),
+          ...library.env,
           PATH: `${join(ROOT, 'node_modules/.bin')}:${process.env.PATH}`,
         };
         execFile(
@@ -24,8 +28,8 @@ export function useShell() {
         );
       }),
   };
-  before(() => {
-    mkdirSync(SAMPLES, { recursive: true });
+  before(async () => {
+    library = await bundled();
     shell.folder = mkdtempSync(join(SAMPLES, 'cli-'));
   });
   after(() => rmSync(shell.folder, { recursive: true }));

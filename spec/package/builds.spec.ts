@@ -1,10 +1,13 @@
 import { expect } from 'chai';
-import { nodeJson } from '../support/consumer.js';
+import { nodeJson, once } from '../support/consumer.js';
 import { type Build, buildSample } from './compilers.js';
 import { expectInferred, expectSample } from './expected.js';
 import { bareProject } from './projects.js';
 
 const LOADERS = ['import', 'require'] as const;
+
+/** Each spec also starts the build of the next, which reports its own failure. */
+const builds: (() => Promise<unknown>)[] = [];
 
 for (const compiler of ['tsc', 'esbuild', 'swc'] as const) {
   describe(`a program built by ${compiler}`, () => {
@@ -34,13 +37,19 @@ function itMapsTheSample(build: Build) {
   const { decorators, loader, defineFields, minify } = build;
   const title = `${decorators} decorators, ${loader}, useDefineForClassFields ${defineFields}, minify ${minify}`;
 
-  it(`writes the sample's bytes with ${title}`, async () => {
+  const reports = once(async () => {
     const project = await bareProject();
     const program = await buildSample(project, build);
-    const [report, withoutEval] = await Promise.all([
+    return Promise.all([
       nodeJson(project, program),
       nodeJson(project, '--disallow-code-generation-from-strings', program),
     ]);
+  });
+  const next = builds.push(reports);
+
+  it(`writes the sample's bytes with ${title}`, async () => {
+    builds[next]?.().catch(() => {});
+    const [report, withoutEval] = await reports();
     expectSample(report, build);
     expect(withoutEval, 'without code generation').to.deep.equal(report);
   });

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
 import { MANIFEST, run, writeFiles } from '../support/consumer.js';
-import { itExplainsMisspelling } from '../support/misspelling.js';
+import { itChecksQueries } from '../support/query-types.js';
 import { TSC } from './compilers.js';
 import { unnameableTypes } from './nameable.js';
 import { ENTRY_POINTS, bareProject, bson6Project, fullProject, tools, withFixture } from './projects.js';
@@ -56,12 +56,7 @@ describe('the declarations, under tsc --strict without skipLibCheck', () => {
     }
   }
 
-  it('check queries and pipelines in TypeScript 5.9 too', async () => {
-    const fixtures = join(__dirname, '../query/fixtures');
-    expect(await run(fixtures, process.execPath, [await COMPILERS['5.9']()])).to.equal('');
-  });
-
-  itExplainsMisspelling(COMPILERS['5.9'], 'in TypeScript 5.9');
+  itChecksQueries(COMPILERS['5.9'], 'in TypeScript 5.9');
 
   it('name only types that an entry point exports', async () => {
     const installed = join(await fullProject(), 'node_modules', MANIFEST.name);

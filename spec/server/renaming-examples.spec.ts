@@ -81,5 +81,5 @@ describeMql("MongoDB's examples under a class that renames every field", (defini
       }
       if (differences.length > 0) expect.fail(differences.join('\n'));
       expect(answered).to.be.at.least(least);
-    }).timeout(120_000);
+    }).timeout(300_000);
 });

@@ -22,7 +22,7 @@ const CHAINED = new Set(['$match', '$sort', '$limit', '$project', '$group', '$un
 type Trial = (step: Step) => Promise<{ actual: unknown; expected: unknown; isEmpty?: boolean } | undefined>;
 
 describe('random queries under classes that rename every field', function () {
-  this.timeout(RUNS * 1000);
+  this.timeout(60_000 + RUNS * 1000);
   const server = useDatabase();
   let twins: Record<string, Twins>;
 

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { PROGRAMS, ROOT, expectOutputAsPrinted, runSource } from '../support/doc-samples';
+import { PROGRAMS, ROOT, expectOutputAsPrinted, runSample } from '../support/doc-samples';
 
 describe('samples that need a server', () => {
   for (const program of PROGRAMS.filter(({ needsServer }) => needsServer)) {
@@ -8,7 +8,7 @@ describe('samples that need a server', () => {
   }
 
   it('samples/collection.ts runs the whole flow', async () => {
-    const output = await runSource(join(ROOT, 'samples/collection.ts'));
+    const output = await runSample(join(ROOT, 'samples/collection.ts'));
     expect(output)
       .to.include("{ ship_to: 'Oslo', weight: { $gte: Double(4) } }")
       .and.include('Parcel {')

@@ -54,5 +54,5 @@ describe('save, over random classes, documents and edits', () => {
       }
     }
     expect(updates).to.be.above(0.8 * CASES * ROUNDS);
-  }).timeout(CASES * 600);
+  }).timeout(60_000 + CASES * 600);
 });

@@ -55,8 +55,9 @@ export const npm = (cwd: string, ...args: string[]) =>
 export const nodeJson = async (cwd: string, ...args: string[]) =>
   JSON.parse(await run(cwd, process.execPath, args));
 
-/** The package, freshly built and packed. */
+/** The package, freshly built and packed, unless BSON_SPEC_TARBALL names one that is. */
 export const tarball = once(async () => {
+  if (process.env.BSON_SPEC_TARBALL) return process.env.BSON_SPEC_TARBALL;
   const folder = newFolder();
   await npm(ROOT, 'pack', '--pack-destination', folder);
   return join(folder, `${MANIFEST.name}-${MANIFEST.version}.tgz`);

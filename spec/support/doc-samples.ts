@@ -1,14 +1,14 @@
 import { execFile } from 'node:child_process';
 import { mkdirSync, readFileSync, readdirSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { expect } from 'chai';
+import { SAMPLES, bundled } from './bundled';
 
 // The `ts` blocks of one page make one program. Each `console.log` is followed by a comment with what
 // it prints: at the end of its line, or in the `//>` lines below it.
 
 export const ROOT = join(__dirname, '../..');
-export const SAMPLES = join(ROOT, '.samples');
 
 export function blocksOf(page: string, language: string) {
   const blocks = readFileSync(join(ROOT, page), 'utf8').matchAll(/^```(\w*)\n(.*?)^```$/gms);
@@ -24,24 +24,26 @@ export const PROGRAMS = PAGES.map((page) => {
   return { page, source, needsServer: source.includes('MongoClient') };
 }).filter(({ source }) => source !== '');
 
-/** As a module, for top-level await. */
-export function saveProgram({ page, source }) {
-  const file = join(SAMPLES, `${basename(page, '.md')}.mts`);
-  mkdirSync(SAMPLES, { recursive: true });
+/** As a module, for top-level await. Each `purpose` has its own copy, as another process may be reading one. */
+export function saveProgram({ page, source }, purpose: 'run' | 'compile') {
+  const file = join(SAMPLES, purpose, `${basename(page, '.md')}.mts`);
+  mkdirSync(dirname(file), { recursive: true });
   writeFileSync(file, source);
   return file;
 }
 
 export async function runSource(file: string, options = {}, flags: string[] = []) {
-  const { stdout } = await promisify(execFile)(join(ROOT, 'node_modules/.bin/tsx'), [...flags, file], {
+  const { stdout } = await promisify(execFile)(process.execPath, ['--import', 'tsx', ...flags, file], {
     cwd: ROOT,
     ...options,
   });
   return stdout;
 }
 
+export const runSample = async (file: string) => runSource(file, { env: (await bundled()).env });
+
 export async function expectOutputAsPrinted(program) {
   const comments = program.source.matchAll(/console\.log\(.*\); \/\/ (.*)$|^\s*\/\/> ?(.*)$/gm);
   const promised = [...comments].map((comment) => `${comment[1] ?? comment[2]}\n`).join('');
-  expect(await runSource(saveProgram(program))).to.equal(promised);
+  expect(await runSample(saveProgram(program, 'run'))).to.equal(promised);
 }

@@ -5,8 +5,16 @@ import { ROOT, newFolder, writeFiles } from './consumer';
 
 export const PROJECT_TSC = join(ROOT, 'node_modules/typescript/bin/tsc');
 
-/** Checks `lines` as a module beside the library's source, and gives the compiler's message for each line that it refuses. */
-export function refusals(prelude: string, lines: string[], tsc = PROJECT_TSC): Map<number, string> {
+/**
+ * Checks `lines` as a module beside the library's source, and gives the compiler's message for each line that it refuses.
+ * It throws if anything else is refused, which includes the folders of `fixtures`.
+ */
+export function refusals(
+  prelude: string,
+  lines: string[],
+  tsc = PROJECT_TSC,
+  fixtures: string[] = [],
+): Map<number, string> {
   const folder = newFolder();
   symlinkSync(join(ROOT, 'node_modules'), join(folder, 'node_modules'));
   writeFiles(folder, {
@@ -14,7 +22,7 @@ export function refusals(prelude: string, lines: string[], tsc = PROJECT_TSC): M
     'tsconfig.json': {
       extends: join(ROOT, 'tsconfig.json'),
       compilerOptions: { noEmit: true, noUnusedLocals: false },
-      include: ['source.ts'],
+      include: ['source.ts', ...fixtures],
     },
   });
   const { stdout, stderr, status } = spawnSync(process.execPath, [tsc], {

@@ -1,4 +1,6 @@
+import { join } from 'node:path';
 import { expect } from 'chai';
+import { once } from './consumer';
 import { refusals } from './type-check';
 
 const PRELUDE = `import 'bson-mapper';
@@ -27,35 +29,49 @@ const MISTAKES = [
 
 const top = (message = '', lines: number) => message.split('\n').slice(0, lines).join('\n');
 
-export function itExplainsMisspelling(compiler: () => Promise<string>, where: string) {
+const CALLS = MISTAKES.flatMap(([stage, cause, place]) =>
+  [
+    `[${stage}]`,
+    `[{ $limit: 1 }, ${stage}], {}`,
+    `[{ $skip: 1 }, ${stage}, { $count: 'c' }, { $match: { c: 1 } }]`,
+  ].map((given) => ({ line: `orders.aggregate(${given});`, cause, place })),
+);
+
+const DECLARATIONS = MISTAKES.map(
+  ([stage]) => `{ const pipeline: Pipeline<Order> = [{ $limit: 1 }, ${stage}]; }`,
+);
+
+/** One run of the compiler serves all of these, as most of its time goes on the library's source. */
+export function itChecksQueries(compiler: () => Promise<string>, where: string) {
+  const compiled = once(async () => {
+    const lines = [...CALLS.map(({ line }) => line), ...DECLARATIONS];
+    return refusals(PRELUDE, lines, await compiler(), [join(__dirname, '../query/fixtures')]);
+  });
+
+  // A line of a fixture that must not compile has a @ts-expect-error, so a clean run proves both halves.
+  it(`accept the right queries of the fixtures and refuse the wrong ones, ${where}`, compiled).timeout(
+    180_000,
+  );
+
   it(`report a misspelt field at its place in aggregate, within five lines, ${where}`, async () => {
-    const cases = MISTAKES.flatMap(([stage, cause, place]) =>
-      [
-        `[${stage}]`,
-        `[{ $limit: 1 }, ${stage}], {}`,
-        `[{ $skip: 1 }, ${stage}, { $count: 'c' }, { $match: { c: 1 } }]`,
-      ].map((given) => ({ line: `orders.aggregate(${given});`, cause, place })),
-    );
-    const messages = refusals(
-      PRELUDE,
-      cases.map(({ line }) => line),
-      await compiler(),
-    );
-    cases.forEach(({ line, cause, place }, index) => {
+    const messages = await compiled();
+    CALLS.forEach(({ line, cause, place }, index) => {
       expect(top(messages.get(index), 5), line).to.include(cause);
       // Of a lone stage the overloads refuse different parts, and TypeScript 5 then points at the call.
       if (index % 3 !== 0) expect(messages.get(index), line).to.include(`,${line.indexOf(place) + 1})`);
     });
-  }).timeout(120_000);
+  }).timeout(180_000);
 
   it(`name a misspelt field as the cause in a declared pipeline, ${where}`, async () => {
-    const lines = MISTAKES.map(
-      ([stage]) => `{ const pipeline: Pipeline<Order> = [{ $limit: 1 }, ${stage}]; }`,
-    );
-    const messages = refusals(PRELUDE, lines, await compiler());
-    lines.forEach((line, index) => {
-      const lastTwo = messages.get(index)?.trim().split('\n').slice(-2).join('\n');
+    const messages = await compiled();
+    DECLARATIONS.forEach((line, index) => {
+      const lastTwo = messages
+        .get(CALLS.length + index)
+        ?.trim()
+        .split('\n')
+        .slice(-2)
+        .join('\n');
       expect(lastTwo, line).to.match(/'teir'|"\$?teir"' is not|\.teir'/);
     });
-  }).timeout(120_000);
+  }).timeout(180_000);
 }
