@@ -9,6 +9,7 @@ import { ElementType } from '../wire/element-type.js';
 import { Fault, within } from '../wire/fault.js';
 import { tooLarge } from '../wire/limits.js';
 import { subject, toEncodeError } from '../wire/report.js';
+import { Memory } from '../wire/memory.js';
 import { Writer } from '../wire/writer.js';
 
 /** A document or array that has been opened. */
@@ -29,7 +30,7 @@ const INITIAL_SIZE = 256;
 /** The bytes that a builder and its children write. A step that fails leaves no trace in them. */
 export class Draft {
   readonly root: Frame;
-  readonly #writer = new Writer(INITIAL_SIZE);
+  readonly #writer = new Writer(new Memory(INITIAL_SIZE));
   #frames: Frame[];
   /** A value's hooks and getters run while its element is half written. */
   #isWriting = false;

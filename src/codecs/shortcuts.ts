@@ -25,6 +25,8 @@ export interface Place {
   hasRoom(size: number): Code;
   /** Stores the first two at `pos`, and sets `at` to where the value begins. */
   header(type: number): Code;
+  /** Must follow a call that may grow the buffer. */
+  readonly refresh: Code;
 }
 
 /** Appends the JSON of the stored value at the reader, and passes it. If it gives false, it has written nothing. */

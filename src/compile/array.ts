@@ -1,11 +1,10 @@
-import { type Code, Scope, code, firstOf } from '../codecs/code.js';
+import { type Code, type Scope, code, firstOf } from '../codecs/code.js';
 import { type Codec, type Read, type Write, unwrapped } from '../codecs/codec.js';
 import { readItem, writeItem } from '../kinds/list.js';
 import { ElementType } from '../wire/element-type.js';
 import { within } from '../wire/fault.js';
-import { instantiate } from './instantiate.js';
 import { instantiateReader, readShortcuts } from './reading.js';
-import { lend, writeShortcuts } from './writing.js';
+import { type Output, instantiateWriter, lend, writeShortcuts } from './writing.js';
 
 /** A type byte, ten digits and a zero. */
 const MAX_INDEX_HEADER = 12;
@@ -58,25 +57,32 @@ function likelyLength(size: number, itemSize: number): number {
 }
 
 export function compileArrayWriter(element: Codec, plain: Write): Write | undefined {
-  const scope = new Scope({ element, plain, writeItem, within });
   const header = (type: number): Code => code`view.setUint8(pos, ${type});\nat = writer.indexAt(pos, index);`;
   const place = { value: code`item`, headerSize: MAX_INDEX_HEADER, header };
-  const byCodec = code`{\n${lend(code`writeItem(writer, element, index, item);`)}\n}`;
-  const generate = (): Code => code`function write(writer, items) {
-    if (!Array.isArray(items)) return plain(writer, items);
-    const start = writer.open();
-    let { pos, view } = writer, index = 0, at = 0, time = 0;
-    try {
-      for (; index < items.length; index++) {
-        const item = items[index];
-        ${firstOf(writeShortcuts(element, place, scope), byCodec)}
+  // An array that outgrows the usual memory may be long, so the other function goes on from its `index`.
+  const generate = (output: Output): Code => {
+    const { isUsual, entry, refresh } = output;
+    const byCodec = code`{\n${lend(code`writeItem(writer, element, index, item);`, output)}\n}`;
+    return code`function write(writer, source${!isUsual && code`, index = 0, start`}) {
+      ${entry}
+      if (!Array.isArray(source)) return plain(writer, source);
+      ${isUsual ? code`let index = 0, start = writer.open();` : code`start ??= writer.open();`}
+      let { pos } = writer, at = 0, time = 0;
+      ${refresh}
+      try {
+        for (; index < source.length${isUsual && code` && writer.homeCapacity > 0`}; index++) {
+          const item = source[index];
+          ${firstOf(writeShortcuts(element, place, output), byCodec)}
+        }
+      } catch (error) {
+        throw within(error, source, index);
       }
-    } catch (error) {
-      throw within(error, items, index);
-    }
-    writer.pos = pos;
-    writer.close(start);
-    return ${ElementType.Array};
-  }`;
-  return instantiate(`writes an array, each item ${element.expected}`, scope, generate);
+      writer.pos = pos;
+      ${isUsual && code`if (index < source.length) return elsewhere(writer, source, index, start);`}
+      writer.close(start);
+      return ${ElementType.Array};
+    }`;
+  };
+  const label = `writes an array, each item ${element.expected}`;
+  return instantiateWriter({ label, plain, names: { element, writeItem, within }, generate });
 }

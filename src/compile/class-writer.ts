@@ -6,34 +6,35 @@ import type { Shortcuts } from '../codecs/shortcuts.js';
 import { ElementType } from '../wire/element-type.js';
 import { within } from '../wire/fault.js';
 import { StagingSite } from '../wire/staging.js';
-import { type Code, Scope, code, firstOf, joined } from '../codecs/code.js';
+import { type Code, type Scope, code, firstOf, joined } from '../codecs/code.js';
 import { instanceScope, ownInstanceOr } from './instance.js';
-import { instantiate } from './instantiate.js';
 import { storeHeader } from './words.js';
-import { lend, writeShortcuts } from './writing.js';
+import { type Output, instantiateWriter, lend, writeShortcuts } from './writing.js';
 
 export function compileClassWriter(layout: Layout, plain: Write): Write | undefined {
   const { members, hasInline } = layout;
-  const scope = new Scope({
+  const names = {
     layout,
     members,
-    plain,
     ...instanceScope(layout),
     keys: members.map((member) => (member.kind === 'field' ? member.key : undefined)),
     writeField,
     within,
     Extras,
-  });
-  const generate = (): Code => code`function write(writer, instance) {
+  };
+  const generate = (output: Output): Code => code`function write(writer, source) {
+    ${output.entry}
+    const instance = source;
     if (typeof instance !== 'object' || instance === null) return plain(writer, instance);
     ${ownInstanceOr(code`plain(writer, instance)`)}
     if (kept !== undefined && !kept.isAtEdgesOf(layout)) return plain(writer, instance);
     ${hasInline && code`const extras = new Extras(layout, kept);`}
     const start = writer.open();
     kept?.writeAfter(writer, ${FIRST});
-    let { pos, view } = writer, member = 0, at = 0, time = 0;
+    let { pos } = writer, member = 0, at = 0, time = 0;
+    ${output.refresh}
     try {
-      ${runsOf(members).map((run) => runCode(run, members, scope))}
+      ${runsOf(members).map((run) => runCode(run, members, output))}
     } catch (error) {
       throw within(error, instance, keys[member]);
     }
@@ -42,7 +43,7 @@ export function compileClassWriter(layout: Layout, plain: Write): Write | undefi
     writer.close(start);
     return ${ElementType.Document};
   }`;
-  return instantiate(`writes ${layout.class.name}`, scope, generate);
+  return instantiateWriter({ label: `writes ${layout.class.name}`, plain, names, generate });
 }
 
 /** The members' indexes, in groups. Nothing of the class's or the user's runs while a longer one is written. */
@@ -61,7 +62,7 @@ function shortcutsOf(member: Member): Shortcuts | undefined {
   return member.kind === 'field' ? unwrapped(member.codec).shape.shortcuts : undefined;
 }
 
-function runCode(run: readonly number[], members: readonly Member[], scope: Scope): Code {
+function runCode(run: readonly number[], members: readonly Member[], output: Output): Code {
   const valueOf = (index: number): Code => code`value${index}`;
   const get = (index: number): Code => {
     const { access, schema } = members[index];
@@ -73,13 +74,13 @@ function runCode(run: readonly number[], members: readonly Member[], scope: Scop
   const write = (index: number): Code => {
     const member = members[index];
     return member.kind === 'field'
-      ? fieldCode(member, code`members[${index}]`, valueOf(index), scope)
-      : lend(code`extras.inline(writer, members[${index}], ${valueOf(index)});`);
+      ? fieldCode(member, code`members[${index}]`, valueOf(index), output)
+      : lend(code`extras.inline(writer, members[${index}], ${valueOf(index)});`, output);
   };
   const texts = run.filter((index) => shortcutsOf(members[index])?.isText);
   if (texts.length < 2) return code`${run.map((index) => [get(index), write(index)])}`;
   return code`${texts.map(get)}
-    ${staging(texts.map(valueOf), scope)}
+    ${staging(texts.map(valueOf), output.scope)}
     ${run.map((index) => [texts.includes(index) ? code`member = ${index};` : get(index), write(index)])}`;
 }
 
@@ -95,12 +96,12 @@ function fieldCode(
   { codec, keyBytes, required, isEmpty }: Field,
   field: Code,
   value: Code,
-  scope: Scope,
+  output: Output,
 ): Code {
   const headerSize = 1 + keyBytes.length;
   const header = (type: number): Code => code`${storeHeader(type, keyBytes)}\nat = pos + ${headerSize};`;
-  const byCodec = code`{\n${lend(code`writeField(writer, ${field}, ${value});`)}\n}`;
-  const write = firstOf(writeShortcuts(codec, { value, headerSize, header }, scope), byCodec);
+  const byCodec = code`{\n${lend(code`writeField(writer, ${field}, ${value});`, output)}\n}`;
+  const write = firstOf(writeShortcuts(codec, { value, headerSize, header }, output), byCodec);
   if (required) return write;
-  return code`if (${value} !== undefined${isEmpty && code` && !${scope.ref(isEmpty)}(${value})`}) {\n${write}\n}`;
+  return code`if (${value} !== undefined${isEmpty && code` && !${output.scope.ref(isEmpty)}(${value})`}) {\n${write}\n}`;
 }

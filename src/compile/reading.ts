@@ -42,7 +42,7 @@ export function instantiateReader<T>({
   const elsewhere: Read<T> = (reader, stored) =>
     (general ??= make({}, code`const { bytes, view } = reader;`) ?? plain)(reader, stored);
   return make(
-    { ...usualScratch, elsewhere },
+    { bytes: usualScratch.bytes, view: usualScratch.view, elsewhere },
     code`if (reader.view !== view) return elsewhere(reader, type);`,
   );
 }

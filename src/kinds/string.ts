@@ -33,10 +33,10 @@ const SHORTCUTS: Shortcuts = {
       run: code`pos = at + 4 + word;\n${store(code`reader.text(at + 4, pos - 1)`)}`,
     },
   ],
-  write: ({ value, hasRoom, header }) => [
+  write: ({ value, hasRoom, header, refresh }) => [
     {
       when: code`${hasRoom(0)} && typeof ${value} === 'string'`,
-      run: code`${header(ElementType.String)}\npos = writer.stringAt(at, ${value});\nview = writer.view;`,
+      run: code`${header(ElementType.String)}\npos = writer.stringAt(at, ${value});\n${refresh}`,
     },
   ],
   toDriver: (value, target) => textToDriver(value, target),

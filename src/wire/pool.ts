@@ -1,6 +1,7 @@
 import { Fault } from './fault.js';
 import { MAX_HOOK_CHAIN } from './limits.js';
-import { Reader, type Scratch, newScratch } from './reader.js';
+import { Memory } from './memory.js';
+import { Reader, SCRATCH_SIZE } from './reader.js';
 import { Writer } from './writer.js';
 
 /** How many idle items are kept: one for the call, the others for hooks that call again. */
@@ -37,7 +38,9 @@ class Pool<Item extends { release(): void }> {
 }
 
 /** Where the input of a call lies, unless it is large or the call comes from a hook. */
-export const usualScratch: Scratch = newScratch();
+export const usualScratch: Memory = new Memory(SCRATCH_SIZE);
+/** Where its output begins, unless the call comes from a hook. */
+export const usualOutput: Memory = new Memory(SCRATCH_SIZE);
 
-export const readers = new Pool((depth) => new Reader(depth === 0 ? usualScratch : newScratch()));
-export const writers = new Pool(() => new Writer());
+export const readers = new Pool((depth) => new Reader(depth === 0 ? usualScratch : undefined));
+export const writers = new Pool((depth) => new Writer(depth === 0 ? usualOutput : undefined));

@@ -14,26 +14,16 @@ import { malformed } from './fault.js';
 import { host } from './host.js';
 import { MAX_CACHED_KEY, cachedKey, mixKeyByte } from './key-cache.js';
 import { type UnicodeErrorHandler, type WireOptions, tooDeep } from './limits.js';
+import { Memory } from './memory.js';
 import { decodeUtf8 } from './utf8-decode.js';
 
 /** Input up to this size is copied, which costs less than making a `DataView` of it. */
-const SCRATCH_SIZE = 16 * 1024;
+export const SCRATCH_SIZE = 16 * 1024;
 
 /** A decoded string keeps alive at most this many times its own length. */
 const MAX_STRING_RETENTION = 16;
 /** What even the shortest string that points into its window may keep alive. */
 const MIN_WINDOW = (MAX_SHORT_TEXT + 1) * MAX_STRING_RETENTION;
-
-/** Memory that input is copied to. */
-export interface Scratch {
-  readonly bytes: Uint8Array;
-  readonly view: DataView;
-}
-
-export function newScratch(): Scratch {
-  const bytes = host.allocate(SCRATCH_SIZE);
-  return { bytes, view: viewOf(bytes) };
-}
 
 /** A cursor over BSON that checks every length before it trusts it. */
 export class Reader {
@@ -44,7 +34,7 @@ export class Reader {
   limit = 0;
   depth = 0;
   maxDepth = 0;
-  readonly #scratch: Scratch;
+  readonly #scratch: Memory;
   #size = 0;
   #handler: UnicodeErrorHandler = 'strict';
 
@@ -52,7 +42,7 @@ export class Reader {
   #window = '';
   #windowStart = 0;
 
-  constructor(scratch: Scratch) {
+  constructor(scratch: Memory = new Memory(SCRATCH_SIZE)) {
     this.#scratch = scratch;
     this.bytes = scratch.bytes;
     this.view = scratch.view;

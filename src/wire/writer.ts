@@ -1,10 +1,10 @@
 import type { ErrorCode } from '../errors.js';
 import { copyAscii } from './ascii.js';
-import { viewOf } from './bytes.js';
 import { type ElementType, Subtype } from './element-type.js';
 import { Fault } from './fault.js';
 import { host } from './host.js';
 import { MAX_HOOK_CHAIN, type WireOptions, tooDeep, tooLarge } from './limits.js';
+import { Memory } from './memory.js';
 import { Stage } from './staging.js';
 import { encodeUtf8 } from './utf8-encode.js';
 
@@ -13,7 +13,6 @@ const INITIAL_SIZE = 4 * 1024;
 /** A buffer that grew past this is let go after the call. */
 const MAX_RETAINED_SIZE = 1024 * 1024;
 const QUIET_NAN = 0x7ff8_0000_0000_0000n;
-const MAX_VIEWED_SIZE = 1024;
 /** Room past `capacity`, so that keys can be written in whole words. */
 const SLACK = 8;
 
@@ -33,21 +32,25 @@ export class Writer {
   pos = 0;
   /** How far one may write before calling `grow`. */
   capacity = 0;
+  /** The same for as long as the document is in the writer's first memory, and then 0. */
+  homeCapacity = 0;
   depth = 0;
   maxDepth = 0;
   readonly stage = new Stage();
-  #memory: ArrayBufferLike;
-  /** Views of the first bytes, by their length. */
-  #prefixes: Uint8Array[] = [];
+  readonly #home: Memory;
+  #memory: Memory;
+  /** Where the last document that outgrew its home went. */
+  #spare: Memory | undefined;
   #maxSize = 0;
   #unescapes = false;
   #conversionPos = -1;
   #conversions = 0;
 
-  constructor(size = INITIAL_SIZE) {
-    this.bytes = host.allocate(size);
-    this.view = viewOf(this.bytes);
-    this.#memory = this.bytes.buffer;
+  /** Each document begins in `home`. */
+  constructor(home: Memory = new Memory(INITIAL_SIZE)) {
+    this.#memory = this.#home = home;
+    this.bytes = home.bytes;
+    this.view = home.view;
   }
 
   reset(options: WireOptions): void {
@@ -55,22 +58,16 @@ export class Writer {
     this.maxDepth = options.maxDepth;
     this.#maxSize = options.maxSize;
     this.#unescapes = options.unicodeDecodeErrorHandler === 'surrogateescape';
-    this.capacity = Math.min(this.bytes.length - SLACK, options.maxSize);
+    if (this.#memory !== this.#home) this.#use(this.#home);
+    this.capacity = this.homeCapacity = Math.min(this.bytes.length - SLACK, options.maxSize);
   }
 
   /** A copy of all that was written. */
   result(): Uint8Array {
     const size = this.pos;
     const result = host.allocateResult(size);
-    // Making a view takes as long as copying a small document, and `subarray` longer still.
-    const written =
-      size < MAX_VIEWED_SIZE ? (this.#prefixes[size] ??= this.#prefix(size)) : this.#prefix(size);
-    result.set(written);
+    result.set(this.#memory.prefix(size));
     return result;
-  }
-
-  #prefix(size: number): Uint8Array {
-    return new Uint8Array(this.#memory, 0, size);
   }
 
   /** Forgets all that was written from `pos` on. */
@@ -82,23 +79,28 @@ export class Writer {
   }
 
   release(): void {
-    if (this.bytes.length > MAX_RETAINED_SIZE) this.#use(host.allocate(INITIAL_SIZE));
+    if (this.bytes.length <= MAX_RETAINED_SIZE) return;
+    this.#spare = undefined;
+    this.#use(this.#home);
   }
 
   /** Makes room up to the position `end`. */
   grow(end: number): void {
     if (end > this.#maxSize) throw tooLarge(this.#maxSize);
-    this.capacity = Math.min(Math.max(end + INITIAL_SIZE, this.capacity * 2), this.#maxSize);
-    const grown = host.allocate(this.capacity + SLACK);
-    grown.set(this.bytes);
-    this.#use(grown);
+    if (this.#spare === undefined || this.#spare.bytes.length < end + SLACK)
+      this.#spare = new Memory(
+        Math.min(Math.max(end + INITIAL_SIZE, this.capacity * 2), this.#maxSize) + SLACK,
+      );
+    this.#spare.bytes.set(this.bytes);
+    this.#use(this.#spare);
+    this.capacity = Math.min(this.bytes.length - SLACK, this.#maxSize);
+    this.homeCapacity = 0;
   }
 
-  #use(bytes: Uint8Array): void {
-    this.#prefixes = [];
-    this.bytes = bytes;
-    this.view = viewOf(bytes);
-    this.#memory = bytes.buffer;
+  #use(memory: Memory): void {
+    this.#memory = memory;
+    this.bytes = memory.bytes;
+    this.view = memory.view;
   }
 
   /** Passes `size` bytes for the caller to fill, and returns where they begin. It may replace `bytes` and `view`. */
