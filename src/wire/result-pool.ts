@@ -9,16 +9,18 @@ const RESULTS_BEFORE_POOLING = 1000;
 
 export function resultAllocator(NodeBuffer: typeof Buffer): (size: number) => Uint8Array {
   let untilPooling = NodeBuffer.poolSize < POOL_SIZE ? RESULTS_BEFORE_POOLING : 0;
-  let pool: Buffer | undefined;
+  let pool: ArrayBuffer | undefined;
   let used = 0;
+  // The class by which the language makes a view of a Buffer, without the checks of `from` and `subarray`.
+  const View = Reflect.get(NodeBuffer, Symbol.species) as Uint8ArrayConstructor;
 
   /** Moving one result's memory to another thread would take all its neighbours' too, so that must be barred. */
-  const newPool = (): Buffer | undefined => {
-    const memory = NodeBuffer.allocUnsafeSlow(POOL_SIZE);
+  const newPool = (): ArrayBuffer | undefined => {
+    const memory = NodeBuffer.allocUnsafeSlow(POOL_SIZE).buffer;
     try {
       // Only in Node itself is the mark known to hold.
       if ('Deno' in globalThis || 'Bun' in globalThis) return undefined;
-      process.getBuiltinModule('node:worker_threads').markAsUntransferable(memory.buffer);
+      process.getBuiltinModule('node:worker_threads').markAsUntransferable(memory);
     } catch {
       return undefined;
     }
@@ -31,7 +33,7 @@ export function resultAllocator(NodeBuffer: typeof Buffer): (size: number) => Ui
     if (pool === undefined ? untilPooling > 0 && --untilPooling === 0 : used + size > POOL_SIZE)
       pool = newPool();
     if (pool === undefined) return NodeBuffer.allocUnsafe(size);
-    const result = pool.subarray(used, used + size);
+    const result = new View(pool, used, size);
     used += (size + 7) & ~7;
     return result;
   };

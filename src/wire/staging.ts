@@ -5,7 +5,7 @@ const CAPACITY = 2048;
 const WORD = 8;
 
 /** What the call costs, and each string in it, in characters that could be read in that time. */
-const CALL_COST = 24;
+const CALL_COST = 36;
 const STRING_COST = 10;
 
 /** A place whose text was not ASCII leaves out this many turns. */
