@@ -1,6 +1,7 @@
+import type { Member } from '../plan/class/layout.js';
 import type { Plan } from '../plan/plan.js';
 import { isMapped } from '../schema/declarations.js';
-import { classOf } from '../values/class.js';
+import { type Class, classOf } from '../values/class.js';
 import { PARTS_BEFORE_CHECK, checkSharing, partsOf } from '../values/expansion.js';
 import { isMap, isPlainObject, isSet } from '../values/recognise.js';
 
@@ -37,13 +38,21 @@ export function countParts(count: number): void {
   const { root, plan } = walk;
   if ((walk.left -= count) > 0) return;
   walk.left = MOST_PARTS;
-  if (plan !== undefined) checkSharing(root, plan.options, (value) => convertedParts(value, plan));
+  if (plan !== undefined) checkSharing(root, plan.options, convertedParts(plan));
 }
 
 /** What an instance holds beside its fields is not converted, and a getter need not give the same twice. */
-function convertedParts(value: object, plan: Plan): Iterable<unknown> {
-  if (Array.isArray(value) || isPlainObject(value) || isMap(value) || isSet(value)) return partsOf(value);
-  if (!isMapped(classOf(value))) return [];
-  const { members } = plan.schemaCodec(classOf(value)).layout();
-  return members.flatMap(({ access, schema }) => (access.set && !schema?.hidden ? [access.get(value)] : []));
+function convertedParts(plan: Plan): typeof partsOf {
+  const byClass = new Map<Class, readonly Member[]>();
+  return (value) => {
+    if (Array.isArray(value) || isPlainObject(value)) return partsOf(value);
+    const type = classOf(value);
+    let members = byClass.get(type);
+    if (members === undefined) {
+      if (isMap(value) || isSet(value)) return partsOf(value);
+      const all = isMapped(type) ? plan.schemaCodec(type).layout().members : [];
+      byClass.set(type, (members = all.filter(({ access, schema }) => access.set && !schema?.hidden)));
+    }
+    return members.map(({ access }) => access.get(value));
+  };
 }
