@@ -28,7 +28,7 @@ const MIB = 2 ** 20;
 const LEVELS = 100_000;
 
 class Tree {}
-defineType<any>(Tree, { _id: t.int32, a: () => Tree, list: () => [Tree], text: t.string, data: t.any });
+defineType<any, any>(Tree, { _id: t.int32, a: () => Tree, list: () => [Tree], text: t.string, data: t.any });
 
 const tree = (fields: object): any => Object.assign(new Tree(), fields);
 const plain = (fields: object): any => fields;

@@ -30,7 +30,7 @@ const keyed = <T>(size: number, make: (index: number) => T) =>
 
 function classWith(fields: object, options = {}, Base: any = Object): new () => any {
   const type = Base === Object ? class {} : class extends Base {};
-  defineType<any>(type, fields as never, options);
+  defineType<any, any>(type, fields as never, options);
   return type;
 }
 
