@@ -1,5 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { defineConfig } from 'rolldown';
+import { PARTS, chunkOf } from './build/core-parts.mjs';
+import { onFirstUse } from './build/first-use.mjs';
 
 const ENTRY_POINTS = {
   index: 'src/index.ts',
@@ -22,17 +24,14 @@ const library = defineConfig({
   input: { ...ENTRY_POINTS, cli: 'src/cli/main.ts' },
   platform: 'node',
   external: isPackage,
+  preserveEntrySignatures: 'allow-extension',
+  plugins: [onFirstUse(Object.keys(PARTS))],
   output: {
     ...COMMONJS,
     dir: 'dist',
     cleanDir: true,
     chunkFileNames: '[name].js',
-    codeSplitting: {
-      groups: [
-        { name: 'core', test: /src[\\/](?!cli|mongodb|query|class-transformer|full|index)/ },
-        { name: 'full', test: /src[\\/]full/ },
-      ],
-    },
+    codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: chunkOf, debugName: 'core' }] },
   },
 });
 
@@ -65,7 +64,7 @@ const modules = defineConfig({
 });
 
 const requiredFiles = defineConfig({
-  input: 'src/full/load-polyfill.ts',
+  input: 'src/load-polyfill.ts',
   external: isPackage,
   plugins: [
     {

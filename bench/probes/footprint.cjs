@@ -54,7 +54,11 @@ function classOf30(serial) {
 }
 
 const PROBES = {
-  import: () => ({ bson: timed(() => require('bson')), core: timed(library) }),
+  import: () => ({
+    bson: timed(() => require('bson')),
+    core: timed(library),
+    use: timed(() => library().unmarshal(library().marshal({ n: 1 }))),
+  }),
 
   firstUse() {
     const { marshal, unmarshal } = library();

@@ -11,6 +11,7 @@ import { formatTable } from '../harness/table';
 import { archiveChunks } from '../workloads/archive';
 import { order } from '../workloads/order';
 import { times } from '../workloads/values';
+import { bundleSizes } from './bundle-sizes';
 import type { Suite } from './suite';
 
 /** V8 keeps compiled source in a cache of its own for a while, which would pass for a leak. */
@@ -40,9 +41,12 @@ function startUp(): string[][] {
   const [first, later] = [uses.map(([use]) => use), uses.flatMap((all) => all.slice(1))];
   const both = (all: { write: number; read: number }[]) =>
     `${ms(all.map(({ write }) => write))} to write, ${ms(all.map(({ read }) => read))} to read`;
+  const ofBson = (time: (run: { core: number; use: number }) => number) =>
+    `${median(imports.map((run) => time(run) / run.bson)).toFixed(2)} of bson's time`;
   return [
     ['importing bson', ms(imports.map(({ bson }) => bson))],
-    ['importing the core after it', ms(imports.map(({ core }) => core))],
+    ['importing the core after it', `${ms(imports.map(({ core }) => core))}, ${ofBson(({ core }) => core)}`],
+    ['the same, and then writing and reading once', ofBson(({ core, use }) => core + use)],
     ["first use of a process's first 30-field class", both(first)],
     ['first use of each of the next twenty', both(later)],
   ];
@@ -106,13 +110,14 @@ function retention(): string[][] {
   ];
 }
 
-/** Start-up time and memory, each in a fresh process. */
+/** The size of a bundle; and start-up time and memory, each in a fresh process. */
 export function footprintSuite(): Suite {
   return {
     legend: [],
     comparisons: [],
     async *measureOthers() {
-      for (const rows of [startUp, streaming, archive, retention]) yield formatTable(await rows());
+      for (const rows of [bundleSizes, startUp, streaming, archive, retention])
+        yield formatTable(await rows());
     },
   };
 }

@@ -9,6 +9,6 @@ describe('a CommonJS Jest project', () => {
     writeFiles(folder, { 'package.json': { private: true } });
     const jest = join(await tools(), 'jest/bin/jest.js');
     const results = await nodeJson(folder, jest, '--json', '--no-watchman', '--cacheDirectory', newFolder());
-    expect(results).to.include({ numPassedTests: 6, numFailedTests: 0 });
+    expect(results).to.include({ numPassedTests: 7, numFailedTests: 0 });
   });
 });

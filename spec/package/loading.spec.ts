@@ -5,6 +5,16 @@ import { nodeJson } from '../support/consumer.js';
 import { ID, expectAllTrue } from './expected.js';
 import { ENTRY_POINTS, bareProject, bson6Project, fullProject, withFixture } from './projects.js';
 
+describe('the parts of the core', () => {
+  it('are loaded only when they are used', async () => {
+    expect(await nodeJson(withFixture(await bareProject(), 'first-use.cjs'), 'first-use.cjs')).to.deep.equal({
+      imported: [],
+      marshalled: ['engine'],
+      converted: ['engine', 'conversions'],
+    });
+  });
+});
+
 describe('import and require in one process', () => {
   for (const entryPoint of ENTRY_POINTS) {
     it(`get the same exports from ${entryPoint}`, async () => {

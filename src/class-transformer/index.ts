@@ -1,4 +1,5 @@
-import '../full/index.js';
+// For reflect-metadata and the Temporal polyfill.
+import '../index.js';
 
 export { fromClassTransformer } from './adopt.js';
 export { toClassTransformer } from './teach.js';

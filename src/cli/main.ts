@@ -1,5 +1,6 @@
 #!/usr/bin/env node
-import '../full/index.js';
+// For reflect-metadata and the Temporal polyfill.
+import '../index.js';
 import { BsonMapperError, SchemaError } from '../errors.js';
 import { check } from './check.js';
 import { dump } from './dump.js';

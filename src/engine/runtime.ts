@@ -108,11 +108,13 @@ function codecOf(plan: Plan, spec: TypeSpec | undefined, isNull: boolean): Codec
   return isNull ? nullableCodec(plan.rootCodec(spec), plan) : plan.rootCodec(spec);
 }
 
-const plans = new Plans(RawValue);
-const defaultPlan = plans.for(DEFAULT_CODEC_OPTIONS);
+// Made on first use, so that importing loads no engine.
+let plans: Plans | undefined;
+let defaultPlan: Plan | undefined;
 
 export function planFor(options: CodecOptionsInit | undefined): Plan {
-  return options === undefined ? defaultPlan : plans.for(options);
+  if (options === undefined) return (defaultPlan ??= planFor(DEFAULT_CODEC_OPTIONS));
+  return (plans ??= new Plans(RawValue)).for(options);
 }
 
 /** The plan for options that hold more than codec options; `others` names the rest. */

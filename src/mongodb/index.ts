@@ -1,4 +1,5 @@
-import '../full/index.js';
+// For reflect-metadata and the Temporal polyfill.
+import '../index.js';
 
 // Naming the other entry points brings them into a program, whose declarations can then name their types too.
 export type { UntypedDocument } from '../index.js';

@@ -1,4 +1,5 @@
-import '../full/index.js';
+// For reflect-metadata and the Temporal polyfill.
+import '../index.js';
 
 export { type CompiledQuery, compileQuery } from './compile-query.js';
 export { type Fragment, fragment } from './fragment.js';

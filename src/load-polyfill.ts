@@ -1,4 +1,4 @@
-import type { Temporal } from '../values/temporal.js';
+import type { Temporal } from './values/temporal.js';
 
 /** The polyfill is an ES module. Where `require` cannot load one, package.json names a CommonJS copy. */
 export function loadPolyfill(): typeof Temporal {
