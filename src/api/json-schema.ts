@@ -97,5 +97,3 @@ function ofTypes(types: readonly ElementType[]): JsonSchema {
   const names = types.map(typeName);
   return { bsonType: names.length === 1 ? names[0] : names };
 }
-
-/** A keyword for documents or arrays says nothing about null, so only what lists types or values must change. */

@@ -43,6 +43,7 @@ export function anyOf(schemas: readonly JsonSchema[]): JsonSchema {
   return schemas.length === 1 ? schemas[0] : { anyOf: schemas };
 }
 
+/** A keyword for documents or arrays says nothing about null, so only what lists types or values must change. */
 export function orNull(schema: JsonSchema): JsonSchema {
   const {
     bsonType,

@@ -20,6 +20,12 @@ export const NUMERIC_TYPES: readonly ElementType[] = [
   ElementType.Decimal,
 ];
 
+/** Whether `codec` stores `type`, where any type of number counts for the others. */
+export function mayRead({ storedTypes }: Codec, type: ElementType): boolean {
+  const isNumeric = (each: ElementType): boolean => NUMERIC_TYPES.includes(each);
+  return storedTypes.includes(type) || (isNumeric(type) && storedTypes.some(isNumeric));
+}
+
 export function readNumeric(reader: Reader, type: ElementType, expected: string): Numeric {
   switch (type) {
     case ElementType.Int32:

@@ -1,3 +1,4 @@
+import { readerAmong } from '../codecs/alternatives.js';
 import type { Codec } from '../codecs/codec.js';
 import { decode, decodeRecord } from '../engine/decode.js';
 import { encodeValue, notADocument } from '../engine/encode.js';
@@ -9,10 +10,11 @@ import { type Document, isDocument } from '../values/document.js';
 import { ElementType } from '../wire/element-type.js';
 import type { Stored } from '../wire/elements.js';
 import { toEncodeError } from '../wire/report.js';
+import type { Decode } from './decode.js';
 import { AS_OBJECTS } from './driver/raw.js';
 import { bytesOf } from './tracking/images.js';
 import { withHidden } from './reading/hiding.js';
-import { type Decode, marking, tracking } from './tracking/reads.js';
+import { marking, tracking } from './tracking/reads.js';
 import type { Snapshot } from './tracking/snapshots.js';
 import { type Documents, documentsOf } from './translate/documents.js';
 import { expression } from './translate/expression/analyse.js';
@@ -22,8 +24,6 @@ import { Operand, type Variables } from './translate/operand.js';
 import { type Options, options } from './translate/options.js';
 import type { Scope } from './translate/scope.js';
 import type { Subclass } from './translate/subclass.js';
-
-export type { Decode };
 
 /** Runs a translation, and reports what it finds wrong as being in the `what` at `index`. */
 export function translating<T>(what: string | undefined, translate: () => T, index?: number): T {
@@ -144,8 +144,7 @@ export class Mapping implements Documents {
 
   decodeValue({ codecs }: Scope, { type, bytes }: Stored): unknown {
     if (type === ElementType.Null) return null;
-    const codec = codecs.find(({ storedTypes }) => storedTypes.includes(type)) ?? codecs[0];
-    return decode(this.plan, codec, bytes, type, {});
+    return decode(this.plan, readerAmong(codecs, type), bytes, type, {});
   }
 
   /** An `_id` that the driver has decoded, in its declared type. */

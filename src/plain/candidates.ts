@@ -1,11 +1,10 @@
+import { isCodec } from '../codecs/alternatives.js';
 import { type Codec, type Shape, childrenOf, nonNull } from '../codecs/codec.js';
 import { type Field, type Member, type Part, propertyOf } from '../plan/class/layout.js';
 import type { Plan } from '../plan/plan.js';
 import { type Document, valueUnder } from '../values/document.js';
 import { showsProperties } from './custom.js';
 import type { Declared } from './origin.js';
-
-const isCodec = (declared: Declared): declared is Codec => 'shape' in declared;
 
 /** All that a value in one place may be. Without its tag, a plain object may be of any class of a hierarchy. */
 export class Candidates {

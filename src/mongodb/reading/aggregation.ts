@@ -1,11 +1,11 @@
 import type { Document } from '../../values/document.js';
-import { type Decode, type Mapping, translating } from '../mapping.js';
+import { type Decode, asGiven } from '../decode.js';
+import { type Mapping, translating } from '../mapping.js';
 import { marking } from '../tracking/reads.js';
 import { isWhole } from '../translate/edits.js';
 import { pipeline } from '../translate/pipeline.js';
 import type { Scope } from '../translate/scope.js';
 import { resultDecoder } from './result-class.js';
-import { asGiven } from './result-form.js';
 
 /** What the call that began a pipeline has said about it. */
 interface Terms {

@@ -13,8 +13,8 @@ import type {
 } from 'mongodb';
 import { SKIPPED } from '../../options/on-error.js';
 import { isPromiseLike } from '../../values/recognise.js';
+import type { Decode } from '../decode.js';
 import { restored } from '../driver/raw.js';
-import type { Decode } from '../mapping.js';
 import { jsonArray, jsonOf, jsonOfEach } from './json-array.js';
 import { readableOf } from './readable.js';
 import type { Reading } from './reading.js';

@@ -2,7 +2,7 @@ import { SKIPPED } from '../../options/on-error.js';
 import { toPlain } from '../../plain/plain.js';
 import { bsonToJson, jsonBytes } from '../../plain/print/bson-to-json.js';
 import type { Class } from '../../values/class.js';
-import type { Decode } from '../mapping.js';
+import type { Decode } from '../decode.js';
 import type { Reading } from './reading.js';
 
 /** In a list, `toPlain` takes any value, such as what `map` gives. */

@@ -1,3 +1,4 @@
+import { alternativesAmong, elementsOf, readerAmong } from '../../codecs/alternatives.js';
 import type { Codec, Read } from '../../codecs/codec.js';
 import { readItems } from '../../kinds/list.js';
 import { type Declared, type Projection, originOf, withOrigin } from '../../plain/origin.js';
@@ -5,7 +6,7 @@ import { type PlainObject, setOwn } from '../../values/recognise.js';
 import { checkValue } from '../../wire/check.js';
 import { ElementType } from '../../wire/element-type.js';
 import type { Reader } from '../../wire/reader.js';
-import { alternativesAmong, elementsOf, stepsFrom } from '../translate/places.js';
+import { stepsFrom } from '../translate/places.js';
 import type { Scope } from '../translate/scope.js';
 import type { Projected } from '../translate/stages/projection.js';
 import { withHidden } from './hiding.js';
@@ -59,7 +60,7 @@ export function partialRead(scope: Scope, paths: readonly Projected[]): Read {
         readValue(reader, itemType, items.length > 0 ? items : [untyped], selected);
       return readItems(reader, () => ({ read }));
     }
-    return (codecs.find(({ storedTypes }) => storedTypes.includes(type)) ?? codecs[0]).read(reader, type);
+    return readerAmong(codecs, type).read(reader, type);
   };
 
   const readDocument = (reader: Reader, codecs: readonly Codec[], selected: Selection): unknown => {

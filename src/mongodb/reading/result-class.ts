@@ -1,21 +1,15 @@
+import { alternativesAmong, alternativesOf, isCodec } from '../../codecs/alternatives.js';
 import type { Codec } from '../../codecs/codec.js';
-import { NUMERIC_TYPES } from '../../codecs/numeric.js';
+import { mayRead } from '../../codecs/numeric.js';
 import { inspect } from '../../engine/decode.js';
 import { encodeValue } from '../../engine/encode.js';
 import { ElementType } from '../../wire/element-type.js';
 import { type Stored, elementsIn } from '../../wire/elements.js';
 import { Fault } from '../../wire/fault.js';
 import type { Writer } from '../../wire/writer.js';
-import type { Decode, Mapping } from '../mapping.js';
-import {
-  Built,
-  type Place,
-  type Step,
-  alternativesAmong,
-  alternativesOf,
-  isCodec,
-  stepsFrom,
-} from '../translate/places.js';
+import type { Decode } from '../decode.js';
+import type { Mapping } from '../mapping.js';
+import { Built, type Place, type Step, stepsFrom } from '../translate/places.js';
 import type { Scope } from '../translate/scope.js';
 
 // A pipeline's results hold computed fields under the names that were written, and other fields under the keys of
@@ -91,7 +85,7 @@ class Fitting {
       const { to, isComputed } = this.#moveOf(key);
       if (to === undefined || movers.has(to.key)) continue;
       // What was computed is newer than what is stored. One that cannot be read is an error only if nothing else can.
-      const isReadable = reads(to.codec, type);
+      const isReadable = mayRead(to.codec, type);
       if (stored.has(to.key) ? isComputed && isReadable : isComputed || isReadable) movers.set(to.key, key);
     }
     for (const [key, value] of elements) {
@@ -168,9 +162,4 @@ function isMadeFrom(place: Place, scope: Scope): boolean {
     isCodec(place) &&
     alternativesOf(place).some((codec) => codec.shape.kind === 'any' || wanted.includes(codec))
   );
-}
-
-function reads({ storedTypes }: Codec, type: ElementType): boolean {
-  const isNumber = (each: ElementType): boolean => NUMERIC_TYPES.includes(each);
-  return storedTypes.includes(type) || (isNumber(type) && storedTypes.some(isNumber));
 }

@@ -3,8 +3,9 @@ import { RawDocument } from '../../api/raw-document.js';
 import type { Document } from '../../values/document.js';
 import { concat, viewOf } from '../../wire/bytes.js';
 import { ElementType } from '../../wire/element-type.js';
+import { type Decode, asGiven } from '../decode.js';
 import { AS_BYTES, explains } from '../driver/raw.js';
-import { type Decode, type Mapping, sentOptions, translating } from '../mapping.js';
+import { type Mapping, sentOptions, translating } from '../mapping.js';
 import { marking } from '../tracking/reads.js';
 import { invalidQuery } from '../translate/operand.js';
 import type { Options } from '../translate/options.js';
@@ -19,9 +20,6 @@ export interface ResultForm {
   readonly returnKey?: unknown;
   readonly showRecordId?: unknown;
 }
-
-/** A plan is no document of the collection, and the driver has read it. */
-export const asGiven: Decode = (plan) => plan;
 
 /** The options of an operation that returns documents as they are sent, and how to read those. */
 export function returning(mapping: Mapping, options: Options): { sent: Options; form: ResultForm } {

@@ -1,4 +1,5 @@
 import type { Document } from '../../values/document.js';
+import { once } from '../../values/once.js';
 import { ElementType } from '../../wire/element-type.js';
 import { type Stored, valueIn } from '../../wire/elements.js';
 import { Fault } from '../../wire/fault.js';
@@ -6,17 +7,18 @@ import type { Mapping } from '../mapping.js';
 import { bytesOf, imageOf } from '../tracking/images.js';
 import { type Snapshot, noteWritten } from '../tracking/snapshots.js';
 import type { Attempt } from '../tracking/transactions.js';
+import type { StoredUpdate } from '../translate/stored-update.js';
 import { holderOf, layoutFor } from '../writing/holders.js';
 import { stamped } from '../writing/stamped-update.js';
 import { type Stamp, heldStamp, nextStamp, stampsOf } from '../writing/stamps.js';
 import { GuardedUpdate } from './guarded-update.js';
-import { Reconciler, once, tagKeyOf } from './reconcile.js';
+import { Reconciler, tagKeyOf } from './reconcile.js';
 import { type Change, isWrite, patched } from './values.js';
 
 /** The update that saves an instance as it is at one moment. */
 export interface Draft {
   readonly filter: Document;
-  readonly update: Document | Document[];
+  readonly update: StoredUpdate;
   readonly comparesText: boolean;
   readonly id: Stored;
   /** The stored paths of the instance's own changes. */

@@ -6,6 +6,7 @@ import { ElementType } from '../../wire/element-type.js';
 import { type Stored, valueIn } from '../../wire/elements.js';
 import { Fault } from '../../wire/fault.js';
 import { at } from '../translate/operand.js';
+import type { StoredUpdate } from '../translate/stored-update.js';
 import { type Change, inServerOrder, isWrite } from './values.js';
 
 /** The server takes an update with its filter as one document. */
@@ -54,7 +55,7 @@ export class GuardedUpdate {
   }
 
   /** Its parts are marked, so that a mapped collection sends them as they are. */
-  statement(id: Stored): { filter: Document; update: Document | Document[] } {
+  statement(id: Stored): { filter: Document; update: StoredUpdate } {
     const filter: PlainObject = { _id: markTranslated({ $eq: this.#trees.fromStored(id) }) };
     if (this.#guards.length > 0) filter.$expr = markTranslated({ $and: this.#guards }, this.comparesText);
     const operators: PlainObject = {};

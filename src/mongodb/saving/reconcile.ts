@@ -3,6 +3,7 @@ import { type Codec, type Shape, nonNull, reachedFrom } from '../../codecs/codec
 import { inspect } from '../../engine/decode.js';
 import type { Field, Member, Part } from '../../plan/class/layout.js';
 import type { Plan } from '../../plan/plan.js';
+import { once } from '../../values/once.js';
 import { isBytes, isDate, isPlainObject } from '../../values/recognise.js';
 import { ElementType } from '../../wire/element-type.js';
 import { type Stored, elementsIn, valueIn } from '../../wire/elements.js';
@@ -217,9 +218,4 @@ function itemsOf(array: Stored | undefined): Stored[] {
 
 function partsOf(container: Stored | undefined, type: ElementType): [key: string, value: Stored][] {
   return container?.type === type ? elementsIn(container.bytes) : [];
-}
-
-export function once<T>(make: () => T): () => T {
-  let made: [T] | undefined;
-  return () => (made ??= [make()])[0];
 }

@@ -11,8 +11,7 @@ import type { Options } from '../translate/options.js';
 import { propertyPath } from '../translate/paths.js';
 import { Batch } from '../writing/batch.js';
 import { checkWhole } from '../writing/replacement.js';
-import { isUnacknowledged } from '../writing/statement.js';
-import { BYTEWISE } from '../writing/update.js';
+import { BYTEWISE, isUnacknowledged } from '../writing/statement.js';
 import { type Draft, draftOf } from './draft.js';
 
 export type Saved = 'inserted' | 'updated' | 'unchanged';

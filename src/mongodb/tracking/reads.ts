@@ -1,15 +1,8 @@
 import { filled } from '../../plan/class/filled.js';
-import type { Class } from '../../values/class.js';
 import { valueIn } from '../../wire/elements.js';
+import type { Decode } from '../decode.js';
 import { imageOf } from './images.js';
 import { type Snapshot, noteRead } from './snapshots.js';
-
-/** Reads one document of a reply. */
-export interface Decode {
-  (bytes: Uint8Array): unknown;
-  /** Set if it gives what `unmarshal` gives for this class. */
-  readonly type?: Class | undefined;
-}
 
 /** `decode`, leaving with each instance the bytes that it was read from. `encode` gives those that it would be written as. */
 export function tracking(namespace: string, decode: Decode, encode: (value: unknown) => Uint8Array): Decode {

@@ -1,3 +1,4 @@
+import { alternativesAmong, alternativesOf } from '../../codecs/alternatives.js';
 import { type Codec, nonNull } from '../../codecs/codec.js';
 import { isPattern } from '../../query/guards.js';
 import { describe } from '../../values/describe.js';
@@ -6,7 +7,6 @@ import { bsonTagOf, isBinary } from '../../values/recognise.js';
 import { ElementType, Subtype } from '../../wire/element-type.js';
 import { Fault } from '../../wire/fault.js';
 import { type Operand, at, distinctly, invalidQuery } from './operand.js';
-import { alternativesAmong, alternativesOf } from './places.js';
 import { Scope, type Target } from './scope.js';
 
 // Constants as the driver takes them, each by the codec of the field that it meets.

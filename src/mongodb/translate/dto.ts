@@ -1,10 +1,11 @@
+import { alternativesOf, isCodec } from '../../codecs/alternatives.js';
 import { childrenOf } from '../../codecs/codec.js';
 import { isBuiltIn } from '../../options/built-in.js';
 import { type Member, propertyOf } from '../../plan/class/layout.js';
 import { isMapped } from '../../schema/declarations.js';
 import { classOf } from '../../values/class.js';
 import { isMap, isPlainObject, isSet } from '../../values/recognise.js';
-import { type Place, alternativesOf, isCodec } from './places.js';
+import type { Place } from './places.js';
 import type { Scope } from './scope.js';
 
 // A framework hands a checked body over as an instance of a class of its own, which says nothing about storage.

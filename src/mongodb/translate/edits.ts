@@ -1,5 +1,6 @@
+import { isCodec } from '../../codecs/alternatives.js';
 import { LayeredMap } from './layered-map.js';
-import { Built, type Entry, Listed, type Place, isCodec, stepsFrom } from './places.js';
+import { Built, type Entry, Listed, type Place, stepsFrom } from './places.js';
 import type { Scope } from './scope.js';
 
 /** What a query does to the field at one stored path. */

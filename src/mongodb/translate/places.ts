@@ -1,6 +1,6 @@
+import { alternativesOf, distinctPlaces, isCodec } from '../../codecs/alternatives.js';
 import { type Field, type Layout, type Member, type Part, propertyOf } from '../../plan/class/layout.js';
-import { type Codec, type Keys, childrenOf, nonNull } from '../../codecs/codec.js';
-import { ElementType } from '../../wire/element-type.js';
+import type { Codec, Keys } from '../../codecs/codec.js';
 import { Fault } from '../../wire/fault.js';
 import { LayeredMap } from './layered-map.js';
 
@@ -69,38 +69,6 @@ export interface Step {
 
 /** An index, or one of the positional operators `$`, `$[]` and `$[name]`. */
 const ARRAY_PLACE = /^(?:\d+|\$|\$\[\w*\])$/;
-
-export function isCodec(place: Place): place is Codec {
-  return 'shape' in place;
-}
-
-/** The codecs that a value of `codec` may really be written by. */
-export function alternativesOf(codec: Codec): Codec[] {
-  const inner = nonNull(codec);
-  const { shape } = inner;
-  return shape.kind === 'union' || shape.kind === 'hierarchy'
-    ? childrenOf(shape).flatMap(alternativesOf)
-    : [inner];
-}
-
-/** As `alternativesOf`, for each. All the classes of a hierarchy may have a field of its type, which counts once. */
-export function alternativesAmong(codecs: readonly Codec[]): Codec[] {
-  return distinctPlaces(codecs).flatMap(alternativesOf);
-}
-
-/** Each once, whether or not it may be null. */
-export function distinctPlaces<Each extends Place>(places: readonly Each[]): readonly (Each | Codec)[] {
-  if (places.length < 2) return places;
-  return [...new Set(places.map((place) => (isCodec(place) ? nonNull(place) : place)))];
-}
-
-/** The codecs of the items, for those of `codecs` that are stored as arrays. */
-export function elementsOf(codecs: readonly Codec[], untyped: Codec): Codec[] {
-  return alternativesAmong(codecs).flatMap(({ shape, storedTypes }) => {
-    if (shape.kind === 'array' || shape.kind === 'set' || shape.kind === 'tuple') return childrenOf(shape);
-    return storedTypes.includes(ElementType.Array) ? [untyped] : [];
-  });
-}
 
 export function stepsFrom(places: readonly Place[], segment: string, names: Names): Step[] {
   if (names !== 'either')

@@ -1,16 +1,14 @@
-import type { Codec } from '../../codecs/codec.js';
-import type { Trees } from '../../engine/trees.js';
-import { type Route, follow, segmentsOf } from './paths.js';
 import {
-  Listed,
-  type Names,
-  type Place,
   alternativesAmong,
   alternativesOf,
   distinctPlaces,
   elementsOf,
   isCodec,
-} from './places.js';
+} from '../../codecs/alternatives.js';
+import type { Codec } from '../../codecs/codec.js';
+import type { Trees } from '../../engine/trees.js';
+import { type Route, follow, segmentsOf } from './paths.js';
+import { Listed, type Names, type Place } from './places.js';
 import { preferringStored } from './stored-form.js';
 
 /** What a path of a query leads to. */

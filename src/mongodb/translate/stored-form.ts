@@ -1,9 +1,10 @@
+import { isCodec } from '../../codecs/alternatives.js';
 import { type Codec, nonNull } from '../../codecs/codec.js';
-import { NUMERIC_TYPES } from '../../codecs/numeric.js';
+import { mayRead } from '../../codecs/numeric.js';
 import { encodeValue } from '../../engine/encode.js';
 import type { Plan } from '../../plan/plan.js';
 import { Fault } from '../../wire/fault.js';
-import { type Place, isCodec } from './places.js';
+import type { Place } from './places.js';
 
 const derived = new WeakMap<Codec, Codec>();
 
@@ -25,10 +26,9 @@ export function preferringStored(place: Place, plan: Plan): Place {
   return codec;
 }
 
-function couldBeStored({ storedTypes }: Codec, value: unknown, plan: Plan): boolean {
+function couldBeStored(codec: Codec, value: unknown, plan: Plan): boolean {
   try {
-    const { type } = encodeValue(plan, plan.untyped, value);
-    return (NUMERIC_TYPES.includes(type) ? NUMERIC_TYPES : [type]).some((each) => storedTypes.includes(each));
+    return mayRead(codec, encodeValue(plan, plan.untyped, value).type);
   } catch (error) {
     if (error instanceof Fault) return false;
     throw error;

@@ -6,6 +6,7 @@ import type { Discriminator } from '../../schema/options.js';
 import { type Class, lineageOf, nameOf } from '../../values/class.js';
 import { type Document, documentOf, entriesOf, valueUnder } from '../../values/document.js';
 import { invalidQuery } from './operand.js';
+import { type StoredUpdate, operandOf } from './stored-update.js';
 
 /** Keeps the operations of a subclass's collection to that class and its own subclasses. */
 export class Subclass {
@@ -54,7 +55,7 @@ export class Subclass {
   }
 
   /** Makes an upsert store the tag. The server copies it from the filter only where that names just one. */
-  tagged(update: Document | Document[]): Document | Document[] {
+  tagged(update: StoredUpdate): StoredUpdate {
     const { key, base } = this.#hierarchy;
     const tag = this.#tag;
     if (this.condition()[1] === tag) return update;
@@ -62,9 +63,7 @@ export class Subclass {
       if (tag === undefined) throw this.#untagged(nameOf(base));
       return [...update, { $set: documentOf([[key, { $ifNull: [`$${key}`, { $literal: tag }] }]]) }];
     }
-    const [set, onInsert] = ['$set', '$setOnInsert'].map(
-      (name) => (valueUnder(update, name) ?? {}) as Document,
-    );
+    const [set, onInsert] = ['$set', '$setOnInsert'].map((name) => operandOf(update, name));
     if ((valueUnder(set, key) ?? valueUnder(onInsert, key)) !== undefined) return update;
     if (tag === undefined) throw this.#untagged(nameOf(base));
     return { ...update, $setOnInsert: documentOf([...entriesOf(onInsert), [key, tag]]) };

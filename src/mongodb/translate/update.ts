@@ -1,18 +1,11 @@
+import { alternativesAmong } from '../../codecs/alternatives.js';
 import { nonNull } from '../../codecs/codec.js';
 import { NUMERIC_TYPES } from '../../codecs/numeric.js';
 import { numericCodecFor } from '../../kinds/by-class.js';
 import { type Change, lookUp } from '../../query/grammar/roles.js';
 import { UPDATES } from '../../query/grammar/updates.js';
 import { isTranslated } from '../../query/marks.js';
-import {
-  type Document,
-  documentOf,
-  entriesOf,
-  hasDollar,
-  hasOperators,
-  isDocument,
-  valueUnder,
-} from '../../values/document.js';
+import { type Document, documentOf, entriesOf, hasDollar, hasOperators } from '../../values/document.js';
 import { numericOf } from '../../values/numbers.js';
 import { ElementType, typeName } from '../../wire/element-type.js';
 import { Fault } from '../../wire/fault.js';
@@ -22,9 +15,10 @@ import { elementMatch, filter, itemsOf } from './filter.js';
 import { sortKeys } from './keys.js';
 import { type Operand, invalidQuery, mapPaths } from './operand.js';
 import { pipeline } from './pipeline.js';
-import { type Names, alternativesAmong } from './places.js';
+import type { Names } from './places.js';
 import { aliasPaths, checkRemovable } from './removal.js';
 import { Scope, type Target } from './scope.js';
+import { type StoredUpdate, asksForTimestamp } from './stored-update.js';
 
 type Translate = (operand: Operand, target: Target, root: Scope) => unknown;
 
@@ -69,8 +63,7 @@ function withAliases(root: Scope, fields: Operand, unset: Document): Document {
 
 const currentDate: Translate = (operand, { scope }) => {
   const tree = verbatim(scope, operand);
-  const isTimestamp = isDocument(tree) && valueUnder(tree, '$type') === 'timestamp';
-  const type = isTimestamp ? ElementType.Timestamp : ElementType.Datetime;
+  const type = asksForTimestamp(tree) ? ElementType.Timestamp : ElementType.Datetime;
   if (!scope.codecs.some(({ storedTypes }) => storedTypes.includes(type)))
     throw new Fault('TYPE_MISMATCH', `the field is not stored as a ${typeName(type)}`);
   return tree;
@@ -122,7 +115,7 @@ const BY_ROLE: Readonly<Record<Change, Translate>> = {
 };
 
 export interface Changes {
-  readonly update: Document | Document[];
+  readonly update: StoredUpdate;
   readonly arrayFilters: Document[] | undefined;
 }
 

@@ -1,11 +1,11 @@
 import { BSON, type Collection } from 'mongodb';
+import { alternativesOf } from '../../codecs/alternatives.js';
 import { type Codec, nonNull } from '../../codecs/codec.js';
 import { inspect } from '../../engine/decode.js';
 import { encodeValue } from '../../engine/encode.js';
 import { type Trees, encodeTree } from '../../engine/trees.js';
 import { ElementType } from '../../wire/element-type.js';
 import { Fault } from '../../wire/fault.js';
-import { alternativesOf } from '../translate/places.js';
 
 /** A new key as the driver would make it, by the client's `pkFactory`. */
 export function newKey(native: Collection): unknown {

@@ -1,23 +1,22 @@
 import { BSON } from 'mongodb';
 import { requiredFault } from '../../kinds/nullable.js';
-import { inspect } from '../../engine/decode.js';
-import { encodeTree } from '../../engine/trees.js';
 import type { ErrorCode } from '../../errors.js';
 import { lookUp } from '../../query/grammar/roles.js';
 import { UPDATES } from '../../query/grammar/updates.js';
 import { isPattern } from '../../query/guards.js';
-import {
-  type Document,
-  type Entries,
-  entriesOf,
-  hasOperators,
-  isDocument,
-  valueUnder,
-} from '../../values/document.js';
+import { type Document, type Entries, entriesOf, isDocument, valueUnder } from '../../values/document.js';
 import { Fault } from '../../wire/fault.js';
 import type { Mapping } from '../mapping.js';
 import { isEncrypted } from '../translate/constants.js';
+import {
+  type StoredUpdate,
+  appendedBy,
+  asksForTimestamp,
+  operandOf,
+  replacesRoot,
+} from '../translate/stored-update.js';
 import { equalitiesOf } from './equalities.js';
+import { faultOnReadingBack } from './read-back.js';
 import { classesMatching } from './variants.js';
 
 // Whether its class could read what an upsert inserts. Filters and updates here are already in stored form.
@@ -33,7 +32,7 @@ const NOT_THE_DATA: readonly ErrorCode[] = [
 export function faultOfInsertion(
   mapping: Mapping,
   filter: Document,
-  update: Document | Document[],
+  update: StoredUpdate,
 ): Fault | undefined {
   const pinned = pinnedIn(filter);
   if (Array.isArray(update)) return explained(missingAfter(mapping, filter, pinned, update));
@@ -64,11 +63,11 @@ function pinnedIn(filter: Document): Entries {
 
 /** What is left of the filter's values, and where, once `update` has removed and renamed paths. */
 function leftBy(update: Document, pinned: Entries): Entries {
-  const operandOf = (name: string): Entries => entriesOf((valueUnder(update, name) ?? {}) as Document);
+  const [removed, renamed] = ['$unset', '$rename'].map((name) => entriesOf(operandOf(update, name)));
   return pinned.flatMap(([path, value]): Entries => {
     const covers = ([named]: Entries[number]): boolean => `${path}.`.startsWith(`${named}.`);
-    if (operandOf('$unset').some(covers)) return [];
-    const [from, to] = operandOf('$rename').find(covers) ?? ['', ''];
+    if (removed.some(covers)) return [];
+    const [from, to] = renamed.find(covers) ?? ['', ''];
     return [[`${to as string}${path.slice(from.length)}`, value]];
   });
 }
@@ -83,17 +82,10 @@ function insertedBy([name, fields]: Entries[number]): Entries {
       case 'bits':
         return [[path, 0]];
       case 'clock':
-        return [
-          [
-            path,
-            isDocument(operand) && valueUnder(operand, '$type') === 'timestamp'
-              ? new BSON.Timestamp(0n)
-              : new Date(),
-          ],
-        ];
+        return [[path, asksForTimestamp(operand) ? new BSON.Timestamp(0n) : new Date()]];
       case 'pushed':
       case 'added':
-        return [[path, hasOperators(operand) ? valueUnder(operand, '$each') : [operand]]];
+        return [[path, appendedBy(operand)]];
       default:
         return [];
     }
@@ -104,13 +96,8 @@ function faultOfReading({ plan, root, type }: Mapping, paths: Entries): Fault | 
   if (type === undefined || paths.some(([, value]) => isEncrypted(value))) return undefined;
   const document = new Map<string, unknown>([['_id', new BSON.ObjectId()]]);
   for (const [path, value] of paths) setPath(document, path.split('.'), value);
-  try {
-    inspect(encodeTree(plan, document), plan.options, root.read);
-    return undefined;
-  } catch (error) {
-    if (!(error instanceof Fault)) throw error;
-    return NOT_THE_DATA.includes(error.code) ? undefined : error;
-  }
+  const fault = faultOnReadingBack(plan, root, document);
+  return fault && NOT_THE_DATA.includes(fault.code) ? undefined : fault;
 }
 
 function setPath(document: Map<string, unknown>, [key, ...rest]: readonly string[], value: unknown): void {
@@ -129,7 +116,7 @@ function missingAfter(
   stages: readonly Document[],
 ): Fault | undefined {
   const operands = stages.flatMap(entriesOf);
-  if (operands.some(([name]) => name === '$replaceWith' || name === '$replaceRoot')) return undefined;
+  if (operands.some(([name]) => replacesRoot(name))) return undefined;
   const named = [
     ...pinned,
     ...operands.flatMap(([, fields]) => (isDocument(fields) ? entriesOf(fields) : [])),

@@ -1,7 +1,7 @@
 import type { Collection } from 'mongodb';
 import { wrongValue } from '../../codecs/mismatch.js';
-import { type Document, type Entries, entriesOf, valueUnder } from '../../values/document.js';
-import { sizedDocumentOf } from '../driver/sized-document.js';
+import { type Document, type Entries, valueUnder } from '../../values/document.js';
+import { withEntries } from '../driver/sized-document.js';
 import type { Mapping } from '../mapping.js';
 import { noteWritten } from '../tracking/snapshots.js';
 import type { Attempt } from '../tracking/transactions.js';
@@ -70,11 +70,4 @@ export class Insertion {
     const stored = this.id === undefined ? undefined : this.document;
     noteWritten(this.#value, this.#mapping.snapshot(stored, this.#own), attempt);
   }
-}
-
-/** `document` with other values for some keys. A new `_id` comes first, and undefined takes a key away. */
-export function withEntries(document: Document, changes: Entries): Document {
-  const id = changes.filter(([key]) => key === '_id');
-  const entries = new Map([...id, ...entriesOf(document), ...changes]);
-  return sizedDocumentOf([...entries].filter(([, value]) => value !== undefined));
 }

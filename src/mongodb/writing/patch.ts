@@ -12,6 +12,7 @@ import {
 import { Fault } from '../../wire/fault.js';
 import { aliasPaths } from '../translate/removal.js';
 import type { Scope } from '../translate/scope.js';
+import type { StoredUpdate } from '../translate/stored-update.js';
 import type { Misfit } from './variants.js';
 
 // A merge patch makes an object of whatever it finds in the place of one. `$set` of a dotted path fails on a null
@@ -24,7 +25,7 @@ export function premisesIn(update: unknown): Premises | undefined {
 }
 
 export interface Merging {
-  readonly update: Document | Document[];
+  readonly update: StoredUpdate;
   readonly misfits: readonly Misfit[];
   /** Set if it needs a stored value, which a document that an upsert inserts would lack. */
   readonly faultIfNew: Fault | undefined;

@@ -1,3 +1,4 @@
+import { alternativesOf } from '../../codecs/alternatives.js';
 import type { Trees } from '../../engine/trees.js';
 import {
   type Document,
@@ -8,16 +9,14 @@ import {
   isDocument,
   valueUnder,
 } from '../../values/document.js';
-import { numericOf } from '../../values/numbers.js';
 import { invalidQuery } from '../translate/operand.js';
-import { alternativesOf } from '../translate/places.js';
+import { truthOf } from '../translate/stages/projection.js';
+import { type StoredUpdate, replacesRoot } from '../translate/stored-update.js';
 import { type Stamp, nextStamp, stampsOf } from './stamps.js';
 import type { Codec } from '../../codecs/codec.js';
 import { equalitiesOf } from './equalities.js';
 
 // Updates here are already in stored form.
-
-export type Update = Document | Document[];
 
 /** The stamps of the classes that an update may change. One update cannot stamp some of its documents and not others. */
 export function sharedStamps(classes: readonly Codec[]): readonly Stamp[] {
@@ -37,10 +36,10 @@ export function sharedStamps(classes: readonly Codec[]): readonly Stamp[] {
 export function stamped(
   trees: Trees,
   stamps: readonly Stamp[],
-  update: Update,
+  update: StoredUpdate,
   upsertFilter?: Document,
   now = new Date(),
-): Update {
+): StoredUpdate {
   const pinned = new Set(upsertFilter && equalitiesOf(upsertFilter).map(([path]) => path));
   const due = stamps.filter(({ kind, field: { key } }) => {
     if (kind === 'created' && (upsertFilter === undefined || pinned.has(key)) && !Array.isArray(update))
@@ -61,7 +60,7 @@ function names(name: string, operand: unknown, key: string): boolean {
   if (Array.isArray(operand)) return operand.some((item) => names(name, item, key));
   if (!isDocument(operand)) return name === '$unset' && operand === key;
   return entriesOf(operand).some(([path, value]) => {
-    if (name === '$replaceWith' || name === '$replaceRoot')
+    if (replacesRoot(name))
       return (
         path === key || (['newRoot', '$mergeObjects', '$literal'].includes(path) && names(name, value, key))
       );
@@ -72,10 +71,8 @@ function names(name: string, operand: unknown, key: string): boolean {
 
 /** Whether `$project` keeps a path or drops it. Undefined if it computes a value. */
 function flagOf(value: unknown): boolean | undefined {
-  if (typeof value === 'boolean') return value;
-  if (isDocument(value)) return hasOperators(value) ? undefined : flagOf(entriesOf(value)[0]?.[1]);
-  const number = numericOf(value);
-  return number === undefined ? undefined : Number(String(number)) !== 0;
+  if (!isDocument(value)) return truthOf(value);
+  return hasOperators(value) ? undefined : flagOf(entriesOf(value)[0]?.[1]);
 }
 
 function withOperators(
@@ -120,7 +117,7 @@ function withStage(
 function keeping(stage: Document, keys: readonly string[]): Document {
   const [[name, operand]] = entriesOf(stage);
   if (keys.length === 0) return stage;
-  if (name === '$replaceWith' || name === '$replaceRoot') {
+  if (replacesRoot(name)) {
     const root = name === '$replaceWith' ? operand : valueUnder(operand as Document, 'newRoot');
     const stored = documentOf(keys.map((key) => [key, `$${key}`]));
     return { $replaceWith: { $mergeObjects: [{ _id: '$_id' }, root, stored] } };

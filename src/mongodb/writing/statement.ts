@@ -5,12 +5,13 @@ import { toEncodeError } from '../../wire/report.js';
 import { AS_OBJECTS } from '../driver/raw.js';
 import type { Options } from '../translate/options.js';
 import type { Attempt } from '../tracking/transactions.js';
+import type { StoredUpdate } from '../translate/stored-update.js';
 
 /** One update or replacement as it is sent, whether alone or in a batch. */
 export interface Statement {
   readonly filter: Document;
   /** Exactly one of these two is set. */
-  readonly update?: Document | Document[];
+  readonly update?: StoredUpdate;
   readonly replacement?: Document;
   /** What it changes of the options that it was given. */
   readonly options?: Options;
@@ -23,6 +24,9 @@ export interface Statement {
   /** Is told instead if that may or may not have happened. */
   readonly onUnconfirmed?: (attempt: Attempt | undefined) => void;
 }
+
+/** Under any other collation, a guard would take "a" for the "A" that was read. */
+export const BYTEWISE = { collation: { locale: 'simple' } } as const;
 
 /** Whether the server will not say what a write has matched. A transaction has a write concern of its own. */
 export function isUnacknowledged(native: Collection, { writeConcern, session }: Options): boolean {

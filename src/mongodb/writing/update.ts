@@ -4,17 +4,15 @@ import { type Document, entriesOf, isDocument, valueUnder } from '../../values/d
 import { Fault } from '../../wire/fault.js';
 import type { Mapping } from '../mapping.js';
 import type { Options } from '../translate/options.js';
+import type { StoredUpdate } from '../translate/stored-update.js';
 import { type Changes, update as translate } from '../translate/update.js';
 import { isAbsent } from './holders.js';
 import { faultOfInsertion } from './insertable.js';
 import { merging, premisesIn } from './patch.js';
 import { sharedStamps, stamped } from './stamped-update.js';
-import type { Statement } from './statement.js';
+import { BYTEWISE, type Statement } from './statement.js';
 import { withUpsertId } from './upsert.js';
 import { classesMatching, misfitsOf } from './variants.js';
-
-/** Under any other, a guard would take "a" for the "A" that was read. */
-export const BYTEWISE = { collation: { locale: 'simple' } } as const;
 
 /** `filter` is already translated. This throws faults. */
 export function update(
@@ -83,7 +81,7 @@ function translated(
   return translate(scope, mapping.operand(given), filters);
 }
 
-function isEmpty(update: Document | Document[]): boolean {
+function isEmpty(update: StoredUpdate): boolean {
   return (
     isDocument(update) && entriesOf(update).every(([, fields]) => entriesOf(fields as Document).length === 0)
   );

@@ -1,6 +1,7 @@
 import type { Collection } from 'mongodb';
 import type { Codec } from '../../codecs/codec.js';
 import { type Document, documentOf, entriesOf, isDocument, valueUnder } from '../../values/document.js';
+import { type StoredUpdate, operandOf, replacesRoot } from '../translate/stored-update.js';
 import { equalitiesOf } from './equalities.js';
 import { cannotGenerate, newId, storesObjectId } from './ids.js';
 import type { Scope } from '../translate/scope.js';
@@ -12,14 +13,14 @@ import type { Scope } from '../translate/scope.js';
 export function withUpsertId(
   root: Scope,
   filter: Document,
-  update: Document | Document[],
+  update: StoredUpdate,
   native: Collection,
-): Document | Document[] {
+): StoredUpdate {
   const codec = unmetId(root, filter);
   if (codec === undefined || [update].flat().some(setsId)) return update;
   if (Array.isArray(update)) throw cannotGenerate(codec);
   const id = root.trees.value(codec, newId(root.trees, codec, native));
-  const onInsert = (valueUnder(update, '$setOnInsert') ?? {}) as Document;
+  const onInsert = operandOf(update, '$setOnInsert');
   return { ...update, $setOnInsert: documentOf([['_id', id], ...entriesOf(onInsert)]) };
 }
 
@@ -40,7 +41,7 @@ function unmetId(root: Scope, filter: Document): Codec | undefined {
 /** `changes` is a document of update operators, or a stage. One that replaces the root is taken at its word. */
 function setsId(changes: Document): boolean {
   return entriesOf(changes).some(([name, fields]) => {
-    if (name === '$replaceRoot' || name === '$replaceWith') return true;
+    if (replacesRoot(name)) return true;
     return isDocument(fields) && entriesOf(fields).some(([path]) => isIdPath(path));
   });
 }

@@ -1,8 +1,6 @@
 import type { Hierarchy } from '../../plan/class/hierarchy.js';
 import { type Codec, nonNull, reachedFrom } from '../../codecs/codec.js';
 import { requiredFault } from '../../kinds/nullable.js';
-import { inspect } from '../../engine/decode.js';
-import { encodeTree } from '../../engine/trees.js';
 import { lookUp } from '../../query/grammar/roles.js';
 import { UPDATES } from '../../query/grammar/updates.js';
 import { schemaOf } from '../../schema/schema.js';
@@ -22,7 +20,9 @@ import type { Mapping } from '../mapping.js';
 import { isEncrypted } from '../translate/constants.js';
 import { stepsFrom } from '../translate/places.js';
 import type { Scope, Target } from '../translate/scope.js';
+import { type StoredUpdate, appendedBy } from '../translate/stored-update.js';
 import { equalitiesOf } from './equalities.js';
+import { faultOnReadingBack } from './read-back.js';
 
 // The classes of a hierarchy may each declare one key in their own way, so a value that suits one can ruin a document
 // of another. Filters and updates here are already in stored form.
@@ -51,11 +51,7 @@ export interface Misfit {
 const NOTHING = Symbol('nothing');
 
 /** Throws at once if the filter asks for just such documents. */
-export function misfitsOf(
-  { scope, root }: Mapping,
-  filter: Document,
-  update: Document | Document[],
-): Misfit[] {
+export function misfitsOf({ scope, root }: Mapping, filter: Document, update: StoredUpdate): Misfit[] {
   if (!reachesHierarchy(root)) return [];
   const misfits: Misfit[] = [];
   const operators = [update].flat().flatMap(entriesOf);
@@ -105,8 +101,7 @@ function writtenBy([name, fields]: Entries[number], isStage: boolean): Entries {
     }
     const kind = lookUp(UPDATES, name)?.kind;
     if (kind === 'removed' || kind === 'newPath') return [[path, NOTHING]];
-    if (kind === 'pushed' || kind === 'added')
-      return [[path, hasOperators(operand) ? valueUnder(operand, '$each') : [operand]]];
+    if (kind === 'pushed' || kind === 'added') return [[path, appendedBy(operand)]];
     return kind === 'amount' || (kind === 'assigned' && name !== '$setOnInsert') ? [[path, operand]] : [];
   });
 }
@@ -151,12 +146,5 @@ function targetsIn(root: Scope, classes: readonly Codec[], segments: readonly st
 
 function faultOf({ scope, fields }: Target, value: unknown): Fault | undefined {
   if (value === NOTHING) return fields[0]?.required ? requiredFault('to be removed') : undefined;
-  const { plan } = scope.trees;
-  try {
-    inspect(encodeTree(plan, value), plan.options, scope.codecs[0].read);
-    return undefined;
-  } catch (error) {
-    if (error instanceof Fault) return error;
-    throw error;
-  }
+  return faultOnReadingBack(scope.trees.plan, scope.codecs[0], value);
 }

@@ -125,9 +125,8 @@ class Describer {
   }
 
   #hierarchy(hierarchy: Hierarchy, allowed: Allowed): JsonSchema {
-    const classes = hierarchy.classes().slice(hierarchy.readsUntagged ? 0 : 1);
     return anyOf(
-      classes.map((type) => {
+      hierarchy.writableClasses().map((type) => {
         const layout = this.plan.schemaCodec(type).layout();
         const schema = this.#class(layout, allowed);
         const needsTag = this.side === 'input' && type !== hierarchy.base;

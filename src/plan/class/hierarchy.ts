@@ -61,9 +61,13 @@ export class Hierarchy {
     return this.classes().map((type) => this.#planner.variantCodec(type));
   }
 
-  /** As `codecs`, without a declared class that has no tag and is not the root. */
+  /** As `classes`, without a declared class that has no tag and is not the root. */
+  writableClasses(): Class[] {
+    return this.classes().slice(this.readsUntagged ? 0 : 1);
+  }
+
   writableCodecs(): Codec[] {
-    return this.codecs().slice(this.readsUntagged ? 0 : 1);
+    return this.writableClasses().map((type) => this.#planner.variantCodec(type));
   }
 
   isApartFrom(other: Hierarchy): boolean {

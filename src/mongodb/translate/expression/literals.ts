@@ -1,10 +1,10 @@
+import { alternativesAmong } from '../../../codecs/alternatives.js';
 import { inspect } from '../../../engine/decode.js';
 import { encodeTree } from '../../../engine/trees.js';
 import { documentOf, hasDollar, isDocument } from '../../../values/document.js';
 import { bound, isEncrypted, stored, verbatim } from '../constants.js';
 import { computes, edited } from '../edits.js';
 import { type Operand, at, distinctly } from '../operand.js';
-import { alternativesAmong } from '../places.js';
 import type { Scope } from '../scope.js';
 import {
   type Analyse,

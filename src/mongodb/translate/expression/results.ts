@@ -1,7 +1,8 @@
+import { alternativesOf, isCodec } from '../../../codecs/alternatives.js';
 import type { Result } from '../../../query/grammar/expressions.js';
 import { computes, edited } from '../edits.js';
 import { namesOfFields } from '../path-values.js';
-import { Built, Listed, Pair, type Place, alternativesOf, isCodec } from '../places.js';
+import { Built, Listed, Pair, type Place } from '../places.js';
 import type { Scope } from '../scope.js';
 import type { Call, Tied } from './call.js';
 import { type Meeting, heldBy, isMixedBeside, isOfConstants } from './expression.js';

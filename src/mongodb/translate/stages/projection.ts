@@ -70,8 +70,15 @@ export function projectedScope(scope: Scope, paths: readonly Projected[]): Scope
   return edited(scope, namesId ? edits : [{ segments: ['_id'], isComputed: false }, ...edits], true);
 }
 
+/** Whether a boolean or a number keeps its path or drops it. Undefined for any other value. */
+export function truthOf(flag: unknown): boolean | undefined {
+  if (typeof flag === 'boolean') return flag;
+  const number = numericOf(flag);
+  return number === undefined ? undefined : Number(String(number)) !== 0;
+}
+
 function isFlag(value: unknown): boolean {
-  return typeof value === 'boolean' || numericOf(value) !== undefined;
+  return truthOf(value) !== undefined;
 }
 
 /** Whether it asks for the field's own value, or for some of its items. */
@@ -98,8 +105,7 @@ function selected(
       ? { $elemMatch: elementMatch(itemsOf(target.scope, operator), conditions!) }
       : verbatim(scope, operand),
   );
-  const isExcluded =
-    isFlag(value) && Number(typeof value === 'boolean' ? value : String(numericOf(value))) === 0;
+  const isExcluded = truthOf(value) === false;
   const isUntyped = target.fields.length === 0 && (path.includes(STORED) || !target.scope.isTyped);
   if (isPositional) return [{ segments: [...target.segments, '$'], value, isExcluded, isUntyped }];
   return [target.segments, ...aliasesOf(target)].map((segments) => ({

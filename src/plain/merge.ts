@@ -1,0 +1,238 @@
+import { type Codec, type Keys, nonNull } from '../codecs/codec.js';
+import { wrongValue } from '../codecs/mismatch.js';
+import { requiredFault } from '../kinds/nullable.js';
+import type { Hierarchy } from '../plan/class/hierarchy.js';
+import { type Layout, type Member, type Part, propertyOf } from '../plan/class/layout.js';
+import { checkInlineKeys } from '../plan/class/write.js';
+import type { Plan } from '../plan/plan.js';
+import { nameOf } from '../values/class.js';
+import { describe } from '../values/describe.js';
+import { hasDollar, hasOperators, valueUnder } from '../values/document.js';
+import { type PlainObject, isPlainObject } from '../values/recognise.js';
+import { ElementType } from '../wire/element-type.js';
+import { Fault, duplicateKey } from '../wire/fault.js';
+import { tooLarge } from '../wire/limits.js';
+import { checkKeys } from './classes.js';
+import { deeper, under } from './containers.js';
+import { showsProperties } from './custom.js';
+import type { FormOf } from './form.js';
+import { classNamedBy, tagPropertyOf } from './hierarchy.js';
+import { propertiesOf } from './only.js';
+import { formsFor } from './plain.js';
+import { type Premises, withPremises } from './premises.js';
+import { isTagged } from './tagged.js';
+
+/** Where a part of the body applies. */
+interface Place {
+  readonly path: string;
+  readonly depth: number;
+  /** Its keys are those of the stored document itself, as an inline member's may be. */
+  readonly isTop: boolean;
+}
+
+const ROOT: Place = { path: '', depth: 0, isTop: true };
+
+/** One body, while it is turned into an update. */
+export class Merge {
+  readonly #set = new Map<string, unknown>();
+  readonly #unset = new Map<string, ''>();
+  readonly #premises: Premises = { objects: [], required: [], tags: [] };
+  readonly #formOf: FormOf;
+  #size = 0;
+
+  constructor(
+    private readonly plan: Plan,
+    private readonly allowed: ReadonlySet<string> | undefined,
+  ) {
+    this.#formOf = formsFor(plan).of;
+  }
+
+  update(): { $set?: object; $unset?: object } {
+    const operand = (entries: Map<string, unknown>): object =>
+      withPremises(Object.fromEntries(entries), this.#premises);
+    if (this.#unset.size === 0) return { $set: operand(this.#set) };
+    return { ...(this.#set.size > 0 && { $set: operand(this.#set) }), $unset: operand(this.#unset) };
+  }
+
+  object(codec: Codec, json: PlainObject, place: Place = ROOT): void {
+    const { shape } = nonNull(codec);
+    if (place !== ROOT) this.#premises.objects.push(place.path);
+    if (shape.kind === 'class') this.#part(shape.layout(), shape.layout(), json, place);
+    else if (shape.kind === 'hierarchy') this.#variant(shape.hierarchy, json, place);
+    else if (shape.kind === 'map' || shape.kind === 'record')
+      this.#entries(shape.element, shape.keys, json, place);
+    else this.#entries(nonNull(codec), undefined, json, place);
+  }
+
+  #value(codec: Codec, json: unknown, place: Place): void {
+    if (json === null) return void this.#unset.set(place.path, '');
+    if (!isPlainObject(json)) return this.#replace(codec, json, place);
+    const merged = this.#mergedAs(codec, json);
+    if (merged !== undefined) this.object(merged, json, place);
+    else this.#replace(codec, this.#whole(codec, json, place), place);
+  }
+
+  #replace(codec: Codec, json: unknown, { path, depth }: Place): void {
+    this.#set.set(path, this.#formOf(codec).from(json, depth));
+  }
+
+  /** The codec whose parts `json` names. Undefined if it has none that a path could reach. */
+  #mergedAs(codec: Codec, json: PlainObject): Codec | undefined {
+    const { shape } = nonNull(codec);
+    if (['class', 'hierarchy', 'map', 'record'].includes(shape.kind)) return codec;
+    if (isTagged(json)) return undefined;
+    if (shape.kind === 'any') return codec;
+    if (shape.kind !== 'union') return undefined;
+    const documents = shape.members.filter(({ storedTypes }) => storedTypes.includes(ElementType.Document));
+    if (documents.length < 2) return documents[0] && this.#mergedAs(documents[0], json);
+    const named = documents.find(
+      (member) => nonNull(member).shape.kind === 'hierarchy' && this.#formOf(member).takes(json),
+    );
+    if (named !== undefined) return named;
+    throw new Fault(
+      'UNKNOWN_DISCRIMINATOR',
+      'the patch needs a tag, to say which member of the union it is for',
+    );
+  }
+
+  /** For a value that is stored in one piece. An object can only be taken if no stored part would outlast it. */
+  #whole(codec: Codec, json: PlainObject, { depth }: Place): PlainObject {
+    const { shape } = nonNull(codec);
+    if (shape.kind === 'custom' && showsProperties(shape, this.plan)) {
+      const isReplaced = (member: Member): boolean => {
+        const part = valueUnder(json, propertyOf(member));
+        if (member.kind === 'field' && !member.isRead) return true;
+        return part !== undefined && (!isPlainObject(part) || isTagged(part));
+      };
+      if (this.plan.schemaCodec(shape.class!).layout().members.every(isReplaced))
+        return Object.fromEntries(Object.entries(json).filter(([, part]) => part !== null));
+    } else {
+      if (hasOperators(json)) return json;
+      // Where an object is no value at all, the form says so better.
+      this.#formOf(codec).from(json, depth);
+    }
+    throw new Fault(
+      'TYPE_MISMATCH',
+      'the value is stored in one piece, so a patch cannot change a part of it',
+    );
+  }
+
+  /** A tag says which class the patch is for. To change it would leave the fields of the old class behind. */
+  #variant(hierarchy: Hierarchy, json: PlainObject, place: Place): void {
+    const type = classNamedBy(json, hierarchy, this.plan, true);
+    const { shape } = this.plan.variantCodec(type);
+    if (shape.kind !== 'class')
+      throw new Fault('TYPE_MISMATCH', `${nameOf(type)} is stored in one piece, so it cannot be patched`);
+    const property = tagPropertyOf(type, this.plan);
+    const tag = valueUnder(json, property);
+    const { path } = this.#below(place, property);
+    if (tag === undefined) {
+      this.#checkUntagged(hierarchy, property, json, place);
+      if (!hierarchy.readsUntagged && place !== ROOT) this.#premises.required.push(path);
+    } else {
+      this.#premises.tags.push([path, tag]);
+      if (place !== ROOT) this.#set.set(path, tag);
+    }
+    this.#part(shape.layout(), shape.layout(), json, place);
+  }
+
+  /** A subclass's property is not dropped as an undeclared one is, since the client has reason to expect it stored. */
+  #checkUntagged(hierarchy: Hierarchy, tag: string, json: PlainObject, place: Place): void {
+    const [shared, ...others] = hierarchy.codecs().map(propertiesOf);
+    const key = others
+      .flat()
+      .find((name) => Object.hasOwn(json, name) && !shared.includes(name) && this.#allows(name, place));
+    if (key === undefined) return;
+    throw new Fault('UNKNOWN_DISCRIMINATOR', `only a subclass has this property, so the patch needs ${tag}`, {
+      key,
+    });
+  }
+
+  #part(layout: Layout, part: Part, json: PlainObject, place: Place): void {
+    const members = part.members.filter(
+      (member) => member === layout.tag || this.#allows(propertyOf(member), place),
+    );
+    if (layout.unknownFields === 'error') checkKeys({ ...part, members }, json);
+    const setBefore = this.#set.size;
+    let absent: Member | undefined;
+    for (const member of part.members) {
+      if (member === layout.tag) continue;
+      const property = propertyOf(member);
+      const given =
+        members.includes(member) && !isFixed(member, place) ? valueUnder(json, property) : undefined;
+      if (given !== undefined) under(json, property, () => this.#member(layout, member, given, place));
+      else if (member.kind === 'field' && member.required && member.isRead) absent ??= member;
+    }
+    // An inline instance comes to be with the first of its keys.
+    const mayBeNew = part === layout ? place !== ROOT : this.#set.size > setBefore;
+    if (absent && mayBeNew) this.#premises.required.push(this.#below(place, propertyOf(absent)).path);
+  }
+
+  #member(layout: Layout, member: Member, json: unknown, holder: Place): void {
+    const place = this.#below(holder, propertyOf(member));
+    if (member.kind === 'field') {
+      checkSegment(member.key);
+      if (json === null && member.required) throw requiredFault('null');
+      return this.#value(member.codec, json, place);
+    }
+    const inline = { ...place, isTop: holder.isTop };
+    if (member.kind === 'inlineClass') {
+      const parts = json ?? Object.fromEntries(member.part.members.map((each) => [propertyOf(each), null]));
+      if (!isPlainObject(parts)) throw wrongValue(`an object for ${nameOf(member.part.class)}`, json);
+      return this.#part(layout, member.part, parts, inline);
+    }
+    if (json === null)
+      throw new Fault('TYPE_MISMATCH', 'an inline map cannot be removed as a whole; give null for each key');
+    if (!isPlainObject(json)) throw wrongValue('an object', json);
+    checkInlineKeys(layout, json);
+    const { shape } = nonNull(member.codec);
+    this.#entries(member.element, 'keys' in shape ? shape.keys : undefined, json, inline);
+  }
+
+  #entries(element: Codec, keys: Keys | undefined, json: PlainObject, place: Place): void {
+    const seen = new Set<string>();
+    for (const [text, value] of Object.entries(json)) {
+      if (value === undefined || (place.isTop && text === '_id')) continue;
+      under(json, text, () => {
+        checkSegment(text);
+        // A path has a typed key as the code does, which for an enum may not be as it is stored.
+        const segment = keys === undefined ? text : String(keys.keyOf(text));
+        if (seen.has(segment)) throw duplicateKey();
+        seen.add(segment);
+        this.#value(element, value, this.#below(place, segment));
+      });
+    }
+  }
+
+  #allows(property: string, place: Place): boolean {
+    return place !== ROOT || (this.allowed?.has(property) ?? true);
+  }
+
+  #below({ path, depth }: Place, segment: string): Place {
+    const { options } = this.plan;
+    checkSegment(segment);
+    // Each path repeats those above it, so a small body can stand for a huge update.
+    this.#size += path.length + segment.length;
+    if (this.#size > options.maxSize) throw tooLarge(options.maxSize);
+    return {
+      path: path === '' ? segment : `${path}.${segment}`,
+      depth: deeper(depth, options),
+      isTop: false,
+    };
+  }
+}
+
+/** These come back in a body that was made from `toPlain`, and are no client's to change. */
+function isFixed(member: Member, { isTop }: Place): boolean {
+  if (member.kind !== 'field') return false;
+  return !member.isRead || member.schema?.stamp !== undefined || (isTop && member.key === '_id');
+}
+
+/** In a path, such a key would lead somewhere else, or be an operator. */
+function checkSegment(key: string): void {
+  if (key !== '' && !hasDollar(key) && !/[.\0]/.test(key) && key.isWellFormed()) return;
+  throw new Fault(
+    'INVALID_KEY',
+    `expected a key that is not empty, has no dot and does not begin with $, found ${describe(key)}`,
+  );
+}
