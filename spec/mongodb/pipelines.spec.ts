@@ -35,6 +35,11 @@ describe('translation follows the documents', () => {
         [unwind, { $match: { author_id: ID } }, { $group: { _id: null, s: { $sum: '$unit_price' } } }],
       ],
       [
+        'after $unwind, under a stored key',
+        [unwind, { $match: { author_id: H } }],
+        [unwind, { $match: { author_id: ID } }],
+      ],
+      [
         'into what was unwound',
         [{ $unwind: { path: '$usedParts' } }, { $replaceWith: '$usedParts' }, { $sort: { quantity: 1 } }],
         [{ $unwind: { path: '$used_parts' } }, { $replaceWith: '$used_parts' }, { $sort: { q: 1 } }],

@@ -262,6 +262,18 @@ describe('save', () => {
     }
   });
 
+  it('removes an item that an initialiser has completed, which $pull does not find', async () => {
+    class Tag {
+      @BsonField(t.string) name = '';
+      @BsonField(t.string) colour = 'grey';
+    }
+    const tasks = collectionOf(classWith({ tags: [Tag] }));
+    const task = await given({ tags: [{ name: 'a' }, { name: 'b' }] }, tasks);
+    const { modifiedCount } = await tasks.updateOne({}, { $pull: { tags: task.tags.shift() } });
+    expect([modifiedCount, await tasks.save(task)]).to.deep.equal([0, 'updated']);
+    expect(await stored()).to.deep.equal({ tags: [{ name: 'b' }] });
+  });
+
   it('takes nothing for a change that reading itself has made', async () => {
     const lowered = ({ email }) => make(Contact, { email: email.toLowerCase() });
     const Contact = classWith({ email: t.string }, { create: lowered });

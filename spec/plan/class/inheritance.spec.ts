@@ -24,6 +24,23 @@ onBothEngines('inheritance', ({ read, write }) => {
     expectStored(write(new Base()), { base_count: 1, note: 'n' });
   });
 
+  it('brings the fields of a class factory, and none with methods that were copied', () => {
+    const Audited = (base: new () => object) => {
+      class WithAudit extends base {
+        @BsonField(t.string) editor = 'ada';
+        sign() {}
+      }
+      return WithAudit;
+    };
+    class ByFactory extends Audited(Base) {}
+    class ByCopy extends Base {
+      editor = 'ada';
+    }
+    Object.assign(ByCopy.prototype, { sign: ByFactory.prototype.sign });
+    expectStored(write(new ByFactory()), { base_count: 1, note: 'n', editor: 'ada' });
+    expectStored(write(new ByCopy()), { base_count: 1, note: 'n' });
+  });
+
   it('keeps the place of a redeclared field, and takes its new type', () => {
     class Sub extends Base {
       @BsonField(t.boolean) flag = true;

@@ -22,6 +22,12 @@ onBothEngines('unknown fields', (engine) => {
       expectStored(write(Object.assign(read(serialize(stored), Known), { a: 9 })), { ...stored, a: 9 });
   });
 
+  it('stay with the instance that was read, and do not pass to a copy', () => {
+    const original = read(serialize({ a: 1, old: 2 }), Known);
+    expectStored(write(Object.assign(new Known(), original)), { a: 1 });
+    expectStored(write(original), { a: 1, old: 2 });
+  });
+
   it('are written back byte for byte, even where no value could hold them', () => {
     const oddArray = `04 7800 ${hex(documentOf('0a 3700'))}`;
     const bytes = documentOf('10 6100 01000000', oddArray, '06 7900', '09 7a00 ffffffffffffff7f');
