@@ -35,7 +35,7 @@ export function translating<T>(what: string | undefined, translate: () => T, ind
 }
 
 /** Where a mapping is used. */
-export interface Context {
+interface Context {
   readonly namespace: string;
   readonly isTracking: boolean;
   readonly variables?: Variables | undefined;

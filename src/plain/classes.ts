@@ -43,7 +43,7 @@ export function partForm(part: Part, formOf: FormOf, planner: Planner): Form['to
   };
 }
 
-export interface ClassForm extends Form {
+interface ClassForm extends Form {
   /** Puts a member's value into its slot, as a reader would. */
   fill(member: Member, json: unknown, values: unknown[], depth: number): void;
 }

@@ -17,7 +17,7 @@ export interface Projection {
 }
 
 /** A document under stored keys, as a pipeline has left it. */
-export interface Reshaping {
+interface Reshaping {
   withoutHidden(document: Document): Document;
 }
 

@@ -10,7 +10,7 @@ type Members = typeof t;
 type Derived = 'decimal' | 'objectId' | 'uuid' | 'bytes';
 
 /** The members of `t` that are a kind of their own. */
-export type ScalarKind = Exclude<
+type ScalarKind = Exclude<
   { [Name in keyof Members]: Members[Name] extends FieldType ? Name : never }[keyof Members],
   Derived
 >;

@@ -14,7 +14,7 @@ import { checkWhole } from '../writing/replacement.js';
 import { BYTEWISE, isUnacknowledged } from '../writing/statement.js';
 import { type Draft, draftOf } from './draft.js';
 
-export type Saved = 'inserted' | 'updated' | 'unchanged';
+type Saved = 'inserted' | 'updated' | 'unchanged';
 
 const RESHAPED =
   'the instance is what a projection or a pipeline made of a document; read the document itself with find';

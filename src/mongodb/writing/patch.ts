@@ -24,7 +24,7 @@ export function premisesIn(update: unknown): Premises | undefined {
   return premisesOf(valueUnder(update, '$set')) ?? premisesOf(valueUnder(update, '$unset'));
 }
 
-export interface Merging {
+interface Merging {
   readonly update: StoredUpdate;
   readonly misfits: readonly Misfit[];
   /** Set if it needs a stored value, which a document that an upsert inserts would lack. */

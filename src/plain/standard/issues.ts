@@ -6,7 +6,7 @@ import type { Place } from './places.js';
 /** So that a hostile body cannot ask for an answer many times its own size. */
 const MAX_ISSUES = 100;
 
-export interface Issue extends StandardSchemaV1.Issue {
+interface Issue extends StandardSchemaV1.Issue {
   readonly code: ErrorCode;
   readonly path: Path;
 }

@@ -141,7 +141,7 @@ export interface Computed {
 }
 
 /** Programs spell the names in this operand as stored keys too, and its values as stored ones. */
-export interface OrStored {
+interface OrStored {
   readonly kind: 'orStored';
   readonly of: Role;
 }

@@ -24,7 +24,7 @@ export interface Stage {
 }
 
 /** What comes out of a stage. Its operands' roles say which fields it computes. */
-export type Effect =
+type Effect =
   /** Whole documents of the input. */
   | 'keeps'
   /** Documents of the input, with what it computes, unwinds or removes. */
