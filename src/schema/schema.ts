@@ -115,8 +115,9 @@ function declaredType(
   // A field's codec takes the whole value, whatever it is.
   if (options.codec !== undefined) return resolveType(t.any, place);
   // `lite` leaves it to the program to load reflect-metadata.
-  const hasMetadata = typeof Reflect.getOwnMetadata === 'function';
-  const recorded: unknown = Reflect.getOwnMetadata?.('design:type', owner.prototype, property);
+  const reflect = Reflect as { getOwnMetadata?(key: string, target: object, property: string): unknown };
+  const hasMetadata = typeof reflect.getOwnMetadata === 'function';
+  const recorded = reflect.getOwnMetadata?.('design:type', owner.prototype, property);
   const suggestion = suggestionFor(recorded);
   if (suggestion === undefined) return resolveType(recorded, place);
   const why = isClass(recorded)
