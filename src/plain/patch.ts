@@ -1,5 +1,4 @@
 import { nonNull } from '../codecs/codec.js';
-import type { Uninferred } from '../codecs/field-type.js';
 import { wrongValue } from '../codecs/mismatch.js';
 import { planBeside } from '../engine/runtime.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
@@ -19,6 +18,9 @@ export interface Patch {
 
 /** Codec options, and `only`. */
 export type PatchOptions<T> = CodecOptionsInit & OnlyOption<T>;
+
+/** `NoInfer`, for the compilers that lack it. Not imported: a program's declarations can spell out only a local alias. */
+type Uninferred<T> = [T][T extends unknown ? 0 : never];
 
 /**
  * The update that a JSON Merge Patch (RFC 7396) stands for. Values are checked as by `fromPlain`, `null` removes a
