@@ -28,6 +28,11 @@ async function main(uri: string): Promise<void> {
     const heavy = { shipTo: 'Oslo', weight: { $gte: 4 } };
     console.log('The filter, as it is sent:', parcels.toShell(heavy));
     console.log('It finds:', await parcels.find(heavy).toArray());
+
+    const parcel = (await parcels.findOne({ shipTo: 'Lima' }))!;
+    parcel.weight += 0.5;
+    console.log('Saving the parcel for Lima:', await parcels.save(parcel));
+
     const totals = parcels.aggregate([
       { $group: { _id: '$shipTo', total: { $sum: '$weight' } } },
       { $sort: { total: 1 } },

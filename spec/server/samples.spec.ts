@@ -12,6 +12,7 @@ describe('samples that need a server', () => {
     expect(output)
       .to.include("{ ship_to: 'Oslo', weight: { $gte: Double(4) } }")
       .and.include('Parcel {')
+      .and.include("{ _id: 'Lima', total: 9.5 }")
       .and.include("{ _id: 'Oslo', total: 7 }");
   });
 });
