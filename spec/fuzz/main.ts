@@ -1,7 +1,7 @@
 import { parseArgs } from 'node:util';
 import { TARGETS, fuzz } from './targets';
 
-// npm run fuzz -- [--target bson,raw,streams,lines,archive,ejson,exports,dialects,shell] [--seconds 600] [--seed N]
+// npm run fuzz -- [--target bson,json,raw,streams,lines,archive,ejson,exports,dialects,shell] [--seconds 600] [--seed N]
 
 const CASES_PER_SEED = 20_000;
 

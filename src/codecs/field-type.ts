@@ -53,6 +53,3 @@ type ValueOfOne<Spec> =
   : Spec extends () => infer Referent ? ValueOf<Referent>
   : Spec extends { readonly prototype: infer Instance } ? Instance
   : never;
-
-/** `NoInfer`, for the compilers that lack it. */
-export type Uninferred<T> = [T][T extends unknown ? 0 : never];

@@ -68,9 +68,8 @@ export function binaryCodec(Wrapper: typeof Binary): Codec<Binary> {
   });
 }
 
-/** Binary of one subtype. 128 to 255 are free for your own use. */
-export function binary(subtype: number): FieldType<Uint8Array> {
+export const binary = (subtype: number): FieldType<Uint8Array> => {
   if ((subtype & 0xff) !== subtype)
     throw new SchemaError(`t.binary needs a subtype from 0 to 255, found ${describe(subtype)}`);
   return new FieldType({ kind: 'binary', subtype }, (planner) => bytesCodec(subtype, planner));
-}
+};

@@ -141,7 +141,5 @@ function valuesValidator(element: Codec): Facts['validator'] {
   return (types, describe) => ({ ...types, additionalProperties: describe(element) });
 }
 
-/** A plain object whose keys are data, stored as a document. */
-export function record<const Spec extends TypeSpec>(of: Spec): FieldType<Record<string, ValueOf<Spec>>> {
-  return new FieldType({ kind: 'record', of }, (_, element) => recordCodec(element));
-}
+export const record = <const Spec extends TypeSpec>(of: Spec): FieldType<Record<string, ValueOf<Spec>>> =>
+  new FieldType({ kind: 'record', of }, (_, element) => recordCodec(element));

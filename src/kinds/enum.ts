@@ -13,16 +13,13 @@ import { Fault } from '../wire/fault.js';
 import { isText, textToDriver } from './string.js';
 
 export type EnumValue = string | number;
-export type EnumSource = readonly EnumValue[] | Readonly<Record<string, EnumValue>>;
-export type EnumMember<Source> = Source extends readonly (infer Member)[]
-  ? Member
-  : Source[keyof Source & string];
+type EnumSource = readonly EnumValue[] | Readonly<Record<string, EnumValue>>;
+type EnumMember<Source> = Source extends readonly (infer Member)[] ? Member : Source[keyof Source & string];
 
-/** One of a list of strings and numbers, or of the members of a TypeScript enum. `as: 'name'` stores their names. */
-export function enumOf<const Source extends EnumSource>(
+export const enumOf = <const Source extends EnumSource>(
   source: Source,
   options?: { readonly as?: 'value' | 'name' },
-): FieldType<EnumMember<Source>> {
+): FieldType<EnumMember<Source>> => {
   const members = membersOf(source);
   const values = Object.freeze([...new Set(members.map(([, value]) => value))]);
   const { as = 'value' } = options ?? {};
@@ -31,7 +28,7 @@ export function enumOf<const Source extends EnumSource>(
   if (Array.isArray(source))
     throw new SchemaError("t.enum needs an enum for as: 'name', as a list has no names");
   return new FieldType({ kind: 'enum', values, as }, () => namesCodec(members, enumCodec(values)));
-}
+};
 
 function membersOf(source: EnumSource): [name: string, value: EnumValue][] {
   if (typeof source !== 'object' || source === null)

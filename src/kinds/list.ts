@@ -62,24 +62,21 @@ export function itemsValidator(element: Codec): Facts['validator'] {
   return (types, describe) => ({ ...types, items: describe(element) });
 }
 
-/** An array, for which `[X]` is short. To hold null, its items need `t.nullable`. */
-export function array<const Spec extends TypeSpec>(of: Spec): FieldType<ValueOf<Spec>[]> {
+export const array = <const Spec extends TypeSpec>(of: Spec): FieldType<ValueOf<Spec>[]> => {
   // All fields with the same kind of item share their generated code.
   return new FieldType({ kind: 'array', of }, (planner, element) =>
     planner.compiledOnce(element, () => arrayCodec(element)),
   );
-}
+};
 
-export type ValuesOf<Specs extends readonly TypeSpec[]> = {
+type ValuesOf<Specs extends readonly TypeSpec[]> = {
   -readonly [Index in keyof Specs]: ValueOf<Specs[Index]>;
 };
 
-/** An array of fixed length, with a type for each place. */
-export function tuple<const Specs extends readonly TypeSpec[]>(
+export const tuple = <const Specs extends readonly TypeSpec[]>(
   ...members: Specs
-): FieldType<ValuesOf<Specs>> {
-  return new FieldType({ kind: 'tuple', members }, (_, ...codecs) => tupleCodec(codecs));
-}
+): FieldType<ValuesOf<Specs>> =>
+  new FieldType({ kind: 'tuple', members }, (_, ...codecs) => tupleCodec(codecs));
 
 export function wrongLength(expected: string, found: number | 'more'): Fault {
   return new Fault('TYPE_MISMATCH', `expected ${expected}, found ${found}`);

@@ -1,22 +1,22 @@
 import type { Codec, Keys, Planner } from '../codecs/codec.js';
-import { FieldType, type TypeSpec, type Uninferred, type ValueOf } from '../codecs/field-type.js';
+import { FieldType, type TypeSpec, type ValueOf } from '../codecs/field-type.js';
 import { SchemaError, quote } from '../errors.js';
 import { describe } from '../values/describe.js';
 import { Fault } from '../wire/fault.js';
 import { mapCodec } from './dictionary.js';
 
-/** A `Map`, stored as a document. Its keys are strings, or of the type `key` and stored as their usual text. */
-export function map<const Spec extends TypeSpec, Key extends string | number | bigint = string>(
+// The key's type is spelled so that no compiler infers it from the property, as `NoInfer` does in the newer ones.
+export const map = <const Spec extends TypeSpec, Key extends string | number | bigint = string>(
   of: Spec,
   options?: { readonly key: FieldType<Key> },
-): FieldType<Map<Uninferred<Key>, ValueOf<Spec>>> {
+): FieldType<Map<[Key][Key extends unknown ? 0 : never], ValueOf<Spec>>> => {
   const key = options?.key;
   if (key === undefined || key.node?.kind === 'string')
     return new FieldType({ kind: 'map', of }, (_, element) => mapCodec(element));
   return new FieldType({ kind: 'map', of, key: key.node }, (planner, element) =>
     typedMapCodec(element, keyCodec(key, planner)),
   );
-}
+};
 
 function keyCodec(key: FieldType, planner: Planner): Codec {
   const isLeaf = key instanceof FieldType && !('of' in key.node || 'members' in key.node);

@@ -21,10 +21,8 @@ export function nullableCodec(inner: Codec, { options }: Planner): Codec {
   };
 }
 
-/** Allows `null` in a container. Fields allow it unless they say otherwise. */
-export function nullable<const Spec extends TypeSpec>(of: Spec): FieldType<ValueOf<Spec> | null> {
-  return new FieldType({ kind: 'nullable', of }, (planner, inner) => nullableCodec(inner, planner));
-}
+export const nullable = <const Spec extends TypeSpec>(of: Spec): FieldType<ValueOf<Spec> | null> =>
+  new FieldType({ kind: 'nullable', of }, (planner, inner) => nullableCodec(inner, planner));
 
 /** Refuses null and undefined, also where a hook or a decoder brings them about. */
 export function requiredCodec(inner: Codec): Codec {

@@ -23,10 +23,8 @@ const PRIMITIVE_TYPES: readonly ElementType[] = [
   ElementType.Undefined,
 ];
 
-/** A `Set`, stored as an array. */
-export function set<const Spec extends TypeSpec>(of: Spec): FieldType<Set<ValueOf<Spec>>> {
-  return new FieldType({ kind: 'set', of }, setCodec);
-}
+export const set = <const Spec extends TypeSpec>(of: Spec): FieldType<Set<ValueOf<Spec>>> =>
+  new FieldType({ kind: 'set', of }, setCodec);
 
 function setCodec(planner: Planner, element: Codec): Codec<Set<unknown>> {
   const codecAt = (): Codec => element;

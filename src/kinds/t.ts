@@ -22,6 +22,7 @@ import { union } from './union.js';
 import { uuid, uuidString } from './uuid.js';
 import { vector } from './vector.js';
 
+// Its functions are constants, whose types a program's own declarations can spell out; they could not name a function's.
 /** The types that a field can be declared with. */
 export const t = Object.freeze({
   /** Stored as UTF-8, so a lone surrogate is an error. */
@@ -69,14 +70,24 @@ export const t = Object.freeze({
   /** Any value, checked but left as its bytes. */
   raw,
 
+  /** Binary of one subtype. 128 to 255 are free for your own use. */
   binary,
+  /** A dense vector, stored as binary of subtype 9. */
   vector,
+  /** An array, for which `[X]` is short. To hold null, its items need `t.nullable`. */
   array,
+  /** A `Set`, stored as an array. */
   set,
+  /** An array of fixed length, with a type for each place. */
   tuple,
+  /** A `Map`, stored as a document. Its keys are strings, or of the type `key` and stored as their usual text. */
   map,
+  /** A plain object whose keys are data, stored as a document. */
   record,
+  /** One of a list of strings and numbers, or of the members of a TypeScript enum. `as: 'name'` stores their names. */
   enum: enumOf,
+  /** Allows `null` in a container. Fields allow it unless they say otherwise. */
   nullable,
+  /** One of several types, which their stored type or discriminator must tell apart. */
   union,
 });

@@ -9,13 +9,12 @@ import { oneOf } from '../values/describe.js';
 import { ElementType, typeName } from '../wire/element-type.js';
 import type { Reader } from '../wire/reader.js';
 
-/** One of several types, which their stored type or discriminator must tell apart. */
-export function union<const Specs extends readonly TypeSpec[]>(
+export const union = <const Specs extends readonly TypeSpec[]>(
   ...members: Specs
-): FieldType<ValueOf<Specs[number]>> {
+): FieldType<ValueOf<Specs[number]>> => {
   if (members.length === 0) throw new SchemaError('t.union needs at least one type');
   return new FieldType({ kind: 'union', members }, (_, ...codecs) => unionCodec(codecs));
-}
+};
 
 function unionCodec(declared: readonly Codec[]): Codec {
   const members = declared.flatMap((member) =>

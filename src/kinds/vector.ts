@@ -61,14 +61,13 @@ function vectorCodec(format: VectorFormat): Codec<Vector> {
   });
 }
 
-/** A dense vector, stored as binary of subtype 9. */
-export function vector<Format extends VectorFormat>(format: Format): FieldType<Vectors[Format]> {
+export const vector = <Format extends VectorFormat>(format: Format): FieldType<Vectors[Format]> => {
   if (!Object.hasOwn(VECTOR_FORMATS, format)) {
     const formats = oneOf(Object.keys(VECTOR_FORMATS).map(literal));
     throw new SchemaError(`t.vector needs ${formats}, found ${describe(format)}`);
   }
   return new FieldType({ kind: 'vector', format }, () => vectorCodec(format));
-}
+};
 
 function spellingOf(format: VectorFormat): Spelling {
   const TypedArray = VECTOR_FORMATS[format].array;
