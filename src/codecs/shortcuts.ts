@@ -34,7 +34,7 @@ export type Print = (reader: Reader, type: ElementType, writer: Writer) => boole
 
 export interface Shortcuts {
   /** Ways to read the value of `type` at `at` and `store` it, leaving `pos` after it. */
-  read?(store: (value: Code) => Code, scope: Scope): Branch[];
+  read?(store: (value: Code) => Code): Branch[];
   /** Ways to write a whole element at `pos`, leaving `pos` after it. */
   write?(place: Place, scope: Scope): Branch[];
   /** Ways to set `target` to what the driver sends as the same bytes, and to add no more than their number to `size`. */

@@ -50,7 +50,7 @@ export function instantiateReader<T>({
 /** Ways to read the value of `type` at `at` and `store` it, leaving `pos` after it. None takes the type 0. */
 export function readShortcuts(declared: Codec, store: (value: Code) => Code, scope: Scope): Branch[] {
   const codec = unwrapped(declared);
-  const own = codec.shape.shortcuts?.read?.(store, scope);
+  const own = codec.shape.shortcuts?.read?.(store);
   if (own !== undefined) return own;
   // A call from here always has the same target, which a call from the plain engine has not.
   const run = code`reader.pos = at;

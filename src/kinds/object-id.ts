@@ -45,21 +45,13 @@ function putDigits(view: DataView, at: number, hex: string): void {
   if (!putObjectId(view, at, hex)) throw wrongValue(HEX_EXPECTED, hex);
 }
 
-/** `put` writes a value that meets `isLikely`. `make` gives the value of the bytes at a position. */
+/** `put` writes a value that meets `isLikely`. Reading has no shortcut: with many classes in use, a call is faster. */
 function idShortcuts(
   isLikely: (value: Code, scope: Scope) => Code,
   put: (view: DataView, at: number, value: never) => void,
-  make: (view: DataView, at: number) => unknown,
 ): Shortcuts {
   return {
     print,
-    size: SIZE,
-    read: (store, scope) => [
-      {
-        when: code`type === ${ElementType.ObjectId} && at + ${SIZE} <= end`,
-        run: code`${store(code`${scope.ref(make)}(view, at)`)}\npos = at + ${SIZE};`,
-      },
-    ],
     write: ({ value, hasRoom, header }, scope) => [
       {
         when: code`${hasRoom(SIZE)} && ${isLikely(value, scope)}`,
@@ -77,19 +69,13 @@ export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
     value instanceof Id || bsonTagOf(value) === 'ObjectId';
   const canReuse = copiesItsBytes(Id);
   const fromScratch = (): ObjectId => new Id(canReuse ? scratch : copyOf(scratch));
-  const make = (view: DataView, at: number): ObjectId => {
-    scratchWords.setInt32(0, view.getInt32(at, true), true);
-    scratchWords.setInt32(4, view.getInt32(at + 4, true), true);
-    scratchWords.setInt32(8, view.getInt32(at + 8, true), true);
-    return fromScratch();
-  };
   return {
     shape: {
       kind: 'leaf',
       json: { ...SPELLING, settled: (json) => (takeHex(json) ? fromScratch() : undefined) },
       isVerbatim: () => true,
       shortcuts: {
-        ...idShortcuts((value, scope) => code`${value} instanceof ${scope.ref(Id)}`, putId, make),
+        ...idShortcuts((value, scope) => code`${value} instanceof ${scope.ref(Id)}`, putId),
         toDriver: (value, target) => [
           {
             when: code`${value} instanceof classes.ObjectId`,
@@ -109,7 +95,12 @@ export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
     },
     read(reader, type) {
       if (type !== ElementType.ObjectId) throw wrongType(expected, reader, type);
-      return make(reader.view, reader.take(SIZE));
+      const at = reader.take(SIZE);
+      const { view } = reader;
+      scratchWords.setInt32(0, view.getInt32(at, true), true);
+      scratchWords.setInt32(4, view.getInt32(at + 4, true), true);
+      scratchWords.setInt32(8, view.getInt32(at + 8, true), true);
+      return fromScratch();
     },
   };
 }
@@ -160,7 +151,7 @@ export const objectIdStringCodec: Codec<string> = scalar<string>({
   asKey: hexKey(PATTERN),
   isVerbatim: () => true,
   shortcuts: {
-    ...idShortcuts((value) => code`typeof ${value} === 'string'`, putDigits, hexText),
+    ...idShortcuts((value) => code`typeof ${value} === 'string'`, putDigits),
     isJson: (value, scope) => code`${scope.ref(takeHex)}(${value})`,
     toDriver: (value, target, scope) => [
       {
