@@ -1,6 +1,7 @@
 import type { Codec } from '../codecs/codec.js';
-import { type JsonSchema, anyOf, orNull } from '../codecs/facts.js';
+import { type JsonSchema, anyOf, orNull } from '../codecs/json-schema.js';
 import { planFor } from '../engine/runtime.js';
+import { traitsOf } from '../kinds/traits.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
 import type { Layout } from '../plan/class/layout.js';
 import { schemaOf } from '../schema/schema.js';
@@ -35,11 +36,13 @@ class Describer {
           : anyOf(shape.hierarchy.writableCodecs().map((variant) => this.describe(variant)));
       case 'class':
         return { ...own, ...this.#class(shape.layout()) };
+      case 'identity':
+        return this.describe(shape.inner);
       case 'custom':
         // An encoder may give null, and a hook anything.
         return shape.isChecked ? orNull(own) : {};
       default:
-        return shape.validator?.(own, (part) => this.describe(part)) ?? own;
+        return traitsOf(codec).validator?.(own, (part) => this.describe(part)) ?? own;
     }
   }
 

@@ -4,10 +4,12 @@ import { type IntegerRange, type Numeric, fitsInt32, numericOf } from '../values
 import { bsonTagOf } from '../values/recognise.js';
 import { viewOf } from '../wire/bytes.js';
 import { ElementType } from '../wire/element-type.js';
+import type { Stored } from '../wire/elements.js';
 import type { Reader } from '../wire/reader.js';
 import type { Writer } from '../wire/writer.js';
 import type { Codec, Shape } from './codec.js';
-import type { Facts, JsonSchema } from './facts.js';
+import type { Facts } from './facts.js';
+import type { JsonSchema } from './json-schema.js';
 import { wrongType, wrongValue } from './mismatch.js';
 import { type KeyText, type Spelling, asItIs } from './spelling.js';
 
@@ -102,13 +104,10 @@ export const NUMBER_SPELLING: Spelling = {
 
 /** What the kinds of number that are primitives in code have in common. Each takes any other number that it can hold. */
 export function numberShape(accepts: Codec['accepts'], facts: Facts): Shape {
-  return {
-    kind: 'leaf',
-    inCode: 'number',
-    mayChange: (value) => !accepts(value),
-    // Every NaN is written as the usual one.
-    isVerbatim: ({ type, bytes }) =>
-      type !== ElementType.Double || !Number.isNaN(viewOf(bytes).getFloat64(0, true)),
-    ...facts,
-  };
+  return { kind: 'leaf', inCode: 'number', mayChange: (value) => !accepts(value), ...facts };
+}
+
+/** Every NaN is written as the usual one. */
+export function isVerbatimNumber({ type, bytes }: Stored): boolean {
+  return type !== ElementType.Double || !Number.isNaN(viewOf(bytes).getFloat64(0, true));
 }

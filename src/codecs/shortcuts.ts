@@ -1,7 +1,5 @@
-import { ElementType } from '../wire/element-type.js';
-import type { Reader } from '../wire/reader.js';
-import type { Writer } from '../wire/writer.js';
-import { type Branch, type Code, Scope, code } from './code.js';
+import type { ElementType } from '../wire/element-type.js';
+import { type Branch, type Code, type Scope, code } from './code.js';
 
 // The common case of the common types, which generated code does in place. A shortcut holds no rule:
 // where its condition fails, the value goes to its codec, which converts it or says what is wrong.
@@ -14,8 +12,6 @@ export interface FixedShortcut {
   readonly read: Code;
   canWrite(value: Code): Code;
   write(value: Code): Code;
-  /** What the driver is given, if not the value itself. */
-  toDriver?(value: Code): Code;
 }
 
 /** Where a value is written: after a key, or after an array's index. */
@@ -29,19 +25,11 @@ export interface Place {
   readonly refresh: Code;
 }
 
-/** Appends the JSON of the stored value at the reader, and passes it. If it gives false, it has written nothing. */
-export type Print = (reader: Reader, type: ElementType, writer: Writer) => boolean;
-
 export interface Shortcuts {
   /** Ways to read the value of `type` at `at` and `store` it, leaving `pos` after it. */
   read?(store: (value: Code) => Code): Branch[];
   /** Ways to write a whole element at `pos`, leaving `pos` after it. */
   write?(place: Place, scope: Scope): Branch[];
-  /** Ways to set `target` to what the driver sends as the same bytes, and to add no more than their number to `size`. */
-  toDriver?(value: Code, target: Code, scope: Scope): Branch[];
-  /** A condition under which a value in code is its own JSON, in both directions. */
-  isJson?(value: Code, scope: Scope): Code;
-  readonly print?: Print;
   /** Each value is a string, written once and as it is, by `Writer.stringAt`. */
   readonly isText?: boolean;
   /** The size of every value, if they all have one. */
@@ -60,11 +48,6 @@ export function fixedShortcuts(...ways: readonly FixedShortcut[]): Shortcuts {
       ways.map(({ type, size, canWrite, write }) => ({
         when: code`${hasRoom(size)} && ${canWrite(value)}`,
         run: code`${header(type)}\n${write(value)}\npos = at + ${size};`,
-      })),
-    toDriver: (value, target) =>
-      ways.map(({ size, canWrite, toDriver }) => ({
-        when: canWrite(value),
-        run: code`${target} = ${toDriver?.(value) ?? value};\nsize += ${size};`,
       })),
   };
 }

@@ -1,4 +1,4 @@
-import type { JsonSchema } from './facts.js';
+import type { JsonSchema } from './json-schema.js';
 
 /** The JSON that is sent to `fromPlain`, or that comes from `toPlain`. */
 export type Side = 'input' | 'output';

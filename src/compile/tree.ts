@@ -1,5 +1,6 @@
 import { type Branch, type Code, Scope, code, firstOf, joined } from '../codecs/code.js';
 import { type Codec, unwrapped } from '../codecs/codec.js';
+import { traitsOf } from '../kinds/traits.js';
 import type { Field, Layout } from '../plan/class/layout.js';
 import { type ValueClasses, asDouble } from '../plan/tree-read.js';
 import { fitsObject } from '../values/document.js';
@@ -107,8 +108,8 @@ function conversion(declared: Codec, value: Code, target: Code, depth: number, s
   return firstOf(branches, code`{\n${target} = run.convert(${scope.ref(declared)}, ${value});\n}`);
 }
 
-function leafBranches({ shape }: Codec, value: Code, target: Code, scope: Scope): Branch[] {
-  return shape.shortcuts?.toDriver?.(value, target, scope) ?? [];
+function leafBranches(codec: Codec, value: Code, target: Code, scope: Scope): Branch[] {
+  return traitsOf(codec).toDriver?.(value, target, scope) ?? [];
 }
 
 function arrayLoop(element: Codec, items: Code, target: Code, depth: number, scope: Scope): Code {

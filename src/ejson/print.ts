@@ -13,18 +13,19 @@ export type { EJSONMode };
 
 /** Prints a stored value for people to read. */
 export function printValue(reader: Reader, type: ElementType, mode: EJSONMode): string {
-  return print(reader, type, { mode, indent: '', mustReadBack: false });
+  return print(reader, type, { mode, indent: '' });
 }
 
 /** Prints a stored document so that it reads back as the same. */
 export function printDocument(reader: Reader, mode: EJSONMode, indent: string): string {
-  return print(reader, ElementType.Document, { mode, indent, mustReadBack: true });
+  return print(reader, ElementType.Document, { mode, indent, isReserved: isWrapperKey });
 }
 
 interface Style {
   readonly mode: EJSONMode;
   readonly indent: string;
-  readonly mustReadBack: boolean;
+  /** Tells the keys that could not be read back, where that matters. */
+  readonly isReserved?: (key: string) => boolean;
 }
 
 /** V8 makes no string of 512 MiB, and indentation can take one document past that. */
@@ -135,8 +136,8 @@ class Printer {
     const start = reader.pos;
     reader.skipKey();
     // The root is always a document, so there any key is safe.
-    const isAtRisk = reader.bytes[start] === Char.Dollar && this.#style.mustReadBack && reader.depth > 1;
-    if (isAtRisk && isWrapperKey(reader.text(start, reader.pos - 1))) {
+    const isAtRisk = reader.bytes[start] === Char.Dollar && reader.depth > 1;
+    if (isAtRisk && this.#style.isReserved?.(reader.text(start, reader.pos - 1))) {
       throw new Fault(
         'INVALID_KEY',
         'Extended JSON has no way to spell this key, and would read it as a type',

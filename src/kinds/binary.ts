@@ -4,6 +4,7 @@ import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType } from '../codecs/field-type.js';
 import { scalar } from '../codecs/scalar.js';
 import { matching, text } from '../codecs/spelling.js';
+import type { Traits } from '../codecs/traits.js';
 import { fromBase64, toBase64 } from '../ejson/base64.js';
 import { SchemaError } from '../errors.js';
 import { contentOf, isBinary, isBytes } from '../values/recognise.js';
@@ -38,13 +39,8 @@ export function bytesCodec(
     accepts: isBytes,
     write: (writer, value) => writer.binary(subtype, value),
     read: (reader) => copyFrom(reader, expectSubtype(reader, subtype)),
-    json: matching(
-      '[A-Za-z0-9+/]*={0,2}',
-      text('bytes in base64', fromBase64, (value: Uint8Array) =>
-        toBase64(host.adopt(value), 0, value.length),
-      ),
-    ),
     empty: new Uint8Array(),
+    traits: ['bytes'],
   });
   if (!options.objectIdAsHex || subtype !== Subtype.Generic) return strict;
   const fromText = (reader: Reader): Uint8Array => copyFrom(reader, ...reader.stringBytes());
@@ -73,3 +69,14 @@ export const binary = (subtype: number): FieldType<Uint8Array> => {
     throw new SchemaError(`t.binary needs a subtype from 0 to 255, found ${describe(subtype)}`);
   return new FieldType({ kind: 'binary', subtype }, (planner) => bytesCodec(subtype, planner));
 };
+
+export function bytesTraits(): Traits {
+  return {
+    json: matching(
+      '[A-Za-z0-9+/]*={0,2}',
+      text('bytes in base64', fromBase64, (value: Uint8Array) =>
+        toBase64(host.adopt(value), 0, value.length),
+      ),
+    ),
+  };
+}

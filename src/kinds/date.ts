@@ -4,8 +4,9 @@ import type { Facts } from '../codecs/facts.js';
 import { FieldType } from '../codecs/field-type.js';
 import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { scalar } from '../codecs/scalar.js';
-import { fixedShortcuts, int64AsNumber } from '../codecs/shortcuts.js';
+import { type FixedShortcut, fixedShortcuts, int64AsNumber } from '../codecs/shortcuts.js';
 import { type Spelling, matching, text } from '../codecs/spelling.js';
+import { type Traits, fixedToDriver } from '../codecs/traits.js';
 import { parseIsoDate, usualIsoDate } from '../ejson/iso-date.js';
 import { parseInteger } from '../ejson/numerals.js';
 import {
@@ -32,36 +33,7 @@ export interface TimeForm<T> {
   fromMilliseconds(milliseconds: number, wasClamped: boolean): T;
 }
 
-/** Only a datetime that is too far off for a calendar is spelled in milliseconds. */
-const FAR_OFF = /^-?\d{16,}$/;
-
-/** The format `date-time` would refuse that, a year of six digits, and a time without an offset. */
-const TIME_PATTERN = '([+-][0-9]{2})?[0-9]{4}-?[0-9]{2}-?[0-9]{2}([Tt ].+)?|-?[0-9]{16,}';
-
-function timeText(value: Date | DatetimeMS | object): string {
-  if (isDate(value)) return isoText(millisecondsOf(value));
-  const isNear = value instanceof DatetimeMS && Math.abs(Number(value.milliseconds)) <= MAX_DATE_MS;
-  return isNear ? value.toDate().toISOString() : String(value);
-}
-
-export function timeSpelling(expected: string, parse: (text: string) => unknown): Spelling {
-  return matching(
-    TIME_PATTERN,
-    text(
-      expected,
-      (json) => (FAR_OFF.test(json) ? new DatetimeMS(parseInteger(json, INT64)) : parse(json)),
-      timeText,
-    ),
-  );
-}
-
-const ISO = 'an ISO 8601 date and time';
-
-export const ANY_DATETIME: Facts = {
-  // A zoned time ends with the name of its zone.
-  json: timeSpelling(ISO, (json) => new DatetimeMS(parseIsoDate(json.replace(/\[[^\]]*\]$/, '')))),
-  stamps: 'time',
-};
+export const ANY_DATETIME: Facts = { stamps: 'time', traits: ['datetime'] };
 
 export const datetimeMSCodec: Codec<DatetimeMS> = scalar<DatetimeMS>({
   ...ANY_DATETIME,
@@ -103,32 +75,16 @@ export function timeCodec<T>(form: TimeForm<T>, conversion: DatetimeConversion):
 
 const MILLISECONDS = int64AsNumber(MAX_DATE_MS);
 
+const SHORTCUT: FixedShortcut = {
+  ...MILLISECONDS,
+  type: ElementType.Datetime,
+  read: code`new Date(${MILLISECONDS.read})`,
+  canWrite: (value) => code`${value} instanceof Date && (time = ${value}.getTime()) === time`,
+  write: () => MILLISECONDS.write(code`time`),
+};
+
 const DATE_FORM: TimeForm<Date> = {
-  facts: {
-    inCode: 'Date',
-    json: {
-      ...timeSpelling(ISO, (json) => new Date(parseIsoDate(json))),
-      settled(json) {
-        const time = typeof json === 'string' ? usualIsoDate(json) : undefined;
-        return time === undefined ? undefined : new Date(time);
-      },
-    },
-    stamps: 'time',
-    isVerbatim: ({ bytes }) => Math.abs(Number(viewOf(bytes).getBigInt64(0, true))) <= MAX_DATE_MS,
-    shortcuts: {
-      ...fixedShortcuts({
-        ...MILLISECONDS,
-        type: ElementType.Datetime,
-        read: code`new Date(${MILLISECONDS.read})`,
-        canWrite: (value) => code`${value} instanceof Date && (time = ${value}.getTime()) === time`,
-        write: () => MILLISECONDS.write(code`time`),
-        // A copy, since the instance's own can be changed while the driver still holds it, or have a `toBSON`.
-        toDriver: () => code`new Date(time)`,
-      }),
-      print: (reader, type, writer) =>
-        type === ElementType.Datetime && printIsoTime(writer, reader.int64AsNumber()),
-    },
-  },
+  facts: { inCode: 'Date', stamps: 'time', shortcuts: fixedShortcuts(SHORTCUT), traits: ['date'] },
   expected: 'a Date',
   accepts: isDate,
   toMilliseconds: millisecondsOf,
@@ -141,3 +97,50 @@ export function dateCodec({ options }: Planner): Codec {
 
 export const date: FieldType<Date> = new FieldType({ kind: 'date' }, dateCodec);
 export const datetimeMS: FieldType<DatetimeMS> = new FieldType({ kind: 'datetimeMS' }, () => datetimeMSCodec);
+
+/** Only a datetime that is too far off for a calendar is spelled in milliseconds. */
+const FAR_OFF = /^-?\d{16,}$/;
+
+/** The format `date-time` would refuse that, a year of six digits, and a time without an offset. */
+const TIME_PATTERN = '([+-][0-9]{2})?[0-9]{4}-?[0-9]{2}-?[0-9]{2}([Tt ].+)?|-?[0-9]{16,}';
+
+function timeText(value: Date | DatetimeMS | object): string {
+  if (isDate(value)) return isoText(millisecondsOf(value));
+  const isNear = value instanceof DatetimeMS && Math.abs(Number(value.milliseconds)) <= MAX_DATE_MS;
+  return isNear ? value.toDate().toISOString() : String(value);
+}
+
+export function timeSpelling(expected: string, parse: (text: string) => unknown): Spelling {
+  return matching(
+    TIME_PATTERN,
+    text(
+      expected,
+      (json) => (FAR_OFF.test(json) ? new DatetimeMS(parseInteger(json, INT64)) : parse(json)),
+      timeText,
+    ),
+  );
+}
+
+const ISO = 'an ISO 8601 date and time';
+
+export function dateTraits(): Traits {
+  return {
+    json: {
+      ...timeSpelling(ISO, (json) => new Date(parseIsoDate(json))),
+      settled(json) {
+        const time = typeof json === 'string' ? usualIsoDate(json) : undefined;
+        return time === undefined ? undefined : new Date(time);
+      },
+    },
+    print: (reader, type, writer) =>
+      type === ElementType.Datetime && printIsoTime(writer, reader.int64AsNumber()),
+    // A copy, since the instance's own can be changed while the driver still holds it, or have a `toBSON`.
+    toDriver: fixedToDriver(SHORTCUT, () => code`new Date(time)`),
+    isVerbatim: ({ bytes }) => Math.abs(Number(viewOf(bytes).getBigInt64(0, true))) <= MAX_DATE_MS,
+  };
+}
+
+export function datetimeTraits(): Traits {
+  // A zoned time ends with the name of its zone.
+  return { json: timeSpelling(ISO, (json) => new DatetimeMS(parseIsoDate(json.replace(/\[[^\]]*\]$/, '')))) };
+}

@@ -2,36 +2,17 @@ import { Decimal128 } from 'bson';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType, classType } from '../codecs/field-type.js';
 import { expectNumeric, readNumeric } from '../codecs/numeric.js';
-import { type Spelling, textSchema } from '../codecs/spelling.js';
+import { textSchema } from '../codecs/spelling.js';
+import type { Traits } from '../codecs/traits.js';
 import { parseDecimal } from '../ejson/wrappers.js';
 import { toDecimal } from '../values/numbers.js';
 import { bsonTagOf } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
 
-const TEXT = textSchema('[+-]?(([0-9]+([.][0-9]*)?|[.][0-9]+)([eE][+-]?[0-9]+)?|Infinity|NaN)');
-
-const SPELLING: Spelling = {
-  expected: 'a decimal as a string or a number',
-  json: 'string',
-  schema: (side) => (side === 'output' ? TEXT : { anyOf: [TEXT, { type: 'number' }] }),
-  to: String,
-  from: (json) =>
-    typeof json === 'string' || typeof json === 'number' ? parseDecimal(String(json)) : undefined,
-};
-
-/** The decimal that a double is, or else the shortest that identifies it: nobody who writes 0.1 means 55 digits. */
-function nearestDecimal(value: number): Decimal128 {
-  try {
-    return toDecimal(value, false);
-  } catch {
-    return toDecimal(value, true);
-  }
-}
-
 export function decimalCodec(Decimal: typeof Decimal128, { truncate }: Planner): Codec<Decimal128> {
   const expected = 'a Decimal128';
   return {
-    shape: { kind: 'leaf', json: SPELLING, nearest: nearestDecimal },
+    shape: { kind: 'leaf', traits: ['decimal'] },
     expected,
     storedTypes: [ElementType.Decimal],
     accepts: (value) => bsonTagOf(value) === 'Decimal128',
@@ -47,3 +28,27 @@ export function decimalCodec(Decimal: typeof Decimal128, { truncate }: Planner):
 }
 
 export const decimal: FieldType<Decimal128> = classType(Decimal128);
+
+export function decimalTraits(): Traits {
+  const text = textSchema('[+-]?(([0-9]+([.][0-9]*)?|[.][0-9]+)([eE][+-]?[0-9]+)?|Infinity|NaN)');
+  return {
+    json: {
+      expected: 'a decimal as a string or a number',
+      json: 'string',
+      schema: (side) => (side === 'output' ? text : { anyOf: [text, { type: 'number' }] }),
+      to: String,
+      from: (json) =>
+        typeof json === 'string' || typeof json === 'number' ? parseDecimal(String(json)) : undefined,
+    },
+    nearest: nearestDecimal,
+  };
+}
+
+/** The decimal that a double is, or else the shortest that identifies it: nobody who writes 0.1 means 55 digits. */
+function nearestDecimal(value: number): Decimal128 {
+  try {
+    return toDecimal(value, false);
+  } catch {
+    return toDecimal(value, true);
+  }
+}

@@ -1,7 +1,7 @@
 import type { Codec, Keys } from '../codecs/codec.js';
-import type { Facts } from '../codecs/facts.js';
 import { FieldType, type TypeSpec, type ValueOf } from '../codecs/field-type.js';
 import { scalar } from '../codecs/scalar.js';
+import type { Traits } from '../codecs/traits.js';
 import { describe } from '../values/describe.js';
 import { type PlainObject, isMap, isPlainObject, setOwn } from '../values/recognise.js';
 import { ElementType } from '../wire/element-type.js';
@@ -112,7 +112,7 @@ export function recordCodec(element: Codec): Codec<PlainObject> {
     write: (writer, record) => writeRecord(writer, element, record),
     read: (reader) => readRecord(reader, element),
   });
-  return { ...codec, shape: { kind: 'record', element, empty: {}, validator: valuesValidator(element) } };
+  return { ...codec, shape: { kind: 'record', element, empty: {}, traits: ['dictionary', element] } };
 }
 
 export function mapCodec(
@@ -133,13 +133,18 @@ export function mapCodec(
   });
   return {
     ...codec,
-    shape: { kind: 'map', element, keys, empty: new Map(), validator: valuesValidator(element) },
+    shape: { kind: 'map', element, keys, empty: new Map(), traits: ['dictionary', element, keys] },
   };
-}
-
-function valuesValidator(element: Codec): Facts['validator'] {
-  return (types, describe) => ({ ...types, additionalProperties: describe(element) });
 }
 
 export const record = <const Spec extends TypeSpec>(of: Spec): FieldType<Record<string, ValueOf<Spec>>> =>
   new FieldType({ kind: 'record', of }, (_, element) => recordCodec(element));
+
+export function dictionaryTraits(element: Codec, keys?: Keys): Traits {
+  return {
+    validator: (types, describe) =>
+      keys === undefined
+        ? { ...types, additionalProperties: describe(element) }
+        : { ...types, patternProperties: { [keys.pattern]: describe(element) }, additionalProperties: false },
+  };
+}

@@ -6,11 +6,13 @@ import {
   NUMBER_SPELLING,
   expectNumeric,
   isNumber,
+  isVerbatimNumber,
   numberShape,
   readNumeric,
   wrapped,
 } from '../codecs/numeric.js';
-import { type FixedShortcut, type Shortcuts, fixedShortcuts } from '../codecs/shortcuts.js';
+import { type FixedShortcut, fixedShortcuts } from '../codecs/shortcuts.js';
+import { type Traits, fixedToDriver } from '../codecs/traits.js';
 import { numericOf, toDouble } from '../values/numbers.js';
 import { copyOf } from '../wire/bytes.js';
 import { ElementType } from '../wire/element-type.js';
@@ -22,24 +24,12 @@ export const DOUBLE_SHORTCUT: FixedShortcut = {
   read: code`view.getFloat64(at, true)`,
   canWrite: (value) => code`typeof ${value} === 'number' && ${value} === ${value}`,
   write: (value) => code`view.setFloat64(at, ${value}, true);`,
-  toDriver: (value) => code`asDouble(classes, ${value})`,
 };
-
-/** For the kinds that hold any double. */
-export const JSON_SHORTCUTS: Shortcuts = {
-  isJson: (value) => code`Number.isFinite(${value})`,
-  print: (reader, type, writer) =>
-    type === ElementType.Double
-      ? printNumber(writer, reader.double())
-      : type === ElementType.Int32 && printInt32(writer, reader.int32()),
-};
-
-const SHORTCUTS: Shortcuts = { ...fixedShortcuts(DOUBLE_SHORTCUT), ...JSON_SHORTCUTS };
 
 export function doubleCodec({ truncate }: Planner): Codec<number> {
   const expected = 'a double';
   return {
-    shape: numberShape(isNumber, { json: NUMBER_SPELLING, shortcuts: SHORTCUTS }),
+    shape: numberShape(isNumber, { shortcuts: fixedShortcuts(DOUBLE_SHORTCUT), traits: ['double'] }),
     expected,
     storedTypes: [ElementType.Double],
     accepts: isNumber,
@@ -56,7 +46,7 @@ const storedNaNs = new WeakMap<Double, Uint8Array>();
 
 export function doubleClassCodec(Wrapper: typeof Double, planner: Planner): Codec<Double> {
   const codec = wrapped('Double', doubleCodec(planner), (value) => new Wrapper(value), {
-    json: NUMBER_SPELLING,
+    traits: ['doubleClass'],
   });
   return {
     ...codec,
@@ -78,3 +68,21 @@ export function doubleClassCodec(Wrapper: typeof Double, planner: Planner): Code
 }
 
 export const double: FieldType<number> = new FieldType({ kind: 'double' }, doubleCodec);
+
+/** `shortcut` says which values are stored as doubles. */
+export function doubleTraits(shortcut = DOUBLE_SHORTCUT): Traits {
+  return {
+    json: NUMBER_SPELLING,
+    isJson: (value) => code`Number.isFinite(${value})`,
+    print: (reader, type, writer) =>
+      type === ElementType.Double
+        ? printNumber(writer, reader.double())
+        : type === ElementType.Int32 && printInt32(writer, reader.int32()),
+    toDriver: fixedToDriver(shortcut, (value) => code`asDouble(classes, ${value})`),
+    isVerbatim: isVerbatimNumber,
+  };
+}
+
+export function doubleClassTraits(): Traits {
+  return { json: NUMBER_SPELLING };
+}

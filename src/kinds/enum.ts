@@ -1,10 +1,11 @@
 import { code } from '../codecs/code.js';
 import type { Codec } from '../codecs/codec.js';
-import type { JsonSchema } from '../codecs/facts.js';
 import { FieldType } from '../codecs/field-type.js';
+import type { JsonSchema } from '../codecs/json-schema.js';
 import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { readNumeric, writeNumber } from '../codecs/numeric.js';
 import type { KeyText } from '../codecs/spelling.js';
+import type { Traits } from '../codecs/traits.js';
 import { SchemaError } from '../errors.js';
 import { describe, literal, oneOf } from '../values/describe.js';
 import { fitsInt32, toDouble } from '../values/numbers.js';
@@ -51,35 +52,16 @@ type EnumCodec = Codec<EnumValue> & { checked(value: unknown): EnumValue };
 export function enumCodec(values: readonly EnumValue[]): EnumCodec {
   const expected = oneOf(values.map(literal));
   const members = new Set<unknown>(values);
-  const accepts = (value: unknown): boolean => members.has(value);
   const checked = (value: unknown): EnumValue => {
     if (members.has(value)) return value as EnumValue;
     if (!values.some((member) => typeof member === typeof value)) throw wrongValue(expected, value);
     throw new Fault('INVALID_VALUE', `expected ${expected}, found ${describe(value)}`);
   };
   return {
-    shape: {
-      kind: 'leaf',
-      inCode: 'literal',
-      json: {
-        json: 'string',
-        isOwnText: true,
-        takes: accepts,
-        schema: () => valuesSchema(values),
-        to: (value) => value,
-        from: checked,
-      },
-      validator: () => ({ enum: [...values] }),
-      asKey: memberKey(values),
-      shortcuts: {
-        isJson: (value, scope) => code`${isText(value)} && ${scope.ref(members)}.has(${value})`,
-        toDriver: (value, target, scope) =>
-          textToDriver(value, target, code`${scope.ref(members)}.has(${value})`),
-      },
-    },
+    shape: { kind: 'leaf', inCode: 'literal', asKey: memberKey(values), traits: ['enum', values, checked] },
     expected,
     storedTypes: [...new Set(values.map(storedTypeOf))],
-    accepts,
+    accepts: (value) => members.has(value),
     checked,
     write(writer, value) {
       const member = checked(value);
@@ -98,24 +80,20 @@ export function enumCodec(values: readonly EnumValue[]): EnumCodec {
 function namesCodec(members: readonly [string, EnumValue][], values: EnumCodec): Codec<EnumValue> {
   const valueOf = new Map<unknown, EnumValue>(members);
   const nameOf = new Map<unknown, string>(members.map(([name, value]) => [value, name] as const).reverse());
-  const names = enumCodec(members.map(([name]) => name));
+  const allNames = members.map(([name]) => name);
+  const names = enumCodec(allNames);
   const named = (name: unknown): EnumValue => valueOf.get(names.checked(name))!;
   return {
     ...values,
     shape: {
       ...names.shape,
-      json: {
-        ...names.shape.json!,
-        to: (value) => nameOf.get(value),
-        from: (json) => (values.accepts(json) && !names.accepts(json) ? json : named(json)),
-      },
       asKey: {
         pattern: names.shape.asKey!.pattern,
         print: (value) => nameOf.get(value)!,
         parse: named,
         inPath: values.shape.asKey?.parse,
       },
-      shortcuts: undefined,
+      traits: ['enumNames', allNames, nameOf, named],
     },
     storedTypes: names.storedTypes,
     write: (writer, value) => names.write(writer, nameOf.get(values.checked(value))),
@@ -124,13 +102,6 @@ function namesCodec(members: readonly [string, EnumValue][], values: EnumCodec):
       return named(reader.string());
     },
   };
-}
-
-/** Generators of clients want a `type` beside an `enum`, and that cannot be empty. */
-function valuesSchema(values: readonly EnumValue[]): JsonSchema {
-  if (values.length === 0) return { not: {} };
-  const type = typeof values[0];
-  return values.every((value) => typeof value === type) ? { type, enum: values } : { enum: values };
 }
 
 /** Undefined if two values have one text, as 1 and '1' do. */
@@ -144,4 +115,45 @@ function memberKey(values: readonly EnumValue[]): KeyText | undefined {
 function storedTypeOf(value: EnumValue): ElementType {
   if (typeof value === 'string') return ElementType.String;
   return fitsInt32(value) ? ElementType.Int32 : ElementType.Double;
+}
+
+export function enumTraits(values: readonly EnumValue[], checked: (json: unknown) => EnumValue): Traits {
+  const members = new Set<unknown>(values);
+  return {
+    json: {
+      json: 'string',
+      isOwnText: true,
+      takes: (json) => members.has(json),
+      schema: () => valuesSchema(values),
+      to: (value) => value,
+      from: checked,
+    },
+    isJson: (value, scope) => code`${isText(value)} && ${scope.ref(members)}.has(${value})`,
+    toDriver: (value, target, scope) =>
+      textToDriver(value, target, code`${scope.ref(members)}.has(${value})`),
+    validator: () => ({ enum: [...values] }),
+  };
+}
+
+export function enumNamesTraits(
+  names: readonly string[],
+  nameOf: ReadonlyMap<unknown, string>,
+  named: (json: unknown) => EnumValue,
+): Traits {
+  const { json: spelling, validator } = enumTraits(names, named);
+  return {
+    json: {
+      ...spelling!,
+      to: (value) => nameOf.get(value),
+      from: (json) => (nameOf.has(json) && !spelling!.takes!(json) ? json : named(json)),
+    },
+    validator,
+  };
+}
+
+/** Generators of clients want a `type` beside an `enum`, and that cannot be empty. */
+function valuesSchema(values: readonly EnumValue[]): JsonSchema {
+  if (values.length === 0) return { not: {} };
+  const type = typeof values[0];
+  return values.every((value) => typeof value === type) ? { type, enum: values } : { enum: values };
 }

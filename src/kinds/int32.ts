@@ -9,11 +9,13 @@ import {
   integerSchema,
   integerSpelling,
   isNumber,
+  isVerbatimNumber,
   numberShape,
   readNumeric,
   wrapped,
 } from '../codecs/numeric.js';
-import { type FixedShortcut, type Shortcuts, fixedShortcuts } from '../codecs/shortcuts.js';
+import { type FixedShortcut, fixedShortcuts } from '../codecs/shortcuts.js';
+import { type Traits, fixedToDriver } from '../codecs/traits.js';
 import { INT32, type Numeric, fitsInt32, toInteger } from '../values/numbers.js';
 import { ElementType } from '../wire/element-type.js';
 import { printInt32 } from '../wire/json-text.js';
@@ -27,12 +29,6 @@ export const INT32_SHORTCUT: FixedShortcut = {
   write: (value) => code`view.setInt32(at, ${value}, true);`,
 };
 
-const SHORTCUTS: Shortcuts = {
-  ...fixedShortcuts(INT32_SHORTCUT),
-  isJson: INT32_SHORTCUT.canWrite,
-  print: (reader, type, writer) => type === ElementType.Int32 && printInt32(writer, reader.int32()),
-};
-
 export function int32Codec({ truncate }: Planner): Codec<number> {
   const expected = INT32.name;
   const accepts = (value: unknown): value is number => isNumber(value) && fitsInt32(value);
@@ -40,10 +36,10 @@ export function int32Codec({ truncate }: Planner): Codec<number> {
     accepts(value) ? value : Number(toInteger(value, INT32, truncate));
   return {
     shape: numberShape(accepts, {
-      json: integerSpelling(INT32),
       stamps: 'count',
       asKey: integerKey(INT32),
-      shortcuts: SHORTCUTS,
+      shortcuts: fixedShortcuts(INT32_SHORTCUT),
+      traits: ['int32'],
     }),
     expected,
     storedTypes: [ElementType.Int32],
@@ -57,9 +53,21 @@ export function int32Codec({ truncate }: Planner): Codec<number> {
 }
 
 export function int32ClassCodec(Wrapper: typeof Int32, planner: Planner): Codec<Int32> {
-  return wrapped('Int32', int32Codec(planner), (value) => new Wrapper(value), {
-    json: { ...NUMBER_SPELLING, schema: () => integerSchema(INT32) },
-  });
+  return wrapped('Int32', int32Codec(planner), (value) => new Wrapper(value), { traits: ['int32Class'] });
 }
 
 export const int32: FieldType<number> = new FieldType({ kind: 'int32' }, int32Codec);
+
+export function int32Traits(): Traits {
+  return {
+    json: integerSpelling(INT32),
+    isJson: INT32_SHORTCUT.canWrite,
+    print: (reader, type, writer) => type === ElementType.Int32 && printInt32(writer, reader.int32()),
+    toDriver: fixedToDriver(INT32_SHORTCUT),
+    isVerbatim: isVerbatimNumber,
+  };
+}
+
+export function int32ClassTraits(): Traits {
+  return { json: { ...NUMBER_SPELLING, schema: () => integerSchema(INT32) } };
+}

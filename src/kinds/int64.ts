@@ -8,13 +8,15 @@ import {
   integerKey,
   integerSchema,
   integerSpelling,
+  isVerbatimNumber,
   numberShape,
   readNumeric,
   wrapped,
   writeNumber,
 } from '../codecs/numeric.js';
-import { fixedShortcuts, int64AsNumber } from '../codecs/shortcuts.js';
+import { type FixedShortcut, fixedShortcuts, int64AsNumber } from '../codecs/shortcuts.js';
 import { type Spelling, textSchema } from '../codecs/spelling.js';
+import { type Traits, fixedToDriver } from '../codecs/traits.js';
 import { parseInteger } from '../ejson/numerals.js';
 import {
   INT32,
@@ -27,33 +29,19 @@ import {
 } from '../values/numbers.js';
 import { ElementType } from '../wire/element-type.js';
 
-const INTEGER_TEXT: Spelling = {
-  expected: 'an int64 as a string of digits, or as a safe integer',
-  json: 'string',
-  schema: (side) =>
-    side === 'output'
-      ? textSchema(INTEGER_PATTERN)
-      : { anyOf: [textSchema(INTEGER_PATTERN), integerSchema(SAFE_INTEGER)] },
-  to: String,
-  // A larger number has been rounded on its way here.
-  from: (json) =>
-    typeof json === 'string' ? parseInteger(json, INT64) : Number.isSafeInteger(json) ? json : undefined,
-};
-
-const AS_BIGINT = fixedShortcuts({
+const AS_BIGINT: FixedShortcut = {
   type: ElementType.Int64,
   size: 8,
   read: code`view.getBigInt64(at, true)`,
   canWrite: (value) => code`typeof ${value} === 'bigint' && BigInt.asIntN(64, ${value}) === ${value}`,
   write: (value) => code`view.setBigInt64(at, ${value}, true);`,
-});
+};
 
-const AS_NUMBER = fixedShortcuts({
+const AS_NUMBER: FixedShortcut = {
   ...int64AsNumber(Number.MAX_SAFE_INTEGER),
   type: ElementType.Int64,
   canWrite: (value) => code`Number.isSafeInteger(${value})`,
-  toDriver: (value) => code`BigInt(${value})`,
-});
+};
 
 // Under `minSize` an int64 has a second stored type. The choice between them is a rule, so there is no shortcut.
 
@@ -64,10 +52,10 @@ export function int64Codec({ minSize, truncate }: Planner): Codec<bigint> {
   return {
     shape: numberShape(accepts, {
       inCode: 'bigint',
-      json: INTEGER_TEXT,
       stamps: 'count',
       asKey: integerKey(INT64, BigInt),
-      shortcuts: minSize ? undefined : AS_BIGINT,
+      shortcuts: minSize ? undefined : fixedShortcuts(AS_BIGINT),
+      traits: ['int64', minSize],
     }),
     expected,
     storedTypes: int64Types(minSize),
@@ -92,10 +80,10 @@ function int64NumberCodec({ minSize, truncate }: Planner): Codec<number> {
     accepts(value) ? value : Number(toInteger(value, SAFE_INTEGER, truncate));
   return {
     shape: numberShape(accepts, {
-      json: integerSpelling(SAFE_INTEGER),
       stamps: 'count',
       asKey: integerKey(SAFE_INTEGER),
-      shortcuts: minSize ? undefined : AS_NUMBER,
+      shortcuts: minSize ? undefined : fixedShortcuts(AS_NUMBER),
+      traits: ['int64Number', minSize],
     }),
     expected,
     storedTypes: int64Types(minSize),
@@ -116,10 +104,43 @@ function int64Types(minSize: boolean): ElementType[] {
 
 export function longCodec(Wrapper: typeof Long, planner: Planner): Codec<Long> {
   return wrapped('Long', int64Codec(planner), (value) => Wrapper.fromBigInt(value), {
-    json: INTEGER_TEXT,
     stamps: 'count',
+    traits: ['long'],
   });
 }
 
 export const int64: FieldType<bigint> = new FieldType({ kind: 'int64' }, int64Codec);
 export const int64Number: FieldType<number> = new FieldType({ kind: 'int64Number' }, int64NumberCodec);
+
+const INTEGER_TEXT: Spelling = {
+  expected: 'an int64 as a string of digits, or as a safe integer',
+  json: 'string',
+  schema: (side) =>
+    side === 'output'
+      ? textSchema(INTEGER_PATTERN)
+      : { anyOf: [textSchema(INTEGER_PATTERN), integerSchema(SAFE_INTEGER)] },
+  to: String,
+  // A larger number has been rounded on its way here.
+  from: (json) =>
+    typeof json === 'string' ? parseInteger(json, INT64) : Number.isSafeInteger(json) ? json : undefined,
+};
+
+export function int64Traits(minSize: boolean): Traits {
+  return {
+    json: INTEGER_TEXT,
+    toDriver: minSize ? undefined : fixedToDriver(AS_BIGINT),
+    isVerbatim: isVerbatimNumber,
+  };
+}
+
+export function int64NumberTraits(minSize: boolean): Traits {
+  return {
+    json: integerSpelling(SAFE_INTEGER),
+    toDriver: minSize ? undefined : fixedToDriver(AS_NUMBER, (value) => code`BigInt(${value})`),
+    isVerbatim: isVerbatimNumber,
+  };
+}
+
+export function longTraits(): Traits {
+  return { json: INTEGER_TEXT };
+}

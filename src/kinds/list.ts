@@ -1,7 +1,7 @@
 import type { Codec } from '../codecs/codec.js';
-import type { Facts } from '../codecs/facts.js';
 import { FieldType, type TypeSpec, type ValueOf } from '../codecs/field-type.js';
 import { scalar } from '../codecs/scalar.js';
+import type { Traits } from '../codecs/traits.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault, within } from '../wire/fault.js';
 import type { Reader } from '../wire/reader.js';
@@ -55,11 +55,7 @@ export function arrayCodec(element: Codec): Codec<unknown[]> {
     write: (writer, items) => writeItems(writer, items, codecAt),
     read: (reader) => readItems(reader, codecAt),
   });
-  return { ...codec, shape: { kind: 'array', element, empty: [], validator: itemsValidator(element) } };
-}
-
-export function itemsValidator(element: Codec): Facts['validator'] {
-  return (types, describe) => ({ ...types, items: describe(element) });
+  return { ...codec, shape: { kind: 'array', element, empty: [], traits: ['list', element] } };
 }
 
 export const array = <const Spec extends TypeSpec>(of: Spec): FieldType<ValueOf<Spec>[]> => {
@@ -105,11 +101,20 @@ function tupleCodec(members: readonly Codec[]): Codec<unknown[]> {
       return items;
     },
   });
-  const validator: Facts['validator'] = (types, describe) => ({
-    ...types,
-    ...(members.length > 0 && { items: members.map(describe) }),
-    minItems: members.length,
-    maxItems: members.length,
-  });
-  return { ...codec, shape: { kind: 'tuple', members, validator } };
+  return { ...codec, shape: { kind: 'tuple', members, traits: ['tuple', members] } };
+}
+
+export function listTraits(element: Codec): Traits {
+  return { validator: (types, describe) => ({ ...types, items: describe(element) }) };
+}
+
+export function tupleTraits(members: readonly Codec[]): Traits {
+  return {
+    validator: (types, describe) => ({
+      ...types,
+      ...(members.length > 0 && { items: members.map(describe) }),
+      minItems: members.length,
+      maxItems: members.length,
+    }),
+  };
 }

@@ -14,7 +14,7 @@ export const map = <const Spec extends TypeSpec, Key extends string | number | b
   if (key === undefined || key.node?.kind === 'string')
     return new FieldType({ kind: 'map', of }, (_, element) => mapCodec(element));
   return new FieldType({ kind: 'map', of, key: key.node }, (planner, element) =>
-    typedMapCodec(element, keyCodec(key, planner)),
+    mapCodec(element, Map, keysOf(keyCodec(key, planner))),
   );
 };
 
@@ -25,22 +25,6 @@ function keyCodec(key: FieldType, planner: Planner): Codec {
   throw new SchemaError(
     "a map's key must be t.string, t.int32, t.int64, t.int64Number, t.number, t.objectIdString, t.uuidString, or an enum whose values differ as text",
   );
-}
-
-function typedMapCodec(element: Codec, key: Codec): Codec<Map<unknown, unknown>> {
-  const keys = keysOf(key);
-  const texts = mapCodec(element, Map, keys);
-  return {
-    ...texts,
-    shape: {
-      ...texts.shape,
-      validator: (types, describe) => ({
-        ...types,
-        patternProperties: { [keys.pattern]: describe(element) },
-        additionalProperties: false,
-      }),
-    },
-  };
 }
 
 function keysOf({ shape, expected, accepts }: Codec): Keys {

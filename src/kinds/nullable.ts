@@ -1,6 +1,7 @@
 import { type Codec, type Planner, nonNull } from '../codecs/codec.js';
-import { orNull } from '../codecs/facts.js';
 import { FieldType, type TypeSpec, type ValueOf } from '../codecs/field-type.js';
+import { orNull } from '../codecs/json-schema.js';
+import type { Traits } from '../codecs/traits.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 
@@ -9,7 +10,7 @@ export function nullableCodec(inner: Codec, { options }: Planner): Codec {
   const readsNull = inner.storedTypes.includes(ElementType.Null);
   const empty = options.nullAsEmpty ? nonNull(inner).shape.empty : undefined;
   return {
-    shape: { kind: 'nullable', inner, validator: (_, describe) => orNull(describe(inner)) },
+    shape: { kind: 'nullable', inner, traits: ['nullable', inner] },
     expected: inner.expected,
     storedTypes: readsNull ? inner.storedTypes : [...inner.storedTypes, ElementType.Null],
     accepts: (value) => value === null || inner.accepts(value),
@@ -40,14 +41,7 @@ export function optionalCodec(inner: Codec): Codec {
 
 function notNullCodec(inner: Codec, refusal: (found: string) => Fault, readNull: () => undefined): Codec {
   return {
-    shape: {
-      kind: 'notNull',
-      inner,
-      refusal,
-      // What an encoder gives is known but for null.
-      validator: (types, describe) =>
-        inner.shape.kind === 'custom' && inner.shape.isChecked ? types : describe(inner),
-    },
+    shape: { kind: 'notNull', inner, refusal, traits: ['notNull', inner] },
     expected: inner.expected,
     storedTypes: inner.storedTypes.filter((type) => type !== ElementType.Null),
     accepts: (value) => value !== null && inner.accepts(value),
@@ -66,4 +60,16 @@ function notNullCodec(inner: Codec, refusal: (found: string) => Fault, readNull:
 
 export function requiredFault(found: string, key?: string): Fault {
   return new Fault('REQUIRED', `the field is required, but is ${found}`, { key });
+}
+
+export function nullableTraits(inner: Codec): Traits {
+  return { validator: (_, describe) => orNull(describe(inner)) };
+}
+
+export function notNullTraits(inner: Codec): Traits {
+  return {
+    // What an encoder gives is known but for null.
+    validator: (types, describe) =>
+      inner.shape.kind === 'custom' && inner.shape.isChecked ? types : describe(inner),
+  };
 }

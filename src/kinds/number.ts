@@ -1,28 +1,20 @@
 import { code } from '../codecs/code.js';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType } from '../codecs/field-type.js';
-import {
-  NUMBER_SPELLING,
-  expectNumeric,
-  isNumber,
-  numberShape,
-  readNumeric,
-  writeNumber,
-} from '../codecs/numeric.js';
-import { fixedShortcuts } from '../codecs/shortcuts.js';
+import { expectNumeric, isNumber, numberShape, readNumeric, writeNumber } from '../codecs/numeric.js';
+import { type FixedShortcut, fixedShortcuts } from '../codecs/shortcuts.js';
 import type { KeyText } from '../codecs/spelling.js';
+import { type Traits, fixedToDriver } from '../codecs/traits.js';
 import { parseDouble } from '../ejson/numerals.js';
 import { toDouble } from '../values/numbers.js';
 import { ElementType } from '../wire/element-type.js';
-import { DOUBLE_SHORTCUT, JSON_SHORTCUTS } from './double.js';
+import { DOUBLE_SHORTCUT, doubleTraits } from './double.js';
 import { INT32_SHORTCUT } from './int32.js';
 
-const SHORTCUTS = {
-  ...fixedShortcuts(INT32_SHORTCUT, {
-    ...DOUBLE_SHORTCUT,
-    canWrite: (value) => code`${DOUBLE_SHORTCUT.canWrite(value)} && (${value} | 0) !== ${value}`,
-  }),
-  ...JSON_SHORTCUTS,
+/** For the numbers that are no int32. */
+const OTHER_SHORTCUT: FixedShortcut = {
+  ...DOUBLE_SHORTCUT,
+  canWrite: (value) => code`${DOUBLE_SHORTCUT.canWrite(value)} && (${value} | 0) !== ${value}`,
 };
 
 const AS_KEY: KeyText = {
@@ -40,10 +32,10 @@ function numberCodec({ truncate }: Planner): Codec<number> {
   const expected = 'a number';
   return {
     shape: numberShape(isNumber, {
-      json: NUMBER_SPELLING,
       stamps: 'count',
       asKey: AS_KEY,
-      shortcuts: SHORTCUTS,
+      shortcuts: fixedShortcuts(INT32_SHORTCUT, OTHER_SHORTCUT),
+      traits: ['number'],
     }),
     expected,
     storedTypes: [ElementType.Int32, ElementType.Double],
@@ -54,3 +46,14 @@ function numberCodec({ truncate }: Planner): Codec<number> {
 }
 
 export const number: FieldType<number> = new FieldType({ kind: 'number' }, numberCodec);
+
+export function numberTraits(): Traits {
+  const doubles = doubleTraits(OTHER_SHORTCUT);
+  return {
+    ...doubles,
+    toDriver: (value, target, scope) => [
+      ...fixedToDriver(INT32_SHORTCUT)(value, target),
+      ...doubles.toDriver!(value, target, scope),
+    ],
+  };
+}

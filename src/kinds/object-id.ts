@@ -5,8 +5,9 @@ import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType, classType } from '../codecs/field-type.js';
 import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { scalar } from '../codecs/scalar.js';
-import type { Print, Shortcuts } from '../codecs/shortcuts.js';
+import type { Shortcuts } from '../codecs/shortcuts.js';
 import { asItIs, hexKey, matching, text } from '../codecs/spelling.js';
+import type { Print, Traits } from '../codecs/traits.js';
 import { quote } from '../errors.js';
 import { isObjectIdText, putObjectId } from '../values/object-id.js';
 import { bsonTagOf } from '../values/recognise.js';
@@ -23,15 +24,6 @@ const PATTERN = '[0-9a-fA-F]{24}';
 
 const scratch = host.allocate(SIZE);
 const scratchWords = viewOf(scratch);
-
-const takeHex = (value: unknown): boolean => typeof value === 'string' && putObjectId(scratchWords, 0, value);
-
-const SPELLING = matching(
-  PATTERN,
-  text('an ObjectId as 24 hex digits', (hex) => (isObjectIdText(hex) ? new ObjectId(hex) : undefined)),
-);
-
-const print: Print = (reader, type, writer) => type === ElementType.ObjectId && printHex(reader, writer);
 
 function putId(view: DataView, at: number, { id }: ObjectId): void {
   view.setInt32(at, int32At(id, 0), true);
@@ -51,7 +43,6 @@ function idShortcuts(
   put: (view: DataView, at: number, value: never) => void,
 ): Shortcuts {
   return {
-    print,
     write: ({ value, hasRoom, header }, scope) => [
       {
         when: code`${hasRoom(SIZE)} && ${isLikely(value, scope)}`,
@@ -72,17 +63,8 @@ export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
   return {
     shape: {
       kind: 'leaf',
-      json: { ...SPELLING, settled: (json) => (takeHex(json) ? fromScratch() : undefined) },
-      isVerbatim: () => true,
-      shortcuts: {
-        ...idShortcuts((value, scope) => code`${value} instanceof ${scope.ref(Id)}`, putId),
-        toDriver: (value, target) => [
-          {
-            when: code`${value} instanceof classes.ObjectId`,
-            run: code`${target} = ${value};\nsize += ${SIZE};`,
-          },
-        ],
-      },
+      shortcuts: idShortcuts((value, scope) => code`${value} instanceof ${scope.ref(Id)}`, putId),
+      traits: ['objectId', fromScratch],
     },
     expected,
     storedTypes: [ElementType.ObjectId],
@@ -138,7 +120,7 @@ function copiesItsBytes(Id: typeof ObjectId): boolean {
 export const objectIdStringCodec: Codec<string> = scalar<string>({
   expected: HEX_EXPECTED,
   type: ElementType.ObjectId,
-  accepts: takeHex,
+  accepts: isObjectIdText,
   write(writer, value) {
     const at = writer.claim(SIZE);
     putDigits(writer.view, at, value);
@@ -146,23 +128,47 @@ export const objectIdStringCodec: Codec<string> = scalar<string>({
   read: (reader) => hexText(reader.view, reader.take(SIZE)),
   besideStrings: 't.objectId',
   inCode: 'string',
-  json: matching(PATTERN, asItIs('string')),
   mayChange: hasCapitalHex,
   asKey: hexKey(PATTERN),
-  isVerbatim: () => true,
-  shortcuts: {
-    ...idShortcuts((value) => code`typeof ${value} === 'string'`, putDigits),
-    isJson: (value, scope) => code`${scope.ref(takeHex)}(${value})`,
-    toDriver: (value, target, scope) => [
-      {
-        when: code`${scope.ref(takeHex)}(${value})`,
-        run: code`${target} = new classes.ObjectId(${value});\nsize += ${SIZE};`,
-      },
-    ],
-  },
+  shortcuts: idShortcuts((value) => code`typeof ${value} === 'string'`, putDigits),
+  traits: ['objectIdString'],
 });
 
 export const objectId: FieldType<ObjectId> = classType(ObjectId);
 export const objectIdString: FieldType<string> = new FieldType({ kind: 'objectIdString' }, (planner) =>
   orFromString(objectIdStringCodec, planner, (hex) => hex),
 );
+
+const print: Print = (reader, type, writer) => type === ElementType.ObjectId && printHex(reader, writer);
+
+export function objectIdTraits(fromScratch: () => ObjectId): Traits {
+  const parse = (hex: string): ObjectId | undefined => (isObjectIdText(hex) ? new ObjectId(hex) : undefined);
+  return {
+    json: {
+      ...matching(PATTERN, text('an ObjectId as 24 hex digits', parse)),
+      settled: (json) =>
+        typeof json === 'string' && putObjectId(scratchWords, 0, json) ? fromScratch() : undefined,
+    },
+    print,
+    toDriver: (value, target) => [
+      {
+        when: code`${value} instanceof classes.ObjectId`,
+        run: code`${target} = ${value};\nsize += ${SIZE};`,
+      },
+    ],
+    isVerbatim: () => true,
+  };
+}
+
+export function objectIdStringTraits(): Traits {
+  const isId = (value: Code, scope: Scope): Code => code`${scope.ref(isObjectIdText)}(${value})`;
+  return {
+    json: matching(PATTERN, asItIs('string')),
+    isJson: isId,
+    print,
+    toDriver: (value, target, scope) => [
+      { when: isId(value, scope), run: code`${target} = new classes.ObjectId(${value});\nsize += ${SIZE};` },
+    ],
+    isVerbatim: () => true,
+  };
+}

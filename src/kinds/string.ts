@@ -1,30 +1,22 @@
 import { alsoReading } from '../codecs/also-reading.js';
-import { type Branch, Code, code } from '../codecs/code.js';
+import { type Branch, type Code, code } from '../codecs/code.js';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType } from '../codecs/field-type.js';
 import { scalar } from '../codecs/scalar.js';
 import type { Shortcuts } from '../codecs/shortcuts.js';
 import { asItIs } from '../codecs/spelling.js';
+import type { Traits } from '../codecs/traits.js';
 import { ElementType, Subtype } from '../wire/element-type.js';
 import { stringEnd } from '../wire/extent.js';
 import { printText } from '../wire/json-text.js';
 import { Fault } from '../wire/fault.js';
+import type { UnicodeErrorHandler } from '../wire/limits.js';
 import type { Reader } from '../wire/reader.js';
 import { decodeUtf8 } from '../wire/utf8-decode.js';
 import { expectSubtype } from './binary.js';
 import { objectIdStringCodec } from './object-id.js';
 
 const isFramed = code`(word = view.getInt32(at, true)) > 0 && word <= end - at - 4 && bytes[at + 3 + word] === 0`;
-
-export function isText(value: Code): Code {
-  return code`typeof ${value} === 'string' && ${value}.isWellFormed()`;
-}
-
-/** A string that also meets `condition` goes to the driver as it is. */
-export function textToDriver(value: Code, target: Code, condition?: Code): Branch[] {
-  const when = code`${isText(value)}${condition && code` && ${condition}`}`;
-  return [{ when, run: code`${target} = ${value};\nsize += 5 + ${value}.length;` }];
-}
 
 const SHORTCUTS: Shortcuts = {
   read: (store) => [
@@ -39,15 +31,7 @@ const SHORTCUTS: Shortcuts = {
       run: code`${header(ElementType.String)}\npos = writer.stringAt(at, ${value});\n${refresh}`,
     },
   ],
-  toDriver: (value, target) => textToDriver(value, target),
   isText: true,
-  isJson: isText,
-  print(reader, type, writer) {
-    if (type !== ElementType.String) return false;
-    const start = reader.pos;
-    reader.pos = stringEnd(reader.bytes, start, reader.limit);
-    return printText(reader, start + 4, reader.pos - 1, writer);
-  },
 };
 
 function stringCodec({
@@ -60,14 +44,13 @@ function stringCodec({
     write: (writer, value) => writer.string(value),
     read: (reader) => reader.string(),
     inCode: 'string',
-    json: { ...asItIs('string'), isOwnText: true },
     shortcuts: SHORTCUTS,
-    isVerbatim: ({ type }) => type === ElementType.String && handler === 'strict',
     // Escaped bytes may spell what another string holds as characters.
     mayChange:
       handler === 'surrogateescape'
         ? (value) => typeof value === 'string' && !value.isWellFormed()
         : undefined,
+    traits: ['string', handler],
   });
   if (!objectIdAsHex) return strict;
   return alsoReading(strict, {
@@ -90,3 +73,28 @@ function textInBinary(reader: Reader, mayEscape: boolean): string {
 }
 
 export const string: FieldType<string> = new FieldType({ kind: 'string' }, stringCodec);
+
+export function isText(value: Code): Code {
+  return code`typeof ${value} === 'string' && ${value}.isWellFormed()`;
+}
+
+/** A string that also meets `condition` goes to the driver as it is. */
+export function textToDriver(value: Code, target: Code, condition?: Code): Branch[] {
+  const when = code`${isText(value)}${condition && code` && ${condition}`}`;
+  return [{ when, run: code`${target} = ${value};\nsize += 5 + ${value}.length;` }];
+}
+
+export function stringTraits(handler: UnicodeErrorHandler): Traits {
+  return {
+    json: { ...asItIs('string'), isOwnText: true },
+    isJson: isText,
+    print(reader, type, writer) {
+      if (type !== ElementType.String) return false;
+      const start = reader.pos;
+      reader.pos = stringEnd(reader.bytes, start, reader.limit);
+      return printText(reader, start + 4, reader.pos - 1, writer);
+    },
+    toDriver: (value, target) => textToDriver(value, target),
+    isVerbatim: ({ type }) => type === ElementType.String && handler === 'strict',
+  };
+}

@@ -1,6 +1,7 @@
 import type { Codec, Planner } from '../codecs/codec.js';
 import type { Facts } from '../codecs/facts.js';
 import { FieldType } from '../codecs/field-type.js';
+import type { Traits } from '../codecs/traits.js';
 import type { Class } from '../values/class.js';
 import { DatetimeMS, millisecondsOf } from '../values/datetime.js';
 import { isDate } from '../values/recognise.js';
@@ -34,9 +35,9 @@ export function temporalCodec(kind: TemporalKind, planner: Planner, declared?: C
   }[kind] as Conversions<unknown>;
   const expected = `a Temporal.${TEMPORAL_KINDS[kind]}`;
   const facts: Facts = {
-    json: timeSpelling(`${expected} as its ISO 8601 string`, (json) => parsed(kind, json, planner.truncate)),
     stamps: kind === 'plainDate' ? undefined : 'time',
     family: kind === 'plainDate' || kind === 'plainDateTime' ? kind : undefined,
+    traits: ['temporal', kind, expected, planner.truncate],
   };
   return timeCodec(
     { ...conversions, facts, expected, accepts: (value) => temporalKindOf(value) === kind },
@@ -72,32 +73,6 @@ export const datetime: FieldType<Date | DatetimeMS | Temporal.ZonedDateTime> = n
   { kind: 'datetime' },
   datetimeCodec,
 );
-
-const HAS_TIME = /^[^[]*[t ]/i;
-/** In text that Temporal has parsed. An annotation with `=`, such as a calendar, is no zone. */
-const OFFSET_OR_ZONE = /^[^[]*[t ][\d:.,]+[+-]|\[[^=\]]*\]/i;
-
-/** Undefined if `json` spells none. Temporal drops what a plain value has no place for, and so would move it. */
-function parsed(kind: TemporalKind, json: string, truncate: boolean): unknown {
-  const implementation = temporal()[TEMPORAL_KINDS[kind]];
-  let value: unknown;
-  try {
-    value = implementation.from(json);
-  } catch {
-    return undefined;
-  }
-  const inexact = (expected: string, mend: string): Fault =>
-    new Fault('INEXACT', `expected ${expected}, found ${describe(json)}; ${mend}`);
-  if (kind === 'plainDateTime' && OFFSET_OR_ZONE.test(json))
-    throw inexact('a time without an offset or a zone', 'declare t.instant to take one');
-  if (kind !== 'plainDate' || truncate) return value;
-  if (
-    OFFSET_OR_ZONE.test(json) ||
-    (HAS_TIME.test(json) && !temporal().PlainDateTime.from(json).equals(String(value)))
-  )
-    throw inexact('a day without a time, an offset or a zone', 'set truncate to drop them');
-  return value;
-}
 
 /** Floors what is finer than a millisecond. */
 function epochOf(value: Exact): number {
@@ -178,4 +153,34 @@ function skipped(plain: Temporal.PlainDate | Temporal.PlainDateTime, timeZone: s
     'INVALID_VALUE',
     `${plain.toString()} does not exist in ${timeZone}, whose clocks skip it`,
   );
+}
+
+export function temporalTraits(kind: TemporalKind, expected: string, truncate: boolean): Traits {
+  return { json: timeSpelling(`${expected} as its ISO 8601 string`, (json) => parsed(kind, json, truncate)) };
+}
+
+const HAS_TIME = /^[^[]*[t ]/i;
+/** In text that Temporal has parsed. An annotation with `=`, such as a calendar, is no zone. */
+const OFFSET_OR_ZONE = /^[^[]*[t ][\d:.,]+[+-]|\[[^=\]]*\]/i;
+
+/** Undefined if `json` spells none. Temporal drops what a plain value has no place for, and so would move it. */
+function parsed(kind: TemporalKind, json: string, truncate: boolean): unknown {
+  const implementation = temporal()[TEMPORAL_KINDS[kind]];
+  let value: unknown;
+  try {
+    value = implementation.from(json);
+  } catch {
+    return undefined;
+  }
+  const inexact = (expected: string, mend: string): Fault =>
+    new Fault('INEXACT', `expected ${expected}, found ${describe(json)}; ${mend}`);
+  if (kind === 'plainDateTime' && OFFSET_OR_ZONE.test(json))
+    throw inexact('a time without an offset or a zone', 'declare t.instant to take one');
+  if (kind !== 'plainDate' || truncate) return value;
+  if (
+    OFFSET_OR_ZONE.test(json) ||
+    (HAS_TIME.test(json) && !temporal().PlainDateTime.from(json).equals(String(value)))
+  )
+    throw inexact('a day without a time, an offset or a zone', 'set truncate to drop them');
+  return value;
 }

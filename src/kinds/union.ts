@@ -1,8 +1,9 @@
 import { type Codec, nonNull } from '../codecs/codec.js';
-import { anyOf } from '../codecs/facts.js';
 import { FieldType, type TypeSpec, type ValueOf } from '../codecs/field-type.js';
+import { anyOf } from '../codecs/json-schema.js';
 import { wrongType, wrongValue } from '../codecs/mismatch.js';
 import { NUMERIC_TYPES } from '../codecs/numeric.js';
+import type { Traits } from '../codecs/traits.js';
 import { SchemaError } from '../errors.js';
 import type { Hierarchy } from '../plan/class/hierarchy.js';
 import { oneOf } from '../values/describe.js';
@@ -35,7 +36,7 @@ function unionCodec(declared: readonly Codec[]): Codec {
     return byType.get(type) ?? (NUMERIC_TYPES.includes(type) ? widest : undefined);
   };
   return {
-    shape: { kind: 'union', members, validator: (_, describe) => anyOf(members.map(describe)) },
+    shape: { kind: 'union', members, traits: ['union', members] },
     expected,
     storedTypes,
     accepts: (value) => members.some((member) => member.accepts(value)),
@@ -91,4 +92,8 @@ function checkApart(a: Codec, b: Codec): void {
   if (shared === undefined) return;
   const mend = shared === ElementType.Document ? '; give each class a discriminator of its own' : '';
   throw ambiguous(`both are stored as ${typeName(shared)}${mend}`);
+}
+
+export function unionTraits(members: readonly Codec[]): Traits {
+  return { validator: (_, describe) => anyOf(members.map(describe)) };
 }

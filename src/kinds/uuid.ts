@@ -3,6 +3,7 @@ import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType, classType } from '../codecs/field-type.js';
 import { scalar } from '../codecs/scalar.js';
 import { asItIs, hexKey, matching, text } from '../codecs/spelling.js';
+import type { Traits } from '../codecs/traits.js';
 import { oneOf } from '../values/describe.js';
 import { contentOf, isUuid } from '../values/recognise.js';
 import {
@@ -32,16 +33,8 @@ export function uuidCodec(Wrapper: typeof UUID, { options }: Planner): Codec<UUI
     accepts: (value) => (value instanceof Wrapper || isUuid(value)) && value.position === UUID_SIZE,
     write: (writer, value) => writeUuid(writer, layout, contentOf(value)),
     read: (reader) => new Wrapper(readUuid(reader, layout, host.allocate(UUID_SIZE))),
-    json: matching(
-      PATTERN,
-      text(
-        'a UUID as 36 characters',
-        (json) => (isUuidText(json) ? new UUID(json) : undefined),
-        (value: UUID) => value.toHexString(),
-      ),
-    ),
-    newId: () => new Wrapper(),
     family: 'UUID',
+    traits: ['uuid', Wrapper],
   });
 }
 
@@ -55,11 +48,10 @@ function uuidStringCodec({ options }: Planner): Codec<string> {
     read: (reader) => uuidText(readUuid(reader, layout, scratch), 0),
     besideStrings: 't.uuid',
     inCode: 'string',
-    json: matching(PATTERN, asItIs('string')),
     mayChange: hasCapitalHex,
     asKey: hexKey(PATTERN),
-    newId: () => new UUID().toHexString(),
     family: 'UUID text',
+    traits: ['uuidString'],
   });
 }
 
@@ -101,4 +93,22 @@ function notAUuid(reader: Reader): Fault {
     'TYPE_MISMATCH',
     `found a UUID of binary subtype ${subtype}; to read it, set uuidRepresentation to ${names}`,
   );
+}
+
+export function uuidTraits(Wrapper: typeof UUID): Traits {
+  return {
+    json: matching(
+      PATTERN,
+      text(
+        'a UUID as 36 characters',
+        (json) => (isUuidText(json) ? new UUID(json) : undefined),
+        (value: UUID) => value.toHexString(),
+      ),
+    ),
+    newId: () => new Wrapper(),
+  };
+}
+
+export function uuidStringTraits(): Traits {
+  return { json: matching(PATTERN, asItIs('string')), newId: () => new UUID().toHexString() };
 }

@@ -3,6 +3,7 @@ import { FieldType } from '../codecs/field-type.js';
 import { NUMBER_SPELLING } from '../codecs/numeric.js';
 import { scalar } from '../codecs/scalar.js';
 import type { Spelling } from '../codecs/spelling.js';
+import type { Traits } from '../codecs/traits.js';
 import { SchemaError } from '../errors.js';
 import { everyItem } from '../values/array.js';
 import { describe, literal, oneOf } from '../values/describe.js';
@@ -57,7 +58,7 @@ function vectorCodec(format: VectorFormat): Codec<Vector> {
       if (padding > 0) values.padding = padding;
       return values;
     },
-    json: format === 'packedBit' ? undefined : spellingOf(format),
+    traits: ['vector', format],
   });
 }
 
@@ -68,6 +69,30 @@ export const vector = <Format extends VectorFormat>(format: Format): FieldType<V
   }
   return new FieldType({ kind: 'vector', format }, () => vectorCodec(format));
 };
+
+/** Floats are copied as integers, which keeps the payload of a NaN. */
+function bitsOf({ buffer, byteOffset, length }: Vector): Int32Array {
+  return new Int32Array(buffer, byteOffset, length);
+}
+
+function formatName(dtype: number): string {
+  const known = Object.entries(VECTOR_FORMATS).find(([, format]) => format.dtype === dtype);
+  return known === undefined ? `one of the unknown format ${dtype}` : `one of ${known[0]}`;
+}
+
+function checkPadding(format: VectorFormat, values: Vector, padding: number): void {
+  const most = format === 'packedBit' && values.length > 0 ? 7 : 0;
+  if (!Number.isInteger(padding) || padding < 0 || padding > most) {
+    throw new Fault('INVALID_VALUE', `expected a vector's padding of at most ${most}, found ${padding}`);
+  }
+  if (padding > 0 && values[values.length - 1] % 2 ** padding !== 0) {
+    throw new Fault('INVALID_VALUE', `the ${padding} bits of padding must be zero`);
+  }
+}
+
+export function vectorTraits(format: VectorFormat): Traits {
+  return format === 'packedBit' ? {} : { json: spellingOf(format) };
+}
 
 function spellingOf(format: VectorFormat): Spelling {
   const TypedArray = VECTOR_FORMATS[format].array;
@@ -99,24 +124,4 @@ function spellingOf(format: VectorFormat): Spelling {
       );
     },
   };
-}
-
-/** Floats are copied as integers, which keeps the payload of a NaN. */
-function bitsOf({ buffer, byteOffset, length }: Vector): Int32Array {
-  return new Int32Array(buffer, byteOffset, length);
-}
-
-function formatName(dtype: number): string {
-  const known = Object.entries(VECTOR_FORMATS).find(([, format]) => format.dtype === dtype);
-  return known === undefined ? `one of the unknown format ${dtype}` : `one of ${known[0]}`;
-}
-
-function checkPadding(format: VectorFormat, values: Vector, padding: number): void {
-  const most = format === 'packedBit' && values.length > 0 ? 7 : 0;
-  if (!Number.isInteger(padding) || padding < 0 || padding > most) {
-    throw new Fault('INVALID_VALUE', `expected a vector's padding of at most ${most}, found ${padding}`);
-  }
-  if (padding > 0 && values[values.length - 1] % 2 ** padding !== 0) {
-    throw new Fault('INVALID_VALUE', `the ${padding} bits of padding must be zero`);
-  }
 }

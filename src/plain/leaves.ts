@@ -1,11 +1,12 @@
 import type { Codec } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
+import { traitsOf } from '../kinds/traits.js';
 import type { Plan } from '../plan/plan.js';
 import { type Form, throughBytes } from './form.js';
 
 /** Undefined for a codec whose values have no natural spelling in JSON. */
 export function leafForm(codec: Codec, plan: Plan): Form | undefined {
-  const spelling = codec.shape.json;
+  const spelling = traitsOf(codec).json;
   if (spelling === undefined) return undefined;
   // The codec has all the rules, so it is what checks a value, and what gives it its declared class.
   const checked = (value: unknown): unknown => throughBytes(plan, value, codec);

@@ -1,5 +1,6 @@
-import { type Codec, type Shape, childrenOf, nonNull } from '../codecs/codec.js';
+import { type Codec, childrenOf, nonNull } from '../codecs/codec.js';
 import { wrongValue } from '../codecs/mismatch.js';
+import { traitsOf } from '../kinds/traits.js';
 import { widestMember } from '../kinds/union.js';
 import type { Plan } from '../plan/plan.js';
 import { isPlainObject } from '../values/recognise.js';
@@ -21,14 +22,13 @@ export function isSingleValue(codec: Codec, plan: Plan): boolean {
   return !['class', 'hierarchy', 'tuple'].includes(shape.kind) && childrenOf(shape).length === 0;
 }
 
-const shapeOf = ({ codec }: Member): Shape => nonNull(codec).shape;
+const isOwnText = ({ codec }: Member): boolean => traitsOf(nonNull(codec)).json?.isOwnText === true;
 
 /** Whether another member is a string or an array in JSON too. Nothing is taken for another type by its looks. */
 function hasLookalike(member: Member, members: readonly Member[]): boolean {
-  if (shapeOf(member).json?.isOwnText) return false;
+  if (isOwnText(member)) return false;
   const others = members.filter((other) => other !== member);
-  if (member.form.takes(''))
-    return others.some((other) => other.form.takes('') || shapeOf(other).json?.isOwnText);
+  if (member.form.takes('')) return others.some((other) => other.form.takes('') || isOwnText(other));
   return member.form.takes([]) && others.some((other) => other.form.takes([]));
 }
 

@@ -24,6 +24,6 @@ export function putObjectId(target: DataView, at: number, text: string): boolean
 
 const discarded = new DataView(new ArrayBuffer(12));
 
-export function isObjectIdText(text: string): boolean {
-  return putObjectId(discarded, 0, text);
+export function isObjectIdText(value: unknown): boolean {
+  return typeof value === 'string' && putObjectId(discarded, 0, value);
 }

@@ -2,7 +2,7 @@
 
 const pairOf = (digits: string): number => digits.charCodeAt(0) | (digits.charCodeAt(1) << 8);
 const HEX_PAIRS = Uint16Array.from({ length: 256 }, (_, byte) => pairOf(byte.toString(16).padStart(2, '0')));
-const DECIMAL_PAIRS = Uint16Array.from({ length: 100 }, (_, number) =>
+const DECIMAL_PAIRS = /* @__PURE__ */ Uint16Array.from({ length: 100 }, (_, number) =>
   pairOf(String(number).padStart(2, '0')),
 );
 

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Codec, type Shape, nonNull, reachedFrom } from '../../codecs/codec.js';
 import { inspect } from '../../engine/decode.js';
+import { traitsOf } from '../../kinds/traits.js';
 import type { Field, Member, Part } from '../../plan/class/layout.js';
 import type { Plan } from '../../plan/plan.js';
 import { once } from '../../values/once.js';
@@ -90,7 +91,7 @@ export class Reconciler {
     if (stored !== undefined && stored.type === now?.type) {
       const codec = this.codecOf(declared, stored);
       const { kind } = codec.shape;
-      if (isFaithful && codec.shape.isVerbatim?.(stored)) return { after: now };
+      if (isFaithful && traitsOf(codec).isVerbatim?.(stored)) return { after: now };
       // A subdocument that has changed its class is another value altogether.
       if (isOpen(kind) && codec === this.codecOf(declared, now) && !respellsKeys(codec.shape, stored)) {
         if (now.type === ElementType.Document)

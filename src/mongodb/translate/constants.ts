@@ -1,5 +1,6 @@
 import { alternativesAmong, alternativesOf } from '../../codecs/alternatives.js';
 import { type Codec, nonNull } from '../../codecs/codec.js';
+import { traitsOf } from '../../kinds/traits.js';
 import { isPattern } from '../../query/guards.js';
 import { describe } from '../../values/describe.js';
 import { isDocument } from '../../values/document.js';
@@ -42,11 +43,8 @@ export function compared(scope: Scope, operand: Operand): unknown {
   if (!operand.isDomain) return verbatim(scope, operand);
   const taking = candidates.find((codec) => fits(codec, value));
   const codec = taking ?? (Array.isArray(value) ? candidates[0] : candidates.at(-1)!);
-  const { nearest } = nonNull(codec).shape;
-  return scope.trees.value(
-    codec,
-    nearest && taking === undefined && typeof value === 'number' ? nearest(value) : value,
-  );
+  const isInexact = taking === undefined && typeof value === 'number';
+  return scope.trees.value(codec, isInexact ? (traitsOf(nonNull(codec)).nearest?.(value) ?? value) : value);
 }
 
 /** As `compared`, but an integer field may be bounded by any number, such as 1.5 or Infinity. */

@@ -4,6 +4,7 @@ import { type Codec, nonNull } from '../../codecs/codec.js';
 import { inspect } from '../../engine/decode.js';
 import { encodeValue } from '../../engine/encode.js';
 import { type Trees, encodeTree } from '../../engine/trees.js';
+import { traitsOf } from '../../kinds/traits.js';
 import { ElementType } from '../../wire/element-type.js';
 import { Fault } from '../../wire/fault.js';
 
@@ -15,16 +16,18 @@ export function newKey(native: Collection): unknown {
 /** A new `_id` of the type that `codec` declares: from the client's factory, or else a random UUID. */
 export function newId({ plan }: Trees, codec: Codec, native: Collection): unknown {
   const key = newKey(native);
-  const [{ shape, storedTypes }] = alternativesOf(codec);
+  const [first] = alternativesOf(codec);
+  const { shape, storedTypes } = first;
   // An object is made afresh by the codec, so that it is of the class that was declared.
   if (typeof key !== 'object' && shape.kind !== 'custom' && codec.accepts(key)) return key;
   const made = encodeTree(plan, key);
   try {
     const isUuid = !storedTypes.includes(made.type) && storedTypes.includes(ElementType.Binary);
     if (!isUuid) return inspect(made, plan.options, codec.read);
-    if (shape.newId === undefined)
+    const id = traitsOf(first).newId?.();
+    if (id === undefined)
       return inspect(encodeValue(plan, plan.untyped, new BSON.UUID()), plan.options, codec.read);
-    return inspect(encodeValue(plan, codec, shape.newId()), plan.options, codec.read);
+    return inspect(encodeValue(plan, codec, id), plan.options, codec.read);
   } catch (cause) {
     throw cannotGenerate(codec, cause instanceof Fault ? cause.cause : cause);
   }

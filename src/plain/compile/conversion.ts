@@ -1,5 +1,6 @@
 import { type Branch, type Code, type Scope, code, firstOf } from '../../codecs/code.js';
 import { type Codec, unwrapped } from '../../codecs/codec.js';
+import { traitsOf } from '../../kinds/traits.js';
 import type { WireOptions } from '../../wire/limits.js';
 import type { FormOf } from '../form.js';
 
@@ -25,14 +26,14 @@ export class Conversion {
     return firstOf(branches, code`{\n${byForm(declared)}\n}`);
   }
 
-  #leaf({ shape: { json, shortcuts }, accepts }: Codec, value: Code, target: Code): Branch[] {
+  #leaf(codec: Codec, value: Code, target: Code): Branch[] {
     const { scope } = this;
-    if (shortcuts?.isJson)
-      return [{ when: shortcuts.isJson(value, scope), run: code`${target} = ${value};` }];
+    const { json, isJson } = traitsOf(codec);
+    if (isJson) return [{ when: isJson(value, scope), run: code`${target} = ${value};` }];
     if (this.direction === 'to' && json)
       return [
         {
-          when: code`${scope.ref(accepts)}(${value})`,
+          when: code`${scope.ref(codec.accepts)}(${value})`,
           run: code`${target} = ${scope.ref(json.to)}(${value});`,
         },
       ];

@@ -1,6 +1,6 @@
 import { type Code, Scope, code } from '../../codecs/code.js';
 import type { Codec } from '../../codecs/codec.js';
-import type { Print } from '../../codecs/shortcuts.js';
+import type { Print } from '../../codecs/traits.js';
 import { compilable } from '../../compile/compiler.js';
 import { instantiate } from '../../compile/instantiate.js';
 import { keyMatches, storeBytes } from '../../compile/words.js';

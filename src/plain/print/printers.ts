@@ -1,5 +1,6 @@
 import { type Codec, unwrapped } from '../../codecs/codec.js';
-import type { Print } from '../../codecs/shortcuts.js';
+import type { Print } from '../../codecs/traits.js';
+import { traitsOf } from '../../kinds/traits.js';
 import { ElementType } from '../../wire/element-type.js';
 import type { Reader } from '../../wire/reader.js';
 import type { Writer } from '../../wire/writer.js';
@@ -37,7 +38,8 @@ export class Printers implements ValuePrinters {
       (print ??= this.shortcutFor(codec) ?? (() => false))(reader, type, writer);
   }
 
-  #make({ shape }: Codec): Print | undefined {
+  #make(codec: Codec): Print | undefined {
+    const { shape } = codec;
     switch (shape.kind) {
       case 'class':
         return compileClassPrinter(shape.layout(), this);
@@ -48,7 +50,7 @@ export class Printers implements ValuePrinters {
           type === ElementType.Document &&
           (this.shortcutFor(shape.hierarchy.codecToRead(reader))?.(reader, type, writer) ?? false);
       default:
-        return shape.shortcuts?.print;
+        return traitsOf(codec).print;
     }
   }
 

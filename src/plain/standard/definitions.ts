@@ -1,4 +1,4 @@
-import type { JsonSchema } from '../../codecs/facts.js';
+import type { JsonSchema } from '../../codecs/json-schema.js';
 
 interface Definition {
   readonly name: string;

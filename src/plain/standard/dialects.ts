@@ -1,4 +1,4 @@
-import type { JsonSchema } from '../../codecs/facts.js';
+import type { JsonSchema } from '../../codecs/json-schema.js';
 import { describe, literal, oneOf } from '../../values/describe.js';
 
 /** What the versions of JSON Schema say differently. */

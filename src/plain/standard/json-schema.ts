@@ -1,7 +1,8 @@
 import type { Codec, CustomShape } from '../../codecs/codec.js';
-import { type JsonSchema, anyOf } from '../../codecs/facts.js';
+import { type JsonSchema, anyOf } from '../../codecs/json-schema.js';
 import { NUMERIC_TYPES } from '../../codecs/numeric.js';
 import type { Side } from '../../codecs/spelling.js';
+import { traitsOf } from '../../kinds/traits.js';
 import type { Hierarchy } from '../../plan/class/hierarchy.js';
 import { type Layout, type Member, propertyOf } from '../../plan/class/layout.js';
 import type { Plan } from '../../plan/plan.js';
@@ -79,9 +80,10 @@ class Describer {
     }
   }
 
-  #leaf({ shape: { json }, storedTypes }: Codec): JsonSchema {
+  #leaf(codec: Codec): JsonSchema {
+    const { json } = traitsOf(codec);
     if (json !== undefined) return json.schema?.(this.side) ?? { type: json.json };
-    return storedTypes.some((type) => SHOWN_BARE.includes(type)) ? {} : this.#extendedJson();
+    return codec.storedTypes.some((type) => SHOWN_BARE.includes(type)) ? {} : this.#extendedJson();
   }
 
   #extendedJson(): JsonSchema {

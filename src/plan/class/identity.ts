@@ -35,7 +35,7 @@ export function identityCodec(inner: Codec, { options }: Planner): Codec {
   };
 
   return {
-    shape: { kind: 'identity', inner, validator: (_, describe) => describe(inner) },
+    shape: { kind: 'identity', inner },
     expected: inner.expected,
     storedTypes: inner.storedTypes,
     accepts: inner.accepts,
