@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { defineConfig } from 'rolldown';
 import { PARTS, chunkOf } from './build/core-parts.mjs';
 import { onFirstUse } from './build/first-use.mjs';
+import { splitKinds } from './build/split-kinds.mjs';
 
 const ENTRY_POINTS = {
   index: 'src/index.ts',
@@ -25,7 +26,7 @@ const library = defineConfig({
   platform: 'node',
   external: isPackage,
   preserveEntrySignatures: 'allow-extension',
-  plugins: [onFirstUse(Object.keys(PARTS))],
+  plugins: [splitKinds(), onFirstUse(Object.keys(PARTS))],
   output: {
     ...COMMONJS,
     dir: 'dist',

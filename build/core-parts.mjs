@@ -2,17 +2,22 @@
 
 import { readFileSync } from 'node:fs';
 import { isAbsolute, relative, sep } from 'node:path';
+import { holdsMembers } from './split-kinds.mjs';
 
-/** Patterns for paths in src. What the core uses while it loads cannot be in a part. */
+/**
+ * Patterns for paths in src; the first that matches counts. A part loads those after it, and the core is all the rest.
+ * What the core uses while it loads, or to declare a class, cannot be in a part.
+ */
 export const PARTS = {
   conversions: [
     /^(plain|streams|builders|ejson)\//,
-    /^(engine\/(text|trees|print)|compile\/tree|plan\/tree-read)$/,
+    /^(engine\/(text|trees|print|validator)|compile\/tree|kinds\/traits|codecs\/alternatives|options\/on-error)$/,
   ],
   engine: [
     /^(plan|compile|engine)\//,
-    /^wire\/(reader|writer|pool|staging|ascii|utf8-decode|key-cache|extent|elements|check|locate|report)$/,
-    /^(values\/(regexp|document|expansion)|kinds\/(special|by-class|regexp)|schema\/resolve-type)$/,
+    /^(kinds\/(?!t$)|codecs\/(?!field-type$)|wire\/(?!element-type$))/,
+    /^values\/(regexp|document|expansion|numbers|object-id|array|once|adopter)$/,
+    /^(options\/naming|schema\/resolve-type)$/,
   ],
 };
 
@@ -29,5 +34,5 @@ const partOf = (path) => Object.keys(PARTS).find((part) => PARTS[part].some((pat
 export function chunkOf(id) {
   const path = relative('src', id).replaceAll(sep, '/').replace(/\.ts$/, '');
   if (!isAbsolute(id) || OUTSIDE_CORE.test(path)) return null;
-  return EXPORTING.includes(path) ? 'core' : (partOf(path) ?? 'core');
+  return EXPORTING.includes(path) || holdsMembers(id) ? 'core' : (partOf(path) ?? 'core');
 }

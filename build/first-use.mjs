@@ -27,9 +27,9 @@ function withVariables(code, chunk, exported, spell) {
   return [rewritten, [...names]];
 }
 
-function takingAtOnce(code, chunk) {
-  const [body, names] = withVariables(code, chunk, `${chunk}$`, (variable) => variable);
-  return `const { ${names.map((name) => `${name}: ${chunk}$${name}`).join(', ')} } = ${chunk}$;\n${body}`;
+function takingAtOnce(code, chunk, exported) {
+  const [body, names] = withVariables(code, chunk, exported, (variable) => variable);
+  return `const { ${names.map((name) => `${name}: ${chunk}$${name}`).join(', ')} } = ${exported};\n${body}`;
 }
 
 function takingOnFirstUse(code, chunk, load) {
@@ -64,9 +64,12 @@ function coreChunk(code, parts) {
 }
 
 /** A part is handed its core and its `bson`: after `jest.resetModules()`, `require` would give it new ones. */
-function partChunk(code, others) {
-  const linked = others.reduce((text, part) => takingOnFirstUse(text, part, `${CORE}$.load_${part}`), code);
-  const [body, members] = withoutExports(takingAtOnce(linked.replace(REQUIRE_BSON, ''), CORE));
+function partChunk(code, above, below) {
+  const loaderOf = (part) => `${CORE}$.load_${part}`;
+  let linked = takingAtOnce(code.replace(REQUIRE_BSON, ''), CORE, `${CORE}$`);
+  for (const part of above) linked = takingOnFirstUse(linked, part, loaderOf(part));
+  for (const part of below) linked = takingAtOnce(linked, part, `${loaderOf(part)}()`);
+  const [body, members] = withoutExports(linked);
   if (/\bexports\b[.,]|\brequire\(["'](?!\.\/rolldown-runtime)/.test(body))
     throw new Error(
       'A part still has an export or a require of its own; has the form of the output changed?',
@@ -91,7 +94,7 @@ function otherChunk(code, parts) {
 const asAscii = (code) =>
   code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 
-/** `parts` are names of chunks. Nothing in the core may use one while the core loads. */
+/** `parts` are names of chunks, each of which loads those after it. Nothing in the core may use one while the core loads. */
 export function onFirstUse(parts) {
   return {
     name: 'on-first-use',
@@ -101,8 +104,8 @@ export function onFirstUse(parts) {
     renderChunk(code, { name }) {
       if (name !== CORE && !parts.includes(name)) return otherChunk(code, parts);
       const body = code.replace(/^["']use strict["'];\n/, '');
-      const others = parts.filter((part) => part !== name);
-      return `"use strict";\n${name === CORE ? coreChunk(body, parts) : partChunk(body, others)}`;
+      const index = parts.indexOf(name);
+      return `"use strict";\n${name === CORE ? coreChunk(body, parts) : partChunk(body, parts.slice(0, index), parts.slice(index + 1))}`;
     },
     generateBundle(_, bundle) {
       for (const chunk of Object.values(bundle)) chunk.code = asAscii(chunk.code);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { gzipSync } from 'node:zlib';
 import { expect } from 'chai';
 import * as esbuild from 'esbuild';
 import { newFolder, nodeJson } from '../support/consumer.js';
@@ -19,18 +20,21 @@ describe('bson-mapper/lite', () => {
 });
 
 /** Each writes `bundle.mjs` in `outDir`. */
-const BUNDLERS: Record<string, (root: string, input: string, outDir: string) => Promise<unknown>> = {
-  esbuild: (root, input, outDir) =>
+type Bundler = (root: string, input: string, outDir: string, minify?: boolean) => Promise<unknown>;
+
+const BUNDLERS: Record<string, Bundler> = {
+  esbuild: (root, input, outDir, minify = false) =>
     esbuild.build({
       entryPoints: [join(root, input)],
       outfile: join(outDir, 'bundle.mjs'),
       bundle: true,
       format: 'esm',
+      minify,
     }),
-  async Vite(root, input, outDir) {
+  async Vite(root, input, outDir, minify = false) {
     const vite = await import(pathToFileURL(join(await tools(), 'vite/dist/node/index.js')).href);
     const rolldownOptions = { input: join(root, input), output: { entryFileNames: 'bundle.mjs' } };
-    return vite.build({ root, logLevel: 'error', build: { outDir, minify: false, rolldownOptions } });
+    return vite.build({ root, logLevel: 'error', build: { outDir, minify, rolldownOptions } });
   },
 };
 
@@ -38,6 +42,9 @@ const BUNDLERS: Record<string, (root: string, input: string, outDir: string) => 
 const UNUSED = ['DocumentBuilder', 'RawDocument', 'fromPatch', 'standardSchema', 'fromEJSONStream'];
 const defined = (code: string) =>
   UNUSED.filter((name) => code.includes(` ${name} = `) || code.includes(` ${name}(`));
+
+/** What the decorators, `t`, `marshal` and `unmarshal` may add to `bson`, minified and gzipped. */
+const MAX_ADDED_BYTES: Record<string, number> = { esbuild: 44_500, Vite: 43_500 };
 
 for (const [name, bundler] of Object.entries(BUNDLERS)) {
   describe(`a bundle for a browser by ${name}`, () => {
@@ -61,6 +68,19 @@ for (const [name, bundler] of Object.entries(BUNDLERS)) {
       expect(printed).to.deep.equal({ x: 4, hasMetadata: false });
       expect(defined(code)).to.deep.equal([]);
       expect(code.includes('PlainYearMonth'), 'holds the polyfill').to.equal(false);
+    });
+
+    it(`grows by at most ${MAX_ADDED_BYTES[name]} bytes for the basics of lite`, async () => {
+      const folder = withFixture(await fullProject(), 'weighed');
+      async function sizeOf(input: string) {
+        const outDir = newFolder();
+        await bundler(folder, input, outDir, true);
+        return gzipSync(readFileSync(join(outDir, 'bundle.mjs'))).length;
+      }
+      expect((await sizeOf('basics.mjs')) - (await sizeOf('bson.mjs'))).to.be.within(
+        1,
+        MAX_ADDED_BYTES[name],
+      );
     });
 
     it('takes from the main entry only what is used, and still has metadata and Temporal', async () => {

@@ -13,6 +13,13 @@ describe('the parts of the core', () => {
       converted: ['engine', 'conversions'],
     });
   });
+
+  it('are not needed to declare any kind of field, and bytes need only the engine', async () => {
+    expect(await nodeJson(withFixture(await bareProject(), 'declaring.cjs'), 'declaring.cjs')).to.deep.equal({
+      declared: ['index', 'core'],
+      used: ['index', 'core', 'engine'],
+    });
+  });
 });
 
 describe('import and require in one process', () => {

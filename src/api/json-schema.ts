@@ -1,102 +1,12 @@
-import type { Codec } from '../codecs/codec.js';
-import { type JsonSchema, anyOf, orNull } from '../codecs/json-schema.js';
 import { planFor } from '../engine/runtime.js';
-import { traitsOf } from '../kinds/traits.js';
+import { validatorOf } from '../engine/validator.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
-import type { Layout } from '../plan/class/layout.js';
-import { schemaOf } from '../schema/schema.js';
 import type { Class } from '../values/class.js';
-import { ALL_TYPES, ElementType, typeName } from '../wire/element-type.js';
-
-/** `$jsonSchema` has no references, so a class is spelled out wherever it is used, until there are this many fields. */
-const MAX_FIELDS = 5000;
-/** Each class is two to six levels of the validator, and a server takes a hundred. */
-const MAX_NESTED_CLASSES = 12;
 
 /**
  * A schema for `{ validator: { $jsonSchema } }` that accepts all that `marshal` writes for `type`.
  * Where a class contains itself, the inner one is only required to be a document.
  */
 export function toJsonSchema(type: Class, options?: CodecOptionsInit): Record<string, unknown> {
-  return new Describer().describe(planFor(options).rootCodec(type));
-}
-
-class Describer {
-  /** The classes that are being spelled out, outermost first. */
-  readonly #open: Class[] = [];
-  #fields = 0;
-
-  describe(codec: Codec): JsonSchema {
-    const { shape, storedTypes } = codec;
-    const own = ofTypes(storedTypes);
-    switch (shape.kind) {
-      case 'hierarchy':
-        return this.#open.includes(shape.hierarchy.base)
-          ? own
-          : anyOf(shape.hierarchy.writableCodecs().map((variant) => this.describe(variant)));
-      case 'class':
-        return { ...own, ...this.#class(shape.layout()) };
-      case 'identity':
-        return this.describe(shape.inner);
-      case 'custom':
-        // An encoder may give null, and a hook anything.
-        return shape.isChecked ? orNull(own) : {};
-      default:
-        return traitsOf(codec).validator?.(own, (part) => this.describe(part)) ?? own;
-    }
-  }
-
-  #class(layout: Layout): JsonSchema {
-    const { class: type, fields, members, tag, byKey } = layout;
-    const isRoot = this.#open.length === 0;
-    if (this.#open.includes(type) || this.#open.length >= MAX_NESTED_CLASSES || this.#fields > MAX_FIELDS)
-      return {};
-    this.#fields += fields.length;
-    this.#open.push(type);
-    const known = fields.map((field) => [
-      field.key,
-      field === tag ? tagSchema(layout) : this.describe(field.codec),
-    ]);
-    const others = this.#otherKeys(layout);
-    this.#open.pop();
-
-    // The server adds an `_id`, and an older document may still have an alias.
-    const tolerated = others === undefined ? [] : [...(isRoot ? ['_id'] : []), ...byKey.keys()];
-    const properties = Object.fromEntries([...tolerated.map((key) => [key, {}]), ...known]);
-    // The fields of an inline instance are all missing when it is.
-    const required = fields
-      .filter((field) =>
-        field === tag ? tagsOf(layout).length > 0 : field.required && members.includes(field),
-      )
-      .map(({ key }) => key);
-    return {
-      ...(required.length > 0 && { required }),
-      properties,
-      ...(others !== undefined && { additionalProperties: others }),
-    };
-  }
-
-  /** What may stand under a key that no field declares: false for nothing, undefined for anything. */
-  #otherKeys({ inlineMap, unknownFields }: Layout): JsonSchema | false | undefined {
-    if (inlineMap !== undefined) return this.describe(inlineMap.element);
-    return unknownFields === 'error' ? false : undefined;
-  }
-}
-
-function tagsOf({ class: type }: Layout): readonly unknown[] {
-  const { discriminator } = schemaOf(type);
-  return discriminator === undefined ? [] : [discriminator];
-}
-
-/** C#'s array of tags is written back as it was read. */
-function tagSchema(layout: Layout): JsonSchema {
-  const tags = tagsOf(layout);
-  return tags.length === 0 ? { not: {} } : { anyOf: [{ enum: [...tags] }, { bsonType: 'array' }] };
-}
-
-function ofTypes(types: readonly ElementType[]): JsonSchema {
-  // Every type, or every type but null, is not worth listing.
-  if (types.length >= ALL_TYPES.length - 1) return {};
-  const names = types.map(typeName);
-  return { bsonType: names.length === 1 ? names[0] : names };
+  return validatorOf(planFor(options).rootCodec(type));
 }

@@ -8,7 +8,7 @@ import {
 import { type Layout, propertyOf } from '../plan/class/layout.js';
 import type { Codec } from '../codecs/codec.js';
 import type { Plan } from '../plan/plan.js';
-import { DecodeError, EncodeError, formatPath } from '../errors.js';
+import { DecodeError, EncodeError } from '../errors.js';
 import type { Form } from '../plain/form.js';
 import { Forms } from '../plain/forms.js';
 import { isMapped } from '../schema/declarations.js';
@@ -16,6 +16,7 @@ import { type Class, classOf } from '../values/class.js';
 import { valueUnder } from '../values/document.js';
 import { type PlainObject, isDate, isPlainObject } from '../values/recognise.js';
 import { Fault } from '../wire/fault.js';
+import { formatPath } from '../wire/format-path.js';
 
 /** The forms of `toPlain`, except that an instance goes back to class-transformer, whose decorators on it then apply. */
 export class DelegatingForms extends Forms {

@@ -1,7 +1,8 @@
 import { toEJSON } from '../api/ejson.js';
-import { type DecodeError, type ParseError, formatPath } from '../errors.js';
+import type { DecodeError, ParseError } from '../errors.js';
 import type { CodecOptions } from '../options/codec-options.js';
 import { TypeRegistry } from '../options/type-registry.js';
+import { formatPath } from '../wire/format-path.js';
 import { counted } from './output.js';
 
 /** Keys that are data make paths without end, and memory must not follow them. */

@@ -1,5 +1,6 @@
-import { ParseError, formatPath } from '../errors.js';
+import { ParseError } from '../errors.js';
 import type { Fault } from '../wire/fault.js';
+import { formatPath } from '../wire/format-path.js';
 
 /** Where a piece of text begins in what the user gave. */
 export interface TextOrigin {

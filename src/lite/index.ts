@@ -28,7 +28,6 @@ export {
   type StandardSchemaOptions,
   standardSchema,
 } from '../plain/standard/standard-schema.js';
-export { SET_ZERO } from '../plan/hooks.js';
 export {
   BsonMapperError,
   ConflictError,
@@ -73,6 +72,7 @@ export type { Source as StreamSource, StreamOptions } from '../streams/source.js
 export type { Class } from '../values/class.js';
 export { type DatetimeConversion, DatetimeMS } from '../values/datetime.js';
 export { BSONUndefined, DBPointer } from '../values/deprecated.js';
+export { SET_ZERO } from '../values/set-zero.js';
 export { type UuidRepresentation, binaryToUuid, uuidToBinary } from '../values/uuid.js';
 export type { VectorFormat, Vectors as VectorArrays } from '../values/vector.js';
 export type { BsonTypeName } from '../wire/element-type.js';

@@ -8,13 +8,11 @@ import { type Class, classOf, nameOf } from '../values/class.js';
 import { describe } from '../values/describe.js';
 import { RAW, isRaw } from '../values/raw.js';
 import { isBytes } from '../values/recognise.js';
+import { SET_ZERO } from '../values/set-zero.js';
 import { ALL_TYPES, ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import { call, defined } from './call.js';
 import { construct } from './class/assemble.js';
-
-/** What `setBSON` returns to make the value `null`. */
-export const SET_ZERO: unique symbol = Symbol.for('bson-mapper.SET_ZERO');
 
 /** A hook's half of a codec, with the types that it can write or read. */
 interface Hooked<Run> {

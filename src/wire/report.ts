@@ -1,6 +1,7 @@
-import { DecodeError, EncodeError, type Path, formatPath } from '../errors.js';
+import { DecodeError, EncodeError, type Path } from '../errors.js';
 import { ElementType } from './element-type.js';
 import { type Fault, asFault } from './fault.js';
+import { formatPath } from './format-path.js';
 import { locate } from './locate.js';
 
 // Where faults become the errors that users see.

@@ -1,0 +1,2 @@
+/** What `setBSON` returns to make the value `null`. */
+export const SET_ZERO: unique symbol = Symbol.for('bson-mapper.SET_ZERO');
