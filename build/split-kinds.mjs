@@ -17,21 +17,26 @@ function* nodesIn(node) {
   for (const child of children) if (typeof child?.type === 'string') yield* nodesIn(child);
 }
 
-/** The constant or the function that `statement` declares, if any. */
-function nameOf(statement) {
-  const node = statement.declaration ?? statement;
-  return node.type === 'FunctionDeclaration' ? node.id.name : node.declarations?.[0].id.name;
+const declarationIn = (statement) => statement.declaration ?? statement;
+
+/** The values that `statement` declares. */
+function namesOf(statement) {
+  const node = declarationIn(statement);
+  if (node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration') return [node.id.name];
+  const bindings = (node.declarations ?? []).flatMap(({ id }) => (id.name ? id : [...nodesIn(id)]));
+  return bindings.flatMap(({ name }) => name ?? []);
 }
 
-const mentions = (statement, name) => [...nodesIn(statement)].some((node) => node.name === name);
+const mentions = (statement, names) => [...nodesIn(statement)].some(({ name }) => names.includes(name));
 
-/** The exported constants that are or make a `FieldType`, and whatever of `values` they use. */
-function membersAmong(values) {
-  const isMember = (value) => value.declaration?.kind === 'const' && mentions(value, 'FieldType');
-  const members = new Set(values.filter(isMember));
+/** The exported constants that are or make a `FieldType`, and those of `statements` that they use. */
+function membersAmong(statements) {
+  const members = new Set(
+    statements.filter((each) => each.declaration?.kind === 'const' && mentions(each, ['FieldType'])),
+  );
   for (const member of members)
-    for (const value of values) if (mentions(member, nameOf(value))) members.add(value);
-  return values.filter((value) => members.has(value));
+    for (const each of statements) if (mentions(member, namesOf(each))) members.add(each);
+  return statements.filter((each) => members.has(each));
 }
 
 /** Wraps a `build` that is given by name, since to name it at once would load the engine. */
@@ -59,18 +64,18 @@ export function splitKinds() {
       if (!KIND.test(id) || basename(id) === 't.ts') return null;
       const { body } = this.parse(source, { lang: 'ts' });
       const imports = body.filter(({ type }) => type === 'ImportDeclaration');
-      const values = body.filter(nameOf);
-      const members = membersAmong(values);
+      const statements = body.filter((each) => !imports.includes(each));
+      const members = membersAmong(statements);
       if (members.length === 0) return null;
-      const rest = values.filter((value) => !members.includes(value));
+      const rest = statements.filter((each) => !members.includes(each));
 
       // Each half imports all of the other, and rolldown drops what is not used.
       const half = (own, others, othersId) =>
         [
           ...imports.map(({ start, end }) => source.slice(start, end)),
-          `import { ${others.map(nameOf)} } from ${JSON.stringify(othersId)};`,
-          ...own.map((value) => deferred(source, value.declaration ?? value)),
-          `export { ${own.map(nameOf)} };`,
+          `import { ${others.flatMap(namesOf)} } from ${JSON.stringify(othersId)};`,
+          ...own.map((each) => deferred(source, declarationIn(each))),
+          `export { ${own.flatMap(namesOf)} };`,
         ].join('\n');
       const membersId = id.replace(/\.ts$/, SUFFIX);
       sources.set(membersId, half(members, rest, id));

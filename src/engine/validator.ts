@@ -13,10 +13,10 @@ const MAX_NESTED_CLASSES = 12;
 
 /** The `$jsonSchema` of all that `codec` writes. */
 export function validatorOf(codec: Codec): JsonSchema {
-  return new Describer().describe(codec);
+  return new ValidatorBuilder().describe(codec);
 }
 
-class Describer {
+class ValidatorBuilder {
   /** The classes that are being spelled out, outermost first. */
   readonly #open: Class[] = [];
   #fields = 0;
