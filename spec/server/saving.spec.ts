@@ -107,6 +107,96 @@ describe('save', () => {
     await expectBytes({ _id: ID, ...before, lines: [{ sku: 'b' }, line('d')] });
   });
 
+  describe('knows an item that is both edited and moved', () => {
+    const Item = classWith({ name: t.string, size: t.double }, { unknownFields: 'ignore' });
+    const item = (name: string, note = name) => ({ note, size: 1n, name });
+    const HOLDERS: [string, unknown, (items: object[]) => unknown, (held) => any[]][] = [
+      ['an array', [Item], (items) => items, (held) => held],
+      ['an array in an array', [[Item]], (items) => [[], items], (held) => held.reverse()[0]],
+      ['a map', t.map([Item], { key: t.int32 }), (items) => ({ 7: items }), (held) => held.get(7)],
+      ['a union', t.union(t.string, [Item]), (items) => items, (held) => held],
+      ['an untyped value', t.any, (items) => ({ items }), (held) => held.items],
+    ];
+    for (const [title, type, around, itemsIn] of HOLDERS)
+      it(`in ${title}`, async () => {
+        const boxes = collectionOf(classWith({ held: { type } }));
+        const box = await given({ held: around([item('a'), item('b'), item('c')]) }, boxes);
+        const items = itemsIn(box.held);
+        items.shift();
+        items.reverse()[0].name = 'd';
+        await boxes.save(box);
+        const held = around([item('d', 'c'), item('b')]);
+        await expectBytes({
+          _id: ID,
+          held: title.endsWith('in an array') ? (held as []).toReversed() : held,
+        });
+      });
+
+    it('in a set, and again after each save', async () => {
+      const boxes = collectionOf(classWith({ held: t.set(Item) }));
+      const box = await given({ held: [item('a'), item('b'), item('c')] }, boxes);
+      const [a, b, c] = box.held;
+      for (const [gone, name] of [
+        [a, 'd'],
+        [b, 'e'],
+      ]) {
+        box.held.delete(gone);
+        c.name = name;
+        await boxes.save(box);
+      }
+      await expectBytes({ _id: ID, held: [item('e', 'c')] });
+    });
+
+    it('from an equal one, and from a new one that resembles it', async () => {
+      const boxes = collectionOf(classWith({ held: [Item] }));
+      const box = await given({ held: [item('a', 'first'), item('a', 'second'), item('b')] }, boxes);
+      box.held = [box.held[1], make(Item, { name: 'b', size: 2.5 })];
+      await boxes.save(box);
+      await expectBytes({ _id: ID, held: [item('a', 'second'), { name: 'b', size: 2.5 }] });
+    });
+  });
+
+  it('writes whole what a setter or create has rearranged', async () => {
+    const Entry = classWith({ name: t.string, votes: t.int32 });
+    class Poll {
+      #entries: any[] = [];
+      @BsonField([Entry]) get entries() {
+        return this.#entries;
+      }
+      set entries(entries) {
+        this.#entries = entries.toSorted((a, b) => a.name.localeCompare(b.name));
+      }
+    }
+    const polls = collectionOf(Poll);
+    const poll = await given(
+      {
+        entries: [
+          { name: 'b', votes: 2 },
+          { name: 'a', votes: 1 },
+        ],
+      },
+      polls,
+    );
+    expect(await polls.save(poll)).to.equal('unchanged');
+    poll.entries[0].votes = 5;
+    await polls.save(poll);
+    expect(await stored()).to.deep.equal({
+      entries: [
+        { name: 'a', votes: 5 },
+        { name: 'b', votes: 2 },
+      ],
+    });
+
+    const Marks = classWith(
+      { marks: [t.int32] },
+      { create: ({ marks }) => make(Marks, { marks: marks.toSorted() }) },
+    );
+    const sheet = await given({ marks: [3, 1] }, collectionOf(Marks));
+    sheet.marks.pop();
+    await collectionOf(Marks).save(sheet);
+    expect(await stored()).to.deep.equal({ marks: [1] });
+  });
+
   describe('conflicts, writes nothing and leaves the instance as it was', () => {
     const CASES: [string, object, object, (order) => unknown, string[]][] = [
       [

@@ -171,30 +171,36 @@ export class RandomEdits {
   #edited(kind: Kind, value: unknown, outline: Outline | undefined): [unknown, Outline] {
     if (!kind.edit || value === undefined || value === null || this.#chance(0.15))
       return [kind.fresh(), TOUCHED];
-    // What an initialiser gave has no outline.
-    kind.edit(value, outline ?? (Array.isArray(value) ? [] : new Map()));
+    // What an initialiser or an earlier edit gave has no outline.
+    kind.edit(value, typeof outline === 'object' ? outline : Array.isArray(value) ? [] : new Map());
     return [value, outline ?? TOUCHED];
   }
 
   #array(item: Kind): Kind {
+    const isObject = (value: unknown) => item.edit !== undefined && typeof value === 'object';
     const edit = (items: unknown[], outlines: Outline[]) => {
-      const at = this.#below(items.length);
-      if (items.length > 0 && this.#chance(0.5)) {
+      const moves = this.#below(3);
+      for (let edits = moves === 0 ? 1 : this.#below(3); edits > 0 && items.length > 0; edits--) {
+        const at = this.#below(items.length);
         [items[at], outlines[at]] = this.#edited(item, items[at], outlines[at]);
-        return;
       }
-      // Nothing tells which of two equal items has moved.
-      items.forEach((one, index) => {
-        if (items.filter((other) => isDeepStrictEqual(one, other)).length > 1) outlines[index] = TOUCHED;
-      });
-      const move = this.#pick<(list: unknown[], added: unknown) => unknown>([
-        (list, added) => list.splice(at, 0, added),
-        (list, added) => list.push(added),
-        (list) => list.splice(at, 1),
-        (list) => list.push(...list.splice(0, 1)),
-      ]);
-      move(items, item.fresh());
-      move(outlines, TOUCHED);
+      for (let count = 0; count < moves; count++) {
+        // Nothing tells which of two equal values has moved, unless they are objects with parts.
+        items.forEach((one, index) => {
+          if (!isObject(one) && items.filter((other) => isDeepStrictEqual(one, other)).length > 1)
+            outlines[index] = TOUCHED;
+        });
+        const at = this.#below(items.length);
+        const move = this.#pick<(list: unknown[], added: unknown) => unknown>([
+          (list, added) => list.splice(at, 0, added),
+          (list, added) => list.push(added),
+          (list) => list.splice(at, 1),
+          (list) => list.push(...list.splice(0, 1)),
+          (list) => list.splice(0, list.length, ...list.toReversed()),
+        ]);
+        move(items, item.fresh());
+        move(outlines, TOUCHED);
+      }
     };
     return {
       type: [item.type],

@@ -14,6 +14,7 @@ import type { Decode } from './decode.js';
 import { AS_OBJECTS } from './driver/raw.js';
 import { bytesOf } from './tracking/images.js';
 import { withHidden } from './reading/hiding.js';
+import { type Lineage, tracerFor } from './tracking/lineage.js';
 import { marking, tracking } from './tracking/reads.js';
 import type { Snapshot } from './tracking/snapshots.js';
 import { type Documents, documentsOf } from './translate/documents.js';
@@ -111,9 +112,7 @@ export class Mapping implements Documents {
   /** Reads whole documents of the collection, so that they can be saved. */
   get whole(): Decode {
     const { namespace, read, isTracking } = this;
-    const decode = isTracking
-      ? tracking(namespace, read, (value) => this.encode(value))
-      : marking(namespace, read, 'untracked');
+    const decode = isTracking ? tracking(this) : marking(namespace, read, 'untracked');
     return Object.assign(decode, { type: this.type });
   }
 
@@ -128,10 +127,15 @@ export class Mapping implements Documents {
     return bytes;
   }
 
+  /** Undefined where nothing is tracked. */
+  lineageOf(value: unknown): Lineage | undefined {
+    return this.isTracking ? tracerFor(this.codecOf(value))(value) : undefined;
+  }
+
   /** For an instance that was sent as `own`, and is now `stored`, if that is known with its `_id`. */
-  snapshot(stored: Document | undefined, own: Document): Snapshot {
+  snapshot(stored: Document | undefined, own: Document, lineage: Lineage | undefined): Snapshot {
     const { namespace, isTracking } = this;
-    if (isTracking && stored !== undefined) return { namespace, stored, baseline: own };
+    if (isTracking && stored !== undefined) return { namespace, stored, baseline: own, lineage };
     return { namespace, lack: isTracking ? 'unidentified' : 'untracked' };
   }
 

@@ -16,9 +16,10 @@ import { readItems } from '../kinds/list.js';
 import { objectIdCodec } from '../kinds/object-id.js';
 import { timestampCodec } from '../kinds/special.js';
 import { MAX_DATE_MS } from '../values/datetime.js';
-import { type Document, type Entries, documentOf } from '../values/document.js';
+import { type Document, documentOf, isDelicate } from '../values/document.js';
 import { INT64 } from '../values/numbers.js';
 import { RAW, type Raw } from '../values/raw.js';
+import type { PlainObject } from '../values/recognise.js';
 import { makeBSONRegExp } from '../values/regexp.js';
 import { UUID_SIZE } from '../values/uuid.js';
 import { copyOf } from '../wire/bytes.js';
@@ -43,28 +44,26 @@ export const OWN_CLASSES = {
 /** The classes of one copy of `bson`. A driver refuses values of another major version. */
 export type ValueClasses = typeof OWN_CLASSES;
 
-/** Up to this many keys, searching them costs less than a set does. */
-const MAX_SEARCHED_KEYS = 16;
-
 /** Reads a value in the form that the driver writes back as the same bytes. What has no such form is a fault. */
 export function treeRead(classes: ValueClasses, makeDocument = documentOf): Read {
   const ids = objectIdCodec(classes.ObjectId);
   const timestamps = timestampCodec(classes.Timestamp);
 
   const readDocument = (reader: Reader): Document => {
-    const entries: Entries = [];
-    let keys: Set<string> | undefined;
+    const document: PlainObject = {};
+    // From the first key on that an object may not hold as it is.
+    let entries: Map<string, unknown> | undefined;
     const end = reader.open();
     while (reader.pos < end) {
       const type = reader.element(end);
       const key = reader.key();
-      if (entries.length === MAX_SEARCHED_KEYS) keys = new Set(entries.map(([each]) => each));
-      if (keys ? keys.add(key).size === entries.length : entries.some((entry) => entry[0] === key))
-        throw duplicateKey();
-      entries.push([key, read(reader, type)]);
+      if (entries === undefined && isDelicate(key)) entries = new Map(Object.entries(document));
+      if (entries ? entries.has(key) : Object.hasOwn(document, key)) throw duplicateKey();
+      if (entries) entries.set(key, read(reader, type));
+      else document[key] = read(reader, type);
     }
     reader.close(end);
-    return makeDocument(entries);
+    return entries ? makeDocument([...entries]) : document;
   };
 
   const read: Read = (reader, type) => {

@@ -29,7 +29,8 @@ export function documentOf(entries: Entries): Document {
   return document;
 }
 
-function isDelicate(key: string): boolean {
+/** Whether an object may move `key`, or it or the driver may take it for something other than data. */
+export function isDelicate(key: string): boolean {
   return key === '_bsontype' || key === '__proto__' || startsWithDigit(key);
 }
 

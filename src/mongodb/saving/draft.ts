@@ -5,6 +5,7 @@ import { type Stored, valueIn } from '../../wire/elements.js';
 import { Fault } from '../../wire/fault.js';
 import type { Mapping } from '../mapping.js';
 import { bytesOf, imageOf } from '../tracking/images.js';
+import { tracerFor } from '../tracking/lineage.js';
 import { type Snapshot, noteWritten } from '../tracking/snapshots.js';
 import type { Attempt } from '../tracking/transactions.js';
 import type { StoredUpdate } from '../translate/stored-update.js';
@@ -36,14 +37,13 @@ export function draftOf(mapping: Mapping, instance: object, snapshot: Snapshot):
   const now = asDocument(mapping.encode(instance));
   const reconciler = new Reconciler(plan);
   const codec = reconciler.codecOf(mapping.codecOf(instance), now);
-  const baseline = once(() => asDocument(mapping.baselineOf(snapshot)));
-  const own = reconciler.changes(
-    codec,
-    stored,
-    now,
-    baseline,
-    snapshot.baseline === undefined && codec.shape.kind === 'class',
-  );
+  const lineage = tracerFor(codec)(instance);
+  const own = reconciler.changes(codec, stored, now, {
+    baseline: once(() => asDocument(mapping.baselineOf(snapshot))),
+    isFaithful: snapshot.baseline === undefined && codec.shape.kind === 'class',
+    former: snapshot.lineage,
+    current: lineage,
+  });
   if (!own.some(isWrite)) return undefined;
   const id = valueIn(stored.bytes, '_id');
   if (id === undefined || own.some(({ key }) => key === '_id')) {
@@ -95,6 +95,7 @@ export function draftOf(mapping: Mapping, instance: object, snapshot: Snapshot):
         namespace: snapshot.namespace,
         stored: imageOf(patched(plan, stored, changes).bytes),
         baseline: imageOf(taken.length === 0 ? now.bytes : patched(plan, now, taken).bytes),
+        lineage,
         isVersionUnknown: snapshot.isVersionUnknown,
       };
       noteWritten(instance, written, attempt, () => undo.forEach((restore) => restore()));

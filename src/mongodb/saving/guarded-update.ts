@@ -67,7 +67,7 @@ export class GuardedUpdate {
   }
 
   #add(change: Change, prefix: readonly string[], isGuarded = true): void {
-    const { key, before, after, within, tagKey } = change;
+    const { key, before, after, within, tagKey, items } = change;
     const segments = [...prefix, key];
     const path = segments.join('.');
     if (within?.every(isNameable)) {
@@ -77,21 +77,37 @@ export class GuardedUpdate {
       for (const inner of inServerOrder(within)) this.#add(inner, segments);
       return;
     }
-    if (isGuarded) this.#guard(segments, before);
-    if (after !== undefined) this.#set.push([path, this.#tree(segments, after)]);
+    const held = isGuarded ? this.#guard(segments, before) : undefined;
+    if (items !== undefined && Array.isArray(held))
+      this.#set.push([path, this.#array(segments, items, held, before!)]);
+    else if (after !== undefined) this.#set.push([path, this.#tree(segments, after)]);
     else if (before !== undefined) this.#unset.push([path, '']);
     if (isWrite(change)) this.paths.push(path);
   }
 
-  #guard(segments: readonly string[], value: Stored | undefined): void {
+  /** Gives the tree that it compares with, if it has one. */
+  #guard(segments: readonly string[], value: Stored | undefined): unknown {
     const path = `$${segments.join('.')}`;
     // The driver cannot send BSON's undefined, which is the only value of its type.
     const type =
       value === undefined ? 'missing' : value.type === ElementType.Undefined ? 'undefined' : undefined;
+    const $literal = type ? undefined : this.#compared(segments, value!);
     this.#size += OVERHEAD + 3 * path.length;
-    this.#guards.push({
-      $eq: type ? [{ $type: path }, type] : [path, { $literal: this.#compared(segments, value!) }],
-    });
+    this.#guards.push({ $eq: type ? [{ $type: path }, type] : [path, { $literal }] });
+    return $literal;
+  }
+
+  /** Unchanged items are converted once, for the guard, where they are `held`. */
+  #array(
+    segments: readonly string[],
+    items: Change['items'] & {},
+    held: readonly unknown[],
+    before: Stored,
+  ): unknown[] {
+    this.#size += before.bytes.length;
+    return items.map((item, index) =>
+      typeof item === 'number' ? held[item] : this.#tree([...segments, String(index)], item),
+    );
   }
 
   #addStage(change: Change, isGuarded: boolean): void {

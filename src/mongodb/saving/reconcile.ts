@@ -1,25 +1,26 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type Codec, type Shape, nonNull, reachedFrom } from '../../codecs/codec.js';
 import { inspect } from '../../engine/decode.js';
+import { encodeValue } from '../../engine/encode.js';
 import { traitsOf } from '../../kinds/traits.js';
 import type { Field, Member, Part } from '../../plan/class/layout.js';
 import type { Plan } from '../../plan/plan.js';
 import { once } from '../../values/once.js';
 import { isBytes, isDate, isPlainObject } from '../../values/recognise.js';
+import { remembered } from '../../values/remembered.js';
 import { ElementType } from '../../wire/element-type.js';
 import { type Stored, elementsIn, valueIn } from '../../wire/elements.js';
-import { type Sources, findEquivalent, findMoved } from './moves.js';
-import { type Change, arrayOf, differingKeys, isSame, isWrite, patched } from './values.js';
+import { hasParts } from '../tracking/lineage.js';
+import { type History, historiesByKey, writtenAs } from './history.js';
+import { Moves } from './moves.js';
+import { type Change, arrayOf, differingKeys, isSame, isWrite, itemsOf, patched } from './values.js';
 
 // Three versions of a value tell what has changed: what is stored, what the instance is written as now, and its
 // baseline, which is what it was written as when it was read. Where the last two agree, the stored bytes stay, whatever
 // their key order or numeric type, and whatever an initialiser has filled in.
 
-/** Finding it takes a read and a write, so it is asked for only where the other two do not settle the matter. */
-type Baseline = () => Stored | undefined;
-
 /** What takes the place of a stored value. */
-type Outcome = Pick<Change, 'after' | 'within' | 'tagKey'>;
+type Outcome = Omit<Change, 'key' | 'before'>;
 
 export class Reconciler {
   readonly #plan: Plan;
@@ -28,11 +29,8 @@ export class Reconciler {
     this.#plan = plan;
   }
 
-  /**
-   * The changes to the keys of a document. `isFaithful` if the instance was given just the stored values, so that
-   * wherever the two differ in a verbatim kind, it has been changed.
-   */
-  changes(codec: Codec, stored: Stored, now: Stored, baseline: Baseline, isFaithful: boolean): Change[] {
+  /** The changes to the keys of a document. */
+  changes(codec: Codec, stored: Stored, now: Stored, history: History): Change[] {
     const { shape } = codec;
     const layout = shape.kind === 'class' ? shape.layout() : undefined;
     const differing = differingKeys(stored.bytes, now.bytes);
@@ -41,16 +39,18 @@ export class Reconciler {
       const own = layout!.byKey.get(key)?.key ?? key;
       if (!differing.has(own)) differing.set(own, [valueIn(stored.bytes, own), valueIn(now.bytes, own)]);
     }
-    const baselines = once(() => new Map(partsOf(baseline(), ElementType.Document)));
+    const historyOf = historiesByKey(history);
     const changes = new Map<string, Change>();
     for (const [key, [before, current]] of differing) {
       const field = layout?.byKey.get(key);
       const inner = field?.key === key ? field.codec : (layout?.inlineMap?.element ?? this.#elementOf(shape));
-      const was = (): Stored | undefined => baselines().get(key);
-      const staysFaithful =
-        isFaithful && (layout === undefined || holdsAsGiven(layout, field ?? layout.inlineMap));
+      const isHeldAsGiven = layout === undefined || heldAsGiven(layout).has(field ?? layout.inlineMap);
+      const own = historyOf(key, isHeldAsGiven);
       const aliased = before === undefined && field?.key === key ? underAlias(field, stored) : undefined;
-      const outcome = this.#value(inner, before ?? aliased, current, was, staysFaithful);
+      const outcome =
+        !isHeldAsGiven && current !== undefined && this.#isRearranged(inner, before ?? aliased, own)
+          ? this.#whole(inner, current, own)
+          : this.#value(inner, before ?? aliased, current, own);
       if (outcome === undefined) continue;
       // What moves from an alias to its key is written whole.
       changes.set(key, { key, before, ...(aliased ? { after: outcome.after } : outcome) });
@@ -75,7 +75,8 @@ export class Reconciler {
     return member === undefined ? codec : this.codecOf(member, value);
   }
 
-  #elementOf(shape: Shape): Codec {
+  #elementOf(shape: Shape, index = 0): Codec {
+    if (shape.kind === 'tuple') return shape.members[index];
     return 'element' in shape ? shape.element : this.#plan.untyped;
   }
 
@@ -84,73 +85,92 @@ export class Reconciler {
     declared: Codec,
     stored: Stored | undefined,
     now: Stored | undefined,
-    baseline: Baseline,
-    isFaithful: boolean,
+    history: History,
   ): Outcome | undefined {
-    if (isSame(stored, now) && stored !== undefined) return undefined;
-    if (stored !== undefined && stored.type === now?.type) {
-      const codec = this.codecOf(declared, stored);
-      const { kind } = codec.shape;
-      if (isFaithful && traitsOf(codec).isVerbatim?.(stored)) return { after: now };
-      // A subdocument that has changed its class is another value altogether.
-      if (isOpen(kind) && codec === this.codecOf(declared, now) && !respellsKeys(codec.shape, stored)) {
-        if (now.type === ElementType.Document)
-          return this.#document(codec, stored, now, baseline, isFaithful);
-        if (now.type === ElementType.Array) return this.#array(codec, stored, now, baseline, isFaithful);
-      }
-    }
+    if (stored === undefined || stored.type !== now?.type) return this.#whole(declared, now, history);
+    if (isSame(stored, now)) return undefined;
+    const codec = this.codecOf(declared, stored);
+    const { shape } = codec;
+    if (history.isFaithful && traitsOf(codec).isVerbatim?.(stored)) return { after: now };
+    // A subdocument that has changed its class is another value altogether.
+    if (!opens(shape, now) || codec !== this.codecOf(declared, now) || respellsKeys(shape, stored))
+      return this.#whole(declared, now, history);
+    return now.type === ElementType.Document
+      ? this.#document(codec, stored, now, history)
+      : this.#array(codec, stored, now, history);
+  }
+
+  #whole(declared: Codec, now: Stored | undefined, { baseline }: History): Outcome | undefined {
     return this.#isEquivalent(declared, baseline(), now) ? undefined : { after: now };
   }
 
-  #document(
-    codec: Codec,
-    stored: Stored,
-    now: Stored,
-    baseline: Baseline,
-    isFaithful: boolean,
-  ): Outcome | undefined {
-    const within = this.changes(codec, stored, now, baseline, isFaithful);
+  #document(codec: Codec, stored: Stored, now: Stored, history: History): Outcome | undefined {
+    const within = this.changes(codec, stored, now, history);
     if (!within.some(isWrite)) return undefined;
     return { after: patched(this.#plan, stored, within), within, tagKey: tagKeyOf(codec) };
   }
 
-  /** An array is written whole, but the items that it had keep their bytes, wherever they have moved. */
-  #array(
-    { shape }: Codec,
-    stored: Stored,
-    now: Stored,
-    baseline: Baseline,
-    isFaithful: boolean,
-  ): Outcome | undefined {
-    const [before, current] = [itemsOf(stored), itemsOf(now)];
-    const baselines = once(() => itemsOf(baseline()));
-    const sources: Sources = current.map((item, index) => (isSame(item, before[index]) ? index : undefined));
-    const codecAt = (index: number): Codec =>
-      shape.kind === 'tuple' ? shape.members[index] : this.#elementOf(shape);
-    const isAligned = before.length === current.length;
-    const isOneEdit = isAligned && sources.indexOf(undefined) === sources.lastIndexOf(undefined);
-    if (!isOneEdit && shape.kind !== 'tuple' && baselines().length === before.length) {
-      findMoved(sources, current, baselines());
-      if (sources.includes(undefined) && reachesCustom(codecAt(0)))
-        findEquivalent(sources, before.length, (source, index) =>
-          this.#isEquivalent(codecAt(0), baselines()[source], current[index]),
-        );
-    }
-    const taken = new Set(sources);
-    // A Set holds 0 for -0.
-    const staysFaithful = isFaithful && shape.kind !== 'set';
-    const items = current.map((item, index) => {
+  /** An array is written whole, but all that is untouched in its items keeps its bytes, wherever they have moved. */
+  #array({ shape }: Codec, stored: Stored, now: Stored, history: History): Outcome | undefined {
+    const [before, items] = [itemsOf(stored), itemsOf(now)];
+    const baselines = once(() => itemsOf(history.baseline()));
+    const sources = this.#sources(shape, before, items, baselines, history);
+    const parts = items.map((item, index) => {
       const source = sources[index];
-      if (source !== undefined) return before[source];
-      if (!isAligned || taken.has(index)) return item;
-      return (
-        this.#value(codecAt(index), before[index], item, () => baselines()[index], staysFaithful)?.after ??
-        before[index]
-      );
+      if (source === undefined) return item;
+      const outcome = this.#value(this.#elementOf(shape, index), before[source], item, {
+        baseline: () => baselines()[source],
+        // A Set holds 0 for -0.
+        isFaithful: history.isFaithful && shape.kind !== 'set',
+        former: history.former?.parts?.[source],
+        current: history.current?.parts?.[index],
+      });
+      return outcome?.after ?? source;
     });
-    return isAligned && items.every((item, index) => isSame(item, before[index]))
-      ? undefined
-      : { after: arrayOf(this.#plan, items) };
+    const stays = (part: Stored | number, index: number): boolean =>
+      part === index || isSame(typeof part === 'number' ? before[part] : part, before[index]);
+    if (parts.length === before.length && parts.every(stays)) return undefined;
+    const after = parts.map((part) => (typeof part === 'number' ? before[part] : part));
+    return { after: arrayOf(this.#plan, after), items: parts };
+  }
+
+  /** For each of `items`, the index of the stored one that it has come from. The surest signs go first. */
+  #sources(
+    shape: Shape,
+    before: readonly Stored[],
+    items: readonly Stored[],
+    baselines: () => Stored[],
+    { former, current }: History,
+  ): readonly (number | undefined)[] {
+    const moves = new Moves(items.length, before.length);
+    const isAligned = before.length === items.length;
+    if (shape.kind !== 'tuple') {
+      if (former?.items && current?.items) moves.findObjects(current.items, former.items);
+      moves.findInPlace((index) => isSame(items[index], before[index]));
+      const isSettled = (): boolean => moves.unpaired === 0 || (isAligned && moves.isOneReplaced);
+      const element = this.#elementOf(shape);
+      if (!isSettled() && baselines().length === before.length) {
+        moves.findSameBytes(items, baselines());
+        if (!isSettled() && reachesCustom(element))
+          moves.findEquivalent((from, to) => this.#isEquivalent(element, baselines()[from], items[to]));
+      }
+    }
+    if (isAligned) moves.findInPlace(() => true);
+    return moves.sources;
+  }
+
+  /**
+   * Whether a setter or `create` made something else of what it was given, as by sorting it. The parts of the baseline
+   * then do not stand for the stored ones.
+   */
+  #isRearranged(codec: Codec, stored: Stored | undefined, { baseline }: History): boolean {
+    if (stored === undefined || !opens(this.codecOf(codec, stored).shape, stored)) return false;
+    if (isSame(stored, baseline())) return false;
+    const rewrite = (): Stored =>
+      encodeValue(this.#plan, codec, inspect(stored, this.#plan.options, codec.read));
+    const given = rewrite();
+    // An initialiser that never gives the same value twice makes a difference too.
+    return !this.#isEquivalent(codec, given, baseline()) && this.#isEquivalent(codec, given, rewrite());
   }
 
   /** Whether two values that the instance was written as mean the same. */
@@ -159,8 +179,7 @@ export class Reconciler {
     if (was === undefined || was.type !== now?.type) return false;
     const codec = this.codecOf(declared, was);
     if (codec !== this.codecOf(declared, now)) return false;
-    if (isOpen(codec.shape.kind) && (was.type === ElementType.Document || was.type === ElementType.Array))
-      return this.#value(codec, was, now, () => was, false) === undefined;
+    if (opens(codec.shape, was)) return this.#value(codec, was, now, writtenAs(was)) === undefined;
     if (codec.shape.kind !== 'custom') return false;
     // A codec that encrypts writes other bytes each time.
     const [first, second] = [was, now].map((value) => inspect(value, this.#plan.options, codec.read));
@@ -172,17 +191,17 @@ export function tagKeyOf({ shape }: Codec): string | undefined {
   return shape.kind === 'class' ? shape.layout().tag?.key : undefined;
 }
 
-/** Whether a value reaches `member`, and is taken from it, without passing through any code of its class. */
-function holdsAsGiven({ create, members }: Part, member: Member | undefined): boolean {
-  const leadsToIt = (each: Member): boolean =>
-    each.access.isData === true &&
-    (each === member || (each.kind === 'inlineClass' && holdsAsGiven(each.part, member)));
-  return create === undefined && members.some(leadsToIt);
-}
+/** The members that a value reaches, and is taken from, without passing through any code of their class. */
+const heldAsGiven = remembered(({ create, members }: Part): ReadonlySet<Member | undefined> => {
+  const direct = create === undefined ? members.filter(({ access }) => access.isData) : [];
+  return new Set(
+    direct.flatMap((each) => (each.kind === 'inlineClass' ? Array.from(heldAsGiven(each.part)) : each)),
+  );
+});
 
-/** Whether the parts of such a value can change apart. Those of a codec's or a hook's may depend on each other. */
-function isOpen(kind: Shape['kind']): boolean {
-  return ['class', 'map', 'record', 'array', 'set', 'tuple', 'any'].includes(kind);
+/** Whether the parts of `value` can be saved apart. */
+function opens(shape: Shape, { type }: Stored): boolean {
+  return hasParts(shape) && (type === ElementType.Document || type === ElementType.Array);
 }
 
 /** A change under a key's usual text would leave the stored one beside it, so such a map is written whole. */
@@ -211,12 +230,4 @@ function aliasChanges({ schema }: Field, stored: Stored, now: Stored): Change[] 
   return (schema?.aliases ?? []).flatMap((alias) =>
     valueIn(now.bytes, alias) ? [] : [{ key: alias, before: valueIn(stored.bytes, alias), after: undefined }],
   );
-}
-
-function itemsOf(array: Stored | undefined): Stored[] {
-  return partsOf(array, ElementType.Array).map(([, item]) => item);
-}
-
-function partsOf(container: Stored | undefined, type: ElementType): [key: string, value: Stored][] {
-  return container?.type === type ? elementsIn(container.bytes) : [];
 }

@@ -15,6 +15,8 @@ export interface Change {
   readonly within?: readonly Change[];
   /** The key of that class's tag. */
   readonly tagKey?: string;
+  /** Set if both are arrays: each item of the second, or its index in the first if it is there unchanged. */
+  readonly items?: readonly (Stored | number)[];
 }
 
 export function isWrite({ before, after }: Change): boolean {
@@ -24,7 +26,9 @@ export function isWrite({ before, after }: Change): boolean {
 export function isSame(a: Stored | undefined, b: Stored | undefined): boolean {
   return a === undefined || b === undefined
     ? a === b
-    : a.type === b.type && Buffer.compare(a.bytes, b.bytes) === 0;
+    : a.type === b.type &&
+        a.bytes.length === b.bytes.length &&
+        standsAt(a.bytes, 0, a.bytes.length, b.bytes, 0);
 }
 
 /** The keys under which two documents differ, with the value in each. */
@@ -38,15 +42,19 @@ export function differingKeys(
   let isAligned = true;
   for (;;) {
     const hasA = a.next();
+    // Most elements stand in the same place in both, and are passed without a look at their keys.
+    if (hasA && standsAt(first, a.start, a.valueEnd, second, b.valueEnd)) {
+      b.valueEnd += a.valueEnd - a.start;
+      continue;
+    }
     const hasB = b.next();
     if (!hasA && !hasB) break;
-    // Most elements stand in the same place in both, and are passed without a look at their keys.
-    if (hasA && hasB && haveSameBytes(first, a, second, b)) continue;
     const keyA = hasA ? a.key : undefined;
     const keyB = hasB ? b.key : undefined;
     isAligned &&= keyA === keyB;
     if (keyA !== undefined) pairs.set(keyA, [a.value, pairs.get(keyA)?.[1]]);
     if (keyB !== undefined) pairs.set(keyB, [pairs.get(keyB)?.[0], b.value]);
+    if (standsAt(first, a.valueEnd, first.length, second, b.valueEnd)) break;
   }
   if (!isAligned) for (const [key, [one, other]] of pairs) if (isSame(one, other)) pairs.delete(key);
   return pairs;
@@ -55,14 +63,14 @@ export function differingKeys(
 /** Up to this many bytes, a loop is faster than a call to the host. */
 const MAX_LOOPED = 96;
 
-function haveSameBytes(first: Uint8Array, a: ElementCursor, second: Uint8Array, b: ElementCursor): boolean {
-  const { start } = a;
-  const length = a.valueEnd - start;
-  const shift = b.start - start;
-  if (length !== b.valueEnd - b.start) return false;
+/** Whether the bytes of `first` from `start` to `end` stand in `second` at `at`. */
+function standsAt(first: Uint8Array, start: number, end: number, second: Uint8Array, at: number): boolean {
+  const length = end - start;
+  if (at + length > second.length) return false;
   if (length > MAX_LOOPED)
-    return Buffer.prototype.compare.call(first, second, b.start, b.valueEnd, start, a.valueEnd) === 0;
-  for (let at = start; at < start + length; at++) if (first[at] !== second[at + shift]) return false;
+    return Buffer.prototype.compare.call(first, second, at, at + length, start, end) === 0;
+  for (let offset = 0; offset < length; offset++)
+    if (first[start + offset] !== second[at + offset]) return false;
   return true;
 }
 
@@ -79,8 +87,8 @@ export function inServerOrder(changes: readonly Change[]): readonly Change[] {
 
 /** `document` after `changes`, as the server has it then. */
 export function patched(plan: Plan, document: Stored, changes: readonly Change[]): Stored {
-  const left = new Map(changes.map((change) => [change.key, change]));
-  return container(plan, ElementType.Document, (writer) => {
+  return new Container(plan, ElementType.Document, (writer) => {
+    const left = new Map(changes.map((change) => [change.key, change]));
     const { bytes } = document;
     for (const cursor = new ElementCursor(bytes, 0, bytes.length); cursor.next();) {
       const change = left.get(cursor.key);
@@ -93,22 +101,48 @@ export function patched(plan: Plan, document: Stored, changes: readonly Change[]
 }
 
 export function arrayOf(plan: Plan, items: readonly Stored[]): Stored {
-  return container(plan, ElementType.Array, (writer) =>
+  return new Container(plan, ElementType.Array, (writer) =>
     items.forEach((item, index) => put(writer, writer.index(index), item)),
   );
 }
 
-function container(plan: Plan, type: ElementType, fill: (writer: Writer) => void): Stored {
-  const write = (writer: Writer): ElementType => {
-    const start = writer.open();
-    fill(writer);
-    writer.close(start);
-    return type;
-  };
-  return encodeValue(plan, { write }, undefined);
+export function itemsOf(array: Stored | undefined): Stored[] {
+  const items: Stored[] = [];
+  if (array?.type !== ElementType.Array) return items;
+  for (const cursor = new ElementCursor(array.bytes, 0, array.bytes.length); cursor.next();)
+    items.push(cursor.value);
+  return items;
 }
 
-function put(writer: Writer, element: number, { type, bytes }: Stored): void {
-  writer.raw(bytes);
-  writer.setType(element, type);
+/** A document or an array that is written when its bytes are first asked for. Those of most never are. */
+class Container implements Stored {
+  readonly #plan: Plan;
+  readonly #fill: (writer: Writer) => void;
+  #bytes: Uint8Array | undefined;
+
+  constructor(
+    plan: Plan,
+    readonly type: ElementType,
+    fill: (writer: Writer) => void,
+  ) {
+    this.#plan = plan;
+    this.#fill = fill;
+  }
+
+  get bytes(): Uint8Array {
+    return (this.#bytes ??= encodeValue(this.#plan, this, undefined).bytes);
+  }
+
+  write(writer: Writer): ElementType {
+    const start = writer.open();
+    this.#fill(writer);
+    writer.close(start);
+    return this.type;
+  }
+}
+
+function put(writer: Writer, element: number, value: Stored): void {
+  if (value instanceof Container) value.write(writer);
+  else writer.raw(value.bytes);
+  writer.setType(element, value.type);
 }

@@ -8,5 +8,8 @@ export function imageOf(bytes: Uint8Array): string {
 }
 
 export function bytesOf(plan: Plan, image: Image): Uint8Array {
-  return typeof image === 'string' ? Buffer.from(image, 'latin1') : encodeTree(plan, image).bytes;
+  if (typeof image !== 'string') return encodeTree(plan, image).bytes;
+  const bytes = host.allocateResult(image.length) as Buffer;
+  bytes.write(image, 'latin1');
+  return bytes;
 }

@@ -2,13 +2,24 @@ import { filled } from '../../plan/class/filled.js';
 import { valueIn } from '../../wire/elements.js';
 import type { Decode } from '../decode.js';
 import { imageOf } from './images.js';
+import type { Lineage } from './lineage.js';
 import { type Snapshot, noteRead } from './snapshots.js';
 
-/** `decode`, leaving with each instance the bytes that it was read from. `encode` gives those that it would be written as. */
-export function tracking(namespace: string, decode: Decode, encode: (value: unknown) => Uint8Array): Decode {
+/** What tracking asks of a collection's mapping. */
+interface Tracker {
+  readonly namespace: string;
+  readonly read: Decode;
+  /** The bytes that `value` would be written as. */
+  encode(value: unknown): Uint8Array;
+  lineageOf(value: unknown): Lineage | undefined;
+}
+
+/** Reads, and leaves with each instance the bytes that it was read from. */
+export function tracking(tracker: Tracker): Decode {
+  const { namespace, read: decode } = tracker;
   const baselineOf = (value: unknown): string | undefined => {
     try {
-      return imageOf(encode(value));
+      return imageOf(tracker.encode(value));
     } catch {
       // A class need not be writable to be read. A save reports this.
       return undefined;
@@ -19,7 +30,8 @@ export function tracking(namespace: string, decode: Decode, encode: (value: unkn
     try {
       const value = decode(bytes);
       const baseline = filled.isWatched ? undefined : baselineOf(value);
-      return noteRead(value, { namespace, stored: imageOf(bytes), baseline, decode });
+      const lineage = tracker.lineageOf(value);
+      return noteRead(value, { namespace, stored: imageOf(bytes), baseline, lineage, decode });
     } finally {
       filled.isWatched = false;
     }

@@ -1,5 +1,6 @@
 import { Adopter } from '../../values/adopter.js';
 import type { Document } from '../../values/document.js';
+import type { Lineage } from './lineage.js';
 import type { Attempt } from './transactions.js';
 
 /**
@@ -19,6 +20,7 @@ export interface Snapshot {
   readonly id?: string;
   /** What the instance would have been written as back then. Without it, that is what `decode` makes of `stored`. */
   readonly baseline?: Image;
+  readonly lineage?: Lineage;
   readonly decode?: (bytes: Uint8Array) => unknown;
   /** The server has counted the version up, and has not said to what. */
   readonly isVersionUnknown?: boolean;

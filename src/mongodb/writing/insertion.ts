@@ -3,6 +3,7 @@ import { wrongValue } from '../../codecs/mismatch.js';
 import { type Document, type Entries, valueUnder } from '../../values/document.js';
 import { withEntries } from '../driver/sized-document.js';
 import type { Mapping } from '../mapping.js';
+import type { Lineage } from '../tracking/lineage.js';
 import { noteWritten } from '../tracking/snapshots.js';
 import type { Attempt } from '../tracking/transactions.js';
 import { type Holder, holderOf, idHolderOf, isAbsent, layoutFor } from './holders.js';
@@ -18,6 +19,7 @@ export class Insertion {
   readonly #value: object;
   /** The document without what the value could not be given. */
   readonly #own: Document;
+  readonly #lineage: Lineage | undefined;
 
   /** Gives `value` its missing stamps, and an `_id` unless that is left to the server. `undo` collects the ways to take that back. */
   constructor(
@@ -63,11 +65,12 @@ export class Insertion {
     this.#mapping = mapping;
     this.#value = value;
     this.#own = own;
+    this.#lineage = mapping.lineageOf(value);
   }
 
   /** Tells the value that it has been stored. */
   onWritten(attempt: Attempt | undefined): void {
     const stored = this.id === undefined ? undefined : this.document;
-    noteWritten(this.#value, this.#mapping.snapshot(stored, this.#own), attempt);
+    noteWritten(this.#value, this.#mapping.snapshot(stored, this.#own, this.#lineage), attempt);
   }
 }

@@ -46,6 +46,7 @@ export function replacement(
   if (snapshot?.lack === 'partial') checkOtherDocument(mapping, snapshot, document);
   if (upsert) checkUpsertId(mapping.scope, filter, document);
   const refusal = upsert ? faultOfReplacement(mapping, filter, document) : undefined;
+  const lineage = mapping.lineageOf(value);
 
   const onWritten: Statement['onWritten'] = (attempt, upsertedId) => {
     const isNew = upsertedId !== undefined;
@@ -65,6 +66,7 @@ export function replacement(
     const written = mapping.snapshot(
       id === undefined ? undefined : withEntries(document, [['_id', id], ...stamps]),
       withEntries(document, held),
+      lineage,
     );
     const isVersionUnknown = due.some((each) => each.stamp.kind === 'version' && !isKnown(each));
     noteWritten(value, { ...written, isVersionUnknown }, attempt, () => undo.forEach((restore) => restore()));
