@@ -1,7 +1,7 @@
 import { BsonField, BsonType, ConflictError, EncodeError, SchemaError, marshal, t } from 'bson-mapper';
 import { mapCollection } from 'bson-mapper/mongodb';
 import { expect } from 'chai';
-import { MongoBulkWriteError } from 'mongodb';
+import { BSON, MongoBulkWriteError } from 'mongodb';
 import { Post, User } from '../support/blog';
 import { classWith } from '../support/box';
 import { useDatabase } from '../support/database';
@@ -61,6 +61,7 @@ describe('a write leaves what its class can read', () => {
         { $unset: 'unitPrice' },
         { $project: { _id: 0 } },
         pruning,
+        { $group: { _id: '$id', authorId: { $first: '$authorId' } } },
       ]) {
         const part = await posts()
           .aggregate([stage] as never, Post)
@@ -77,6 +78,25 @@ describe('a write leaves what its class can read', () => {
       );
       await posts().replaceOne({ id: copy.id }, copy, upsert);
       expect(await posts().countDocuments({ authorId: H })).to.equal(2);
+    });
+
+    it('takes a group of documents for one of its own, whether that is stored yet or not', async () => {
+      const author = new BSON.ObjectId('1'.repeat(24));
+      await native().updateOne({}, { $set: { author_id: author } });
+      const totals = [
+        { $match: { authorId: { $exists: true } } },
+        { $group: { _id: '$authorId', unitPrice: { $sum: '$unitPrice' } } },
+      ];
+      for (const upsertedCount of [1, 0]) {
+        const total = await posts()
+          .aggregate(totals as never, Post)
+          .next();
+        expect(await posts().replaceOne({ id: total.id }, total, upsert)).to.include({ upsertedCount });
+      }
+      expect(await all()).to.deep.equal([
+        { ...stored, author_id: author },
+        { _id: author, unit_price: 1.5 },
+      ]);
     });
   });
 

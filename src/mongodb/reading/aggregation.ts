@@ -5,6 +5,7 @@ import { marking } from '../tracking/reads.js';
 import { isWhole } from '../translate/edits.js';
 import { pipeline } from '../translate/pipeline.js';
 import type { Scope } from '../translate/scope.js';
+import { type Provenance, provenanceAfter } from './provenance.js';
 import { resultDecoder } from './result-class.js';
 
 /** What the call that began a pipeline has said about it. */
@@ -27,6 +28,7 @@ export class Aggregation {
   readonly isEmpty: boolean;
   /** What comes out of the last stage. */
   readonly #scope: Scope;
+  readonly #provenance: Provenance;
 
   constructor(
     mapping: Mapping,
@@ -41,6 +43,7 @@ export class Aggregation {
     this.added = added;
     this.isEmpty = added.length === 0 && (previous?.isEmpty ?? true);
     this.#scope = scope;
+    this.#provenance = added.reduce(provenanceAfter, previous ? previous.#provenance : 'stored');
   }
 
   /** What to send, in an array that the driver may add to. */
@@ -58,11 +61,12 @@ export class Aggregation {
     const [mapping, scope] = [this.#mapping, this.#scope];
     const fitted = results && resultDecoder(scope, results);
     if (scope === mapping.scope && fitted === undefined) return (results ?? mapping).whole;
-    const lack = scope.places.every((place) => isWhole(place, mapping.root)) ? 'reshaped' : 'partial';
+    const isPartial =
+      this.#provenance !== 'groups' && !scope.places.every((place) => isWhole(place, mapping.root));
     const decode = marking(
       mapping.namespace,
       fitted ?? results?.read ?? mapping.untypedRead(scope),
-      results ? lack : 'reshaped',
+      results && isPartial ? 'partial' : 'reshaped',
     );
     return Object.assign(decode, { type: fitted === undefined ? results?.type : undefined });
   }

@@ -19,6 +19,8 @@ export interface Stage {
   readonly effect: Effect;
   /** The fields that it computes under names of its own. */
   readonly adds?: readonly string[];
+  /** Each of its results stands for a group of documents. */
+  readonly groups?: true;
   /** Where the server insists on having it. */
   readonly place?: 'first' | 'last';
 }
@@ -103,8 +105,8 @@ export const STAGES: Table<Stage> = {
     effect: 'edits',
   },
 
-  $group: { operand: options({ _id: computed(EXPRESSION) }, ACCUMULATED), effect: 'builds' },
-  $sortByCount: { operand: computed(EXPRESSION, '_id'), effect: 'builds', adds: ['count'] },
+  $group: { operand: options({ _id: computed(EXPRESSION) }, ACCUMULATED), effect: 'builds', groups: true },
+  $sortByCount: { operand: computed(EXPRESSION, '_id'), effect: 'builds', groups: true, adds: ['count'] },
   $count: { operand: OUTPUT, effect: 'builds' },
   $facet: { operand: labels(computed(PIPELINE)), effect: 'builds' },
   $bucket: {
@@ -117,6 +119,7 @@ export const STAGES: Table<Stage> = {
       ARGUMENT,
     ),
     effect: 'builds',
+    groups: true,
     adds: ['count'],
   },
   $bucketAuto: {
@@ -125,6 +128,7 @@ export const STAGES: Table<Stage> = {
       SCALAR,
     ),
     effect: 'builds',
+    groups: true,
     adds: ['count'],
   },
 
