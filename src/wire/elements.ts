@@ -1,6 +1,7 @@
 import { bytesMatch } from './bytes.js';
 import type { ElementType } from './element-type.js';
 import { cstringEnd, documentEnd, valueEnd } from './extent.js';
+import { cachedKey } from './key-cache.js';
 import { decodeUtf8 } from './utf8-decode.js';
 import { encodeKey } from './utf8-encode.js';
 
@@ -38,7 +39,8 @@ export class ElementCursor {
 
   /** The key of the element, without loss whatever its bytes are. */
   get key(): string {
-    return decodeUtf8(this.#bytes, this.start + 1, this.valueStart - 1, 'surrogateescape');
+    const [start, end] = [this.start + 1, this.valueStart - 1];
+    return cachedKey(this.#bytes, start) ?? decodeUtf8(this.#bytes, start, end, 'surrogateescape');
   }
 
   /** A view of the element's value. */

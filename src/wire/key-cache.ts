@@ -3,7 +3,7 @@ import { host } from './host.js';
 // Untyped documents repeat their keys, and a key that is the same string each time is far cheaper
 // both to make and to use as a property name. The cache has a fixed size; a collision evicts.
 
-export const MAX_CACHED_KEY = 32;
+const MAX_CACHED_KEY = 32;
 const SLOTS = 2048;
 
 const texts = Array.from({ length: SLOTS }, () => '');
@@ -13,8 +13,17 @@ export function mixKeyByte(hash: number, byte: number): number {
   return (Math.imul(hash, 31) + byte) | 0;
 }
 
-/** The ASCII key of `length` bytes at `start`, whose bytes mix to `hash`. */
-export function cachedKey(bytes: Uint8Array, start: number, length: number, hash: number): string {
+/** The key at `start`, which a zero must follow. Undefined unless it is short and ASCII. */
+export function cachedKey(bytes: Uint8Array, start: number): string | undefined {
+  let hash = 0;
+  let bits = 0;
+  let end = start;
+  for (let byte = bytes[end]; byte !== 0; byte = bytes[++end]) {
+    hash = mixKeyByte(hash, byte);
+    bits |= byte;
+  }
+  const length = end - start;
+  if (bits >= 0x80 || length > MAX_CACHED_KEY) return undefined;
   const slot = (hash ^ (hash >>> 11)) & (SLOTS - 1);
   const spelling = slot * MAX_CACHED_KEY;
   const text = texts[slot];
@@ -24,5 +33,5 @@ export function cachedKey(bytes: Uint8Array, start: number, length: number, hash
     if (same === length) return text;
   }
   for (let i = 0; i < length; i++) spellings[spelling + i] = bytes[start + i];
-  return (texts[slot] = host.latin1(bytes, start, start + length));
+  return (texts[slot] = host.latin1(host.adopt(bytes), start, end));
 }

@@ -12,7 +12,7 @@ import {
 } from './extent.js';
 import { malformed } from './fault.js';
 import { host } from './host.js';
-import { MAX_CACHED_KEY, cachedKey, mixKeyByte } from './key-cache.js';
+import { cachedKey } from './key-cache.js';
 import { type UnicodeErrorHandler, type WireOptions, tooDeep } from './limits.js';
 import { Memory } from './memory.js';
 import { decodeUtf8 } from './utf8-decode.js';
@@ -95,18 +95,11 @@ export class Reader {
   }
 
   key(): string {
-    const { bytes, pos: start, limit } = this;
-    let hash = 0;
-    let bits = 0;
-    let at = start;
-    // The zero that closes the document stops the loop at the latest.
-    for (let byte = bytes[at]; byte !== 0; byte = bytes[++at]) {
-      hash = mixKeyByte(hash, byte);
-      bits |= byte;
-    }
-    if (at >= limit || bits >= 0x80 || at - start > MAX_CACHED_KEY) return this.cstring();
-    this.pos = at + 1;
-    return cachedKey(bytes, start, at - start, hash);
+    // The zero that closes the document ends it at the latest.
+    const key = cachedKey(this.bytes, this.pos);
+    if (key === undefined || this.pos + key.length >= this.limit) return this.cstring();
+    this.pos += key.length + 1;
+    return key;
   }
 
   skipKey(): void {

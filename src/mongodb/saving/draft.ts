@@ -9,12 +9,12 @@ import { tracerFor } from '../tracking/lineage.js';
 import { type Snapshot, noteWritten } from '../tracking/snapshots.js';
 import type { Attempt } from '../tracking/transactions.js';
 import type { StoredUpdate } from '../translate/stored-update.js';
-import { holderOf, layoutFor } from '../writing/holders.js';
-import { stamped } from '../writing/stamped-update.js';
-import { type Stamp, heldStamp, nextStamp, stampsOf } from '../writing/stamps.js';
+import { layoutFor } from '../writing/holders.js';
+import { stampsOf } from '../writing/stamps.js';
 import { GuardedUpdate } from './guarded-update.js';
 import { Reconciler, tagKeyOf } from './reconcile.js';
-import { type Change, isWrite, patched } from './values.js';
+import { Stamping } from './stamping.js';
+import { isWrite, patched } from './values.js';
 
 /** The update that saves an instance as it is at one moment. */
 export interface Draft {
@@ -23,7 +23,7 @@ export interface Draft {
   readonly comparesText: boolean;
   readonly id: Stored;
   /** The stored paths of the instance's own changes. */
-  readonly paths: readonly string[];
+  paths(): readonly string[];
   /** Tells the instance that this has been written. What was changed in it meanwhile is still to be saved. */
   onWritten(attempt: Attempt | undefined): void;
 }
@@ -36,7 +36,8 @@ export function draftOf(mapping: Mapping, instance: object, snapshot: Snapshot):
   const stored = asDocument(bytesOf(plan, snapshot.stored!));
   const now = asDocument(mapping.encode(instance));
   const reconciler = new Reconciler(plan);
-  const codec = reconciler.codecOf(mapping.codecOf(instance), now);
+  const declared = mapping.codecOf(instance);
+  const codec = reconciler.codecOf(declared, now);
   const lineage = tracerFor(codec)(instance);
   const own = reconciler.changes(codec, stored, now, {
     baseline: once(() => asDocument(mapping.baselineOf(snapshot))),
@@ -53,44 +54,25 @@ export function draftOf(mapping: Mapping, instance: object, snapshot: Snapshot):
     throw new Fault('INVALID_STATE', reason, { key: '_id' });
   }
 
-  const layout = layoutFor(mapping.codecOf(instance), instance);
-  const stamps = stampsOf(layout);
-  const isCounted = ({ kind }: Stamp): boolean => kind === 'version' && !snapshot.isVersionUnknown;
-  const due = stamps.filter(
-    (stamp) =>
-      (stamp.kind === 'updated' || isCounted(stamp)) && !own.some(({ key }) => key === stamp.field.key),
-  );
-  const time = new Date();
-  const stampChanges = due.map((stamp): Change => {
-    const before = valueIn(stored.bytes, stamp.field.key);
-    return { key: stamp.field.key, before, after: nextStamp(trees, stamp, time, before) };
-  });
-  const changes = [...own, ...stampChanges];
-  const guarded = new GuardedUpdate(
-    trees,
-    changes,
-    stamps.filter((stamp) => !isCounted(stamp)).map(({ field }) => field.key),
-  );
+  const layout = layoutFor(declared, instance);
+  const stamping =
+    stampsOf(layout).length > 0
+      ? new Stamping(trees, layout!, instance, stored, own, snapshot.isVersionUnknown)
+      : undefined;
+  const changes = stamping ? [...own, ...stamping.changes] : own;
+  const guarded = new GuardedUpdate(trees, changes, stamping?.unguarded);
   const tagKey = tagKeyOf(codec);
   if (tagKey !== undefined) guarded.guardKey(stored, tagKey);
   const { filter, update } = guarded.statement(id);
-  const uncounted = stamps.filter((stamp) => stamp.kind === 'version' && !isCounted(stamp));
-  const held = due.map(({ field }) => holderOf(field, layout!, instance).get());
 
   return {
     filter,
-    update: uncounted.length === 0 ? update : stamped(trees, uncounted, update),
+    update: stamping?.counting(update) ?? update,
     comparesText: guarded.comparesText,
     id,
-    paths: guarded.paths.filter((path) => !stampChanges.some(({ key }) => key === path)),
+    paths: () => guarded.paths.filter((path) => !stamping?.changes.some(({ key }) => key === path)),
     onWritten(attempt) {
-      const undo: (() => void)[] = [];
-      const taken = stampChanges.filter(({ after }, index) => {
-        const holder = holderOf(due[index].field, layout!, instance);
-        const isSet = holder.get() === held[index] && holder.set(heldStamp(trees, due[index], after!));
-        if (isSet) undo.push(() => holder.set(held[index]));
-        return isSet;
-      });
+      const { taken = [], undo } = stamping?.hand() ?? {};
       const written: Snapshot = {
         namespace: snapshot.namespace,
         stored: imageOf(patched(plan, stored, changes).bytes),
@@ -98,7 +80,7 @@ export function draftOf(mapping: Mapping, instance: object, snapshot: Snapshot):
         lineage,
         isVersionUnknown: snapshot.isVersionUnknown,
       };
-      noteWritten(instance, written, attempt, () => undo.forEach((restore) => restore()));
+      noteWritten(instance, written, attempt, undo);
     },
   };
 }

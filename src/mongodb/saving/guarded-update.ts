@@ -21,6 +21,10 @@ function isNameable({ key }: Change): boolean {
   return key !== '' && key[0] !== '$' && !key.includes('.');
 }
 
+function pathOf(segments: readonly string[]): string {
+  return segments.length === 1 ? segments[0] : segments.join('.');
+}
+
 /**
  * The update that makes some changes, and the guards that each changed path still holds what was read. Those are
  * expressions, because a filter would take null for a missing key, an item for its array and a pattern for its matches.
@@ -39,7 +43,7 @@ export class GuardedUpdate {
   #size = 0;
 
   /** Nothing guards the keys in `unguarded`. */
-  constructor(trees: Trees, changes: readonly Change[], unguarded: readonly string[]) {
+  constructor(trees: Trees, changes: readonly Change[], unguarded: readonly string[] = []) {
     this.#trees = trees;
     this.#stages = changes.every(isNameable) ? undefined : [];
     for (const change of inServerOrder(changes)) {
@@ -69,7 +73,7 @@ export class GuardedUpdate {
   #add(change: Change, prefix: readonly string[], isGuarded = true): void {
     const { key, before, after, within, tagKey, items } = change;
     const segments = [...prefix, key];
-    const path = segments.join('.');
+    const path = pathOf(segments);
     if (within?.every(isNameable)) {
       // Otherwise a key could be added to what has since been removed, or has become another class.
       this.#guards.push({ $eq: [{ $type: `$${path}` }, 'object'] });
@@ -87,7 +91,7 @@ export class GuardedUpdate {
 
   /** Gives the tree that it compares with, if it has one. */
   #guard(segments: readonly string[], value: Stored | undefined): unknown {
-    const path = `$${segments.join('.')}`;
+    const path = `$${pathOf(segments)}`;
     // The driver cannot send BSON's undefined, which is the only value of its type.
     const type =
       value === undefined ? 'missing' : value.type === ElementType.Undefined ? 'undefined' : undefined;

@@ -100,9 +100,9 @@ async function saveNow(
   return 'updated';
 }
 
-function conflict(mapping: Mapping, { id, paths: stored }: Draft): ConflictError {
+function conflict(mapping: Mapping, { id, paths: storedPaths }: Draft): ConflictError {
   // A property and its alias are one.
-  const paths = [...new Set(stored.map((path) => propertyPath(mapping.scope.places, path)))];
+  const paths = [...new Set(storedPaths().map((path) => propertyPath(mapping.scope.places, path)))];
   const idText = inspect(id, mapping.plan.options, (reader, type) => printValue(reader, type, 'relaxed'));
   const listed =
     paths.length > 10 ? `${paths.slice(0, 10).join(', ')} and ${paths.length - 10} more` : paths.join(', ');

@@ -26,9 +26,7 @@ export function isWrite({ before, after }: Change): boolean {
 export function isSame(a: Stored | undefined, b: Stored | undefined): boolean {
   return a === undefined || b === undefined
     ? a === b
-    : a.type === b.type &&
-        a.bytes.length === b.bytes.length &&
-        standsAt(a.bytes, 0, a.bytes.length, b.bytes, 0);
+    : a.type === b.type && a.bytes.length === b.bytes.length && Buffer.compare(a.bytes, b.bytes) === 0;
 }
 
 /** The keys under which two documents differ, with the value in each. */
