@@ -1,3 +1,4 @@
+import { serialize } from 'bson';
 import { DecodeError, EncodeError, RawDocument, t, validate } from 'bson-mapper';
 import { expect } from 'chai';
 import { documentOf, expectStored, fromHex, hex } from '../support/bytes';
@@ -109,6 +110,19 @@ onBothEngines('text that is not UTF-8', ({ write, read }) => {
     expectError(() => read(stored, Holder), DecodeError, { code: 'INVALID_UTF8' });
     for (const [handler] of HANDLERS)
       expect(hex(write(read(stored, Holder, under(handler)), under(handler)))).to.equal(hex(stored));
+  });
+
+  it('is told from a replacement character, and from its neighbours, anywhere in long text', () => {
+    const long = 'я'.repeat(300);
+    for (const [before, after] of [
+      ['', long],
+      [long, ''],
+      [`${long}，`, long],
+    ]) {
+      expectError(() => write({ v: `${before}\ud800${after}` }), EncodeError, { code: 'INVALID_UTF8' });
+      const sound = { [`${before}${after}`]: `${before}\ufffd${after}` };
+      expect(hex(write(sound))).to.equal(hex(serialize(sound)));
+    }
   });
 
   it('can be written only as the escapes of surrogateescape, and only under it', () => {

@@ -31,6 +31,9 @@ export interface Codec<T = unknown> {
   readonly read: Read<T>;
 }
 
+/** Its `write` must be read at each call, because a class's codec replaces that once it is compiled. */
+export type Writable = Pick<Codec, 'write'>;
+
 /** What a codec is made of, and what its kind says of it, for all that walks a plan. */
 export type Shape = Structure & Facts;
 
@@ -104,7 +107,7 @@ export interface Planner {
   /** The codec that a mapped class has by its fields alone. */
   schemaCodec(type: Class): Codec & { readonly layout: () => Layout };
   /** How to write an object that stands in an untyped place. */
-  writerFor(instance: object, prototype: object): Write;
+  writerFor(instance: object, prototype: object): Writable;
   with(overrides: Overrides): Planner;
 }
 

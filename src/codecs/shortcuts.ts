@@ -27,7 +27,7 @@ export interface Place {
 
 export interface Shortcuts {
   /** Ways to read the value of `type` at `at` and `store` it, leaving `pos` after it. */
-  read?(store: (value: Code) => Code): Branch[];
+  read?(store: (value: Code) => Code, scope: Scope): Branch[];
   /** Ways to write a whole element at `pos`, leaving `pos` after it. */
   write?(place: Place, scope: Scope): Branch[];
   /** Each value is a string, written once and as it is, by `Writer.stringAt`. */

@@ -3,6 +3,7 @@ import { type Codec, type Read, type Write, unwrapped } from '../codecs/codec.js
 import { readItem, writeItem } from '../kinds/list.js';
 import { ElementType } from '../wire/element-type.js';
 import { within } from '../wire/fault.js';
+import { putIndex } from '../wire/index-key.js';
 import { instantiateReader, readShortcuts } from './reading.js';
 import { type Output, instantiateWriter, lend, writeShortcuts } from './writing.js';
 
@@ -20,7 +21,7 @@ export function compileArrayReader<T>(element: Codec, plain: Read<T>): Read<T> |
     let count = 0;
     while (pos < end) {
       at = keyEnd(bytes, pos + 1);
-      type = at <= end ? bytes[pos] : 0;
+      type = at <= end ? view.getUint8(pos) : 0;
       ${firstOf(readShortcuts(element, push, scope), byCodec)}
     }
     if (items.length > count) items.length = count;
@@ -57,13 +58,14 @@ function likelyLength(size: number, itemSize: number): number {
 }
 
 export function compileArrayWriter(element: Codec, plain: Write): Write | undefined {
-  const header = (type: number): Code => code`view.setUint8(pos, ${type});\nat = writer.indexAt(pos, index);`;
+  const header = (type: number): Code =>
+    code`view.setUint8(pos, ${type});\nat = putIndex(view, pos + 1, index);`;
   const place = { value: code`item`, headerSize: MAX_INDEX_HEADER, header };
   // An array that outgrows the usual memory may be long, so the other function goes on from its `index`.
   const generate = (output: Output): Code => {
     const { isUsual, entry, refresh } = output;
     const byCodec = code`{\n${lend(code`writeItem(writer, element, index, item);`, output)}\n}`;
-    return code`function write(writer, source${!isUsual && code`, index = 0, start`}) {
+    return code`function write(given, source${!isUsual && code`, index = 0, start`}) {
       ${entry}
       if (!Array.isArray(source)) return plain(writer, source);
       ${isUsual ? code`let index = 0, start = writer.open();` : code`start ??= writer.open();`}
@@ -84,5 +86,5 @@ export function compileArrayWriter(element: Codec, plain: Write): Write | undefi
     }`;
   };
   const label = `writes an array, each item ${element.expected}`;
-  return instantiateWriter({ label, plain, names: { element, writeItem, within }, generate });
+  return instantiateWriter({ label, plain, names: { element, writeItem, within, putIndex }, generate });
 }

@@ -14,7 +14,8 @@ import { keyMatches } from './words.js';
 /**
  * The fields are the cases of one switch, in declared order, and each falls through to the next for as
  * long as the keys come in that order. For any other key the switch is entered at the case that its first
- * bytes suggest, and if that is not it, at the one that a full look-up finds.
+ * bytes suggest, and if that is not it, at the one that a full look-up finds. If even that does not take it,
+ * the key has come twice, which `readField` refuses.
  */
 export function compileClassReader<T>(layout: Layout, plain: Read<T>): Read<T> | undefined {
   const { fields, keys } = layout;
@@ -28,19 +29,21 @@ export function compileClassReader<T>(layout: Layout, plain: Read<T>): Read<T> |
     keep,
     missing,
   };
-  const body = (scope: Scope): Code => code`let slot = ${NO_SLOT}, last = ${FIRST}, guessedAt = 0, strays;
+  const body = (
+    scope: Scope,
+  ): Code => code`let slot = ${NO_SLOT}, last = ${FIRST}, guessedAt = 0, foundAt = 0, strays;
     ${fields.length > 0 && code`let ${joined(fields.map(variable), code`, `)};`}
     elements: for (;;) {
       switch (slot) {
         default:
         ${fields.map((field) => fieldCase(field, scope))}
-        last = ${fields.length - 1};
       }
       for (;;) {
         if (pos >= end) break elements;
         if (guessedAt !== pos && (slot = keys.guessAt(bytes, view, (guessedAt = pos))) !== ${NO_SLOT}) break;
-        if ((slot = keys.slotAt(bytes, pos, end)) !== ${NO_SLOT}) break;
-        strays = noteStray(reader, pos, end, last, strays);
+        if ((slot = keys.slotAt(bytes, pos, end)) === ${NO_SLOT}) strays = noteStray(reader, pos, end, last, strays);
+        else if (foundAt === pos) readField(reader, fields[slot], pos, end, true);
+        else { foundAt = pos; break; }
         pos = reader.pos;
       }
     }
@@ -58,13 +61,13 @@ function fieldCase(field: Field, scope: Scope): Code {
   const { slot, keyBytes } = field;
   const value = variable(field);
   const byCodec = code`{
-    ${value} = readField(reader, fields[${slot}], pos, end, ${value});
+    ${value} = readField(reader, fields[${slot}], pos, end);
     pos = reader.pos;
   }`;
-  // No shortcut takes the type 0, so a key that comes twice goes to `readField`, which refuses it.
   return code`case ${slot}:
-    if (!(${keyMatches(keyBytes)})) { if (slot !== ${slot}) last = ${slot - 1}; break; }
-    type = ${value} === undefined ? bytes[pos] : 0;
+    if (${value} !== undefined || !(${keyMatches(keyBytes)})) break;
+    last = ${slot};
+    type = view.getUint8(pos);
     at = pos + ${1 + keyBytes.length};
     ${firstOf(field.isRead ? readShortcuts(field.codec, (read) => code`${value} = ${read};`, scope) : [], byCodec)}`;
 }

@@ -22,7 +22,7 @@ export function compileClassWriter(layout: Layout, plain: Write): Write | undefi
     within,
     Extras,
   };
-  const generate = (output: Output): Code => code`function write(writer, source) {
+  const generate = (output: Output): Code => code`function write(given, source) {
     ${output.entry}
     const instance = source;
     if (typeof instance !== 'object' || instance === null) return plain(writer, instance);

@@ -1,7 +1,7 @@
 import { type Branch, type Code, Scope, code } from '../codecs/code.js';
 import { type Codec, type Read, unwrapped } from '../codecs/codec.js';
 import { ElementType } from '../wire/element-type.js';
-import { usualScratch } from '../wire/pool.js';
+import { usualReader } from '../wire/pool.js';
 import { instantiate } from './instantiate.js';
 
 // What the generated readers of classes and of arrays have in common.
@@ -18,7 +18,8 @@ interface ReaderSource<T> {
 
 /**
  * The engine checks bounds faster in memory that it knows to be constant. So the first function is for the
- * usual scratch alone, and hands any other input to a second one, which is made when that first comes.
+ * usual reader's memory alone, and hands any other input to a second one, which is made when that first comes.
+ * It copies its constants to locals, as the engine loses sight of a closure's inside a loop.
  */
 export function instantiateReader<T>({
   label,
@@ -29,28 +30,29 @@ export function instantiateReader<T>({
 }: ReaderSource<T>): Read<T> | undefined {
   const make = (memory: object, findMemory: Code): Read<T> | undefined => {
     const scope = new Scope({ ...names, ...memory, plain });
-    const generate = (): Code => code`function read(reader, type) {
-      if (type !== ${type}) return plain(reader, type);
+    const generate = (): Code => code`function read(given, stored) {
+      if (stored !== ${type}) return plain(given, stored);
       ${findMemory}
-      const end = reader.open();
-      let pos = reader.pos, at = 0, word = 0;
+      const end = reader.open() | 0;
+      let pos = reader.pos, at = 0, type = 0, word = 0;
       ${body(scope)}
     }`;
     return instantiate(label, scope, generate);
   };
   let general: Read<T> | undefined;
   const elsewhere: Read<T> = (reader, stored) =>
-    (general ??= make({}, code`const { bytes, view } = reader;`) ?? plain)(reader, stored);
+    (general ??= make({}, code`const reader = given, { bytes, view } = given;`) ?? plain)(reader, stored);
   return make(
-    { bytes: usualScratch.bytes, view: usualScratch.view, elsewhere },
-    code`if (reader.view !== view) return elsewhere(reader, type);`,
+    { usualReader, usualBytes: usualReader.scratch.bytes, usualView: usualReader.scratch.view, elsewhere },
+    code`if (given.view !== usualView) return elsewhere(given, stored);
+      const reader = usualReader, bytes = usualBytes, view = usualView;`,
   );
 }
 
 /** Ways to read the value of `type` at `at` and `store` it, leaving `pos` after it. None takes the type 0. */
 export function readShortcuts(declared: Codec, store: (value: Code) => Code, scope: Scope): Branch[] {
   const codec = unwrapped(declared);
-  const own = codec.shape.shortcuts?.read?.(store);
+  const own = codec.shape.shortcuts?.read?.(store, scope);
   if (own !== undefined) return own;
   // A call from here always has the same target, which a call from the plain engine has not.
   const run = code`reader.pos = at;

@@ -34,7 +34,7 @@ function wordsOf(bytes: Uint8Array): Word[] {
 export function keyMatches(key: Uint8Array): Code {
   const tests =
     key.length < 4
-      ? Array.from(key, (byte, index) => code`bytes[pos + ${1 + index}] === ${byte}`)
+      ? Array.from(key, (byte, index) => code`view.getUint8(pos + ${1 + index}) === ${byte}`)
       : wordsOf(key).map(({ at, type, value }) => code`view.get${type}(pos + ${1 + at}, true) === ${value}`);
   return joined([code`pos + ${key.length} < end`, ...tests], code` && `);
 }

@@ -2,7 +2,7 @@ import { type Branch, type Code, Scope, code } from '../codecs/code.js';
 import { type Codec, type Write, unwrapped } from '../codecs/codec.js';
 import type { Place } from '../codecs/shortcuts.js';
 import type { ElementType } from '../wire/element-type.js';
-import { usualOutput } from '../wire/pool.js';
+import { usualWriter } from '../wire/pool.js';
 import { instantiate } from './instantiate.js';
 
 // What the generated writers of classes and of arrays have in common.
@@ -42,16 +42,17 @@ export function instantiateWriter({ label, plain, names, generate }: WriterSourc
       {},
       {
         isUsual: false,
-        entry: code`let view;`,
+        entry: code`const writer = given;\nlet view;`,
         refresh: code`view = writer.view;`,
         capacity: code`writer.capacity`,
       },
     )!)(...args);
   return make(
-    { view: usualOutput.view, elsewhere },
+    { usualWriter, usualView: usualWriter.home.view, elsewhere },
     {
       isUsual: true,
-      entry: code`if (writer.view !== view) return elsewhere(writer, source);`,
+      entry: code`if (given.view !== usualView) return elsewhere(given, source);
+        const writer = usualWriter, view = usualView;`,
       refresh: code``,
       capacity: code`writer.homeCapacity`,
     },

@@ -1,4 +1,4 @@
-import type { Codec } from '../codecs/codec.js';
+import type { Codec, Writable } from '../codecs/codec.js';
 import type { Plan } from '../plan/plan.js';
 import { describe } from '../values/describe.js';
 import { ElementType, typeName } from '../wire/element-type.js';
@@ -30,7 +30,7 @@ export function notADocument(value: unknown, type?: ElementType): Fault {
 }
 
 /** One value of any type. This throws faults, for the caller to place and report. */
-export function encodeValue(plan: Plan, codec: Pick<Codec, 'write'>, value: unknown, depth = 0): Stored {
+export function encodeValue(plan: Plan, codec: Writable, value: unknown, depth = 0): Stored {
   const writer = writers.take();
   try {
     writer.reset(plan.options);

@@ -10,10 +10,10 @@ import { printBoolean } from '../wire/json-text.js';
 const SHORTCUT: FixedShortcut = {
   type: ElementType.Boolean,
   size: 1,
-  canRead: code`bytes[at] <= 1`,
-  read: code`bytes[at] === 1`,
-  canWrite: (value) => code`typeof ${value} === 'boolean'`,
-  write: (value) => code`view.setUint8(at, ${value} ? 1 : 0);`,
+  canRead: code`(word = view.getUint8(at)) <= 1`,
+  read: code`word === 1`,
+  canWrite: (value) => code`(${value} === true || ${value} === false)`,
+  write: (value) => code`view.setUint8(at, ${value} === true ? 1 : 0);`,
 };
 
 const codec = scalar<boolean>({

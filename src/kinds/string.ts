@@ -11,24 +11,23 @@ import { stringEnd } from '../wire/extent.js';
 import { printText } from '../wire/json-text.js';
 import { Fault } from '../wire/fault.js';
 import type { UnicodeErrorHandler } from '../wire/limits.js';
+import { readString } from '../wire/read-string.js';
 import type { Reader } from '../wire/reader.js';
 import { decodeUtf8 } from '../wire/utf8-decode.js';
 import { expectSubtype } from './binary.js';
 import { objectIdStringCodec } from './object-id.js';
 
-const isFramed = code`(word = view.getInt32(at, true)) > 0 && word <= end - at - 4 && bytes[at + 3 + word] === 0`;
-
 const SHORTCUTS: Shortcuts = {
-  read: (store) => [
+  read: (store, scope) => [
     {
-      when: code`type === ${ElementType.String} && at + 4 < end && ${isFramed}`,
-      run: code`pos = at + 4 + word;\n${store(code`reader.text(at + 4, pos - 1)`)}`,
+      when: code`type === ${ElementType.String}`,
+      run: code`${store(code`${scope.ref(readString)}(reader, at, end)`)}\npos = reader.pos;`,
     },
   ],
   write: ({ value, hasRoom, header, refresh }) => [
     {
       when: code`${hasRoom(0)} && typeof ${value} === 'string'`,
-      run: code`${header(ElementType.String)}\npos = writer.stringAt(at, ${value});\n${refresh}`,
+      run: code`${header(ElementType.String)}\npos = writer.stringAt(at, ${value}) | 0;\n${refresh}`,
     },
   ],
   isText: true,

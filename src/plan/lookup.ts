@@ -5,7 +5,7 @@ import { describe } from '../values/describe.js';
 import { isPlainObject } from '../values/recognise.js';
 import { Fault } from '../wire/fault.js';
 import { builtInCodecForClass, builtInCodecForValue } from '../kinds/by-class.js';
-import type { Codec, Planner, Read, Write } from '../codecs/codec.js';
+import type { Codec, Planner, Read, Writable } from '../codecs/codec.js';
 import {
   declaredRead,
   decoderFor,
@@ -63,23 +63,25 @@ export function lookUpClass(type: Class, planner: Planner): Codec {
 }
 
 /** For an object in an untyped place. The answer holds for every instance of its class. */
-export function lookUpInstance(instance: object, planner: Planner, declared: (type: Class) => Codec): Write {
+export function lookUpInstance(
+  instance: object,
+  planner: Planner,
+  declared: (type: Class) => Codec,
+): Writable {
   // A plain object gets here only from another realm, whose `Object.prototype` is not ours.
-  if (isPlainObject(instance)) return plainObjectWrite(planner);
+  if (isPlainObject(instance)) return { write: plainObjectWrite(planner) };
   const type = classOf(instance);
   const prototype: object = Object.getPrototypeOf(instance);
   const encoder = encoderFor(prototype, planner);
-  if (encoder !== undefined) return encoderWrite(encoder, planner);
-  if (!isMapped(type)) {
-    const own =
-      writeHookOf(type, planner, prototype)?.run ?? builtInCodecForValue(instance, type, planner)?.write;
-    const fallback = fallbackWrite(planner);
-    // The class may yet be mapped, as the error advises.
-    return own ?? ((writer, value) => (isMapped(type) ? declared(type).write : fallback)(writer, value));
-  }
-  const codec = declared(type);
-  // Read at each call, because a class's codec replaces its `write` once that is compiled.
-  return (writer, value) => codec.write(writer, value);
+  if (encoder !== undefined) return { write: encoderWrite(encoder, planner) };
+  if (isMapped(type)) return declared(type);
+  const own =
+    writeHookOf(type, planner, prototype)?.run ?? builtInCodecForValue(instance, type, planner)?.write;
+  const fallback = fallbackWrite(planner);
+  // The class may yet be mapped, as the error advises.
+  return {
+    write: own ?? ((writer, value) => (isMapped(type) ? declared(type).write : fallback)(writer, value)),
+  };
 }
 
 function lastResortRead(type: Class, { untyped }: Planner): Read {

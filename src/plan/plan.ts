@@ -4,7 +4,7 @@ import {
   type Overrides,
   type Planner,
   type UntypedCodec,
-  type Write,
+  type Writable,
   reachedFrom,
 } from '../codecs/codec.js';
 import type { TypeSpec } from '../codecs/field-type.js';
@@ -36,7 +36,7 @@ export class Plan implements Planner {
   readonly #variants = new WeakMap<Class, Codec>();
   readonly #schemas = new WeakMap<Class, ClassCodec>();
   readonly #shared = new WeakMap<object, Codec>();
-  readonly #writers = new WeakMap<object, Write>();
+  readonly #writers = new WeakMap<object, Writable>();
   /** The codecs below which no mistake was found, for as long as no subclass has joined a hierarchy. */
   #sound = { codecs: new WeakSet<Codec>(), variantCount };
   /** This plan and all that fields' overrides have derived from the same one. */
@@ -103,11 +103,11 @@ export class Plan implements Planner {
     return remember(this.#schemas, type, () => compiled(classCodec(type, this), this.compiler));
   }
 
-  writerFor(instance: object, prototype: object): Write {
+  writerFor(instance: object, prototype: object): Writable {
     return this.#writers.get(prototype) ?? this.#findWriter(instance, prototype);
   }
 
-  #findWriter(instance: object, prototype: object): Write {
+  #findWriter(instance: object, prototype: object): Writable {
     return remember(this.#writers, prototype, () =>
       lookUpInstance(instance, this, (type) => this.rootCodec(type)),
     );

@@ -15,7 +15,7 @@ export function untypedWrite(planner: Planner): Write {
   const writeObject = (writer: Writer, value: object): ElementType => {
     const prototype: object | null = Object.getPrototypeOf(value);
     if (prototype !== Object.prototype && prototype !== null)
-      return planner.writerFor(value, prototype)(writer, value);
+      return planner.writerFor(value, prototype).write(writer, value);
     return records(writer, value);
   };
 

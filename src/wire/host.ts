@@ -21,6 +21,8 @@ interface Host {
   utf8Length(text: string): number;
   /** Returns the number of bytes written. Lone surrogates are replaced, so callers check for them. */
   writeUtf8(bytes: Uint8Array, text: string, offset: number): number;
+  /** That check, for text that has just been written from `start` to `end`. It may clear the byte at `end`. */
+  wasWellFormed(text: string, bytes: Uint8Array, start: number, end: number): boolean;
 }
 
 type Decoder = Pick<Host, 'maxLoopedBytes' | 'longUtf8'>;
@@ -56,6 +58,10 @@ function nodeDecoder(asBuffer: (bytes: Uint8Array) => Buffer): Decoder {
   };
 }
 
+/** The first byte of U+FFFD, which is written for a lone surrogate. */
+const REPLACEMENT_LEAD = 0xef;
+const MIN_SEARCHED_TEXT = 200;
+
 function nodeHost(NodeBuffer: typeof Buffer): Host {
   const asBuffer = (bytes: Uint8Array): Buffer =>
     bytes instanceof NodeBuffer ? bytes : NodeBuffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
@@ -75,6 +81,14 @@ function nodeHost(NodeBuffer: typeof Buffer): Host {
     },
     utf8Length: (text) => NodeBuffer.byteLength(text),
     writeUtf8: (bytes, text, offset) => (bytes as Buffer).write(text, offset),
+    wasWellFormed(text, bytes, start, end) {
+      if (text.length < MIN_SEARCHED_TEXT) return text.isWellFormed();
+      // A Buffer finds a byte many times faster than a string is checked. One more of them ends the search.
+      bytes[end] = REPLACEMENT_LEAD;
+      const found = bytes.indexOf(REPLACEMENT_LEAD, start);
+      bytes[end] = 0;
+      return found === end || text.isWellFormed();
+    },
   };
 }
 
@@ -90,6 +104,7 @@ function portableHost(): Host {
     utf16Reader: portableUtf16Reader,
     utf8Length: (text) => encoder.encode(text).length,
     writeUtf8: (bytes, text, offset) => encoder.encodeInto(text, bytes.subarray(offset)).written,
+    wasWellFormed: (text) => text.isWellFormed(),
   };
 }
 

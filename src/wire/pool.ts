@@ -9,11 +9,12 @@ const RETAINED = 4;
 
 /** Reuses readers and writers, while giving a hook that calls `marshal` or `unmarshal` one of its own. */
 class Pool<Item extends { release(): void }> {
-  readonly #items: Item[] = [];
-  readonly #create: (depth: number) => Item;
+  readonly #items: Item[];
+  readonly #create: () => Item;
   #busy = 0;
 
-  constructor(create: (depth: number) => Item) {
+  constructor(first: Item, create: () => Item) {
+    this.#items = [first];
     this.#create = create;
   }
 
@@ -25,7 +26,7 @@ class Pool<Item extends { release(): void }> {
       );
     }
     const depth = this.#busy;
-    const item = depth < RETAINED ? (this.#items[depth] ??= this.#create(depth)) : this.#create(depth);
+    const item = depth < RETAINED ? (this.#items[depth] ??= this.#create()) : this.#create();
     this.#busy++;
     return item;
   }
@@ -37,10 +38,10 @@ class Pool<Item extends { release(): void }> {
   }
 }
 
-/** Where the input of a call lies, unless it is large or the call comes from a hook. */
-export const usualScratch: Memory = new Memory(SCRATCH_SIZE);
-/** Where its output begins, unless the call comes from a hook. */
-export const usualOutput: Memory = new Memory(SCRATCH_SIZE);
+/** The reader of every call that does not come from a hook. Unless its input is large, that lies in its first memory. */
+export const usualReader: Reader = new Reader();
+/** The writer of every such call. */
+export const usualWriter: Writer = new Writer(new Memory(SCRATCH_SIZE));
 
-export const readers = new Pool((depth) => new Reader(depth === 0 ? usualScratch : undefined));
-export const writers = new Pool((depth) => new Writer(depth === 0 ? usualOutput : undefined));
+export const readers = new Pool(usualReader, () => new Reader());
+export const writers = new Pool(usualWriter, () => new Writer());

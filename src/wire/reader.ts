@@ -1,4 +1,4 @@
-import { MAX_SHORT_TEXT, isAscii, shortAscii } from './ascii.js';
+import { MAX_SHORT_TEXT, isAscii } from './ascii.js';
 import { copyOf, viewOf } from './bytes.js';
 import { ElementType, Subtype } from './element-type.js';
 import {
@@ -15,6 +15,7 @@ import { host } from './host.js';
 import { cachedKey } from './key-cache.js';
 import { type UnicodeErrorHandler, type WireOptions, tooDeep } from './limits.js';
 import { Memory } from './memory.js';
+import { readString } from './read-string.js';
 import { decodeUtf8 } from './utf8-decode.js';
 
 /** Input up to this size is copied, which costs less than making a `DataView` of it. */
@@ -27,26 +28,21 @@ const MIN_WINDOW = (MAX_SHORT_TEXT + 1) * MAX_STRING_RETENTION;
 
 /** A cursor over BSON that checks every length before it trusts it. */
 export class Reader {
-  bytes: Uint8Array;
-  view: DataView;
+  /** Its own memory, where all but large input lies. */
+  readonly scratch = new Memory(SCRATCH_SIZE);
+  bytes: Uint8Array = this.scratch.bytes;
+  view: DataView = this.scratch.view;
   pos = 0;
   /** The first byte that the current value may not touch. */
   limit = 0;
   depth = 0;
   maxDepth = 0;
-  readonly #scratch: Memory;
   #size = 0;
   #handler: UnicodeErrorHandler = 'strict';
 
   // A stretch of the input as Latin-1. Slicing it costs a tenth of decoding each string on its own.
   #window = '';
   #windowStart = 0;
-
-  constructor(scratch: Memory = new Memory(SCRATCH_SIZE)) {
-    this.#scratch = scratch;
-    this.bytes = scratch.bytes;
-    this.view = scratch.view;
-  }
 
   load(input: Uint8Array, options: WireOptions): void {
     const size = input.length;
@@ -64,8 +60,8 @@ export class Reader {
 
   /** Lets go of the input. */
   release(): void {
-    this.bytes = this.#scratch.bytes;
-    this.view = this.#scratch.view;
+    this.bytes = this.scratch.bytes;
+    this.view = this.scratch.view;
     this.#window = '';
   }
 
@@ -149,9 +145,7 @@ export class Reader {
   }
 
   string(): string {
-    const start = this.pos;
-    this.pos = stringEnd(this.bytes, start, this.limit);
-    return this.text(start + 4, this.pos - 1);
+    return readString(this, this.pos, this.limit);
   }
 
   cstring(): string {
@@ -214,10 +208,8 @@ export class Reader {
   text(start: number, end: number): string {
     const { bytes, view } = this;
     const length = end - start;
-    if (length <= MAX_SHORT_TEXT && start + MAX_SHORT_TEXT <= bytes.length) {
-      return shortAscii(view, start, length) ?? decodeUtf8(bytes, start, end, this.#handler);
-    }
-    if (!isAscii(view, start, end)) return decodeUtf8(bytes, start, end, this.#handler);
+    if (length <= MAX_SHORT_TEXT || !isAscii(view, start, end))
+      return decodeUtf8(bytes, start, end, this.#handler);
 
     const widest = length * MAX_STRING_RETENTION;
     let offset = start - this.#windowStart;

@@ -1,3 +1,5 @@
+import { Memory } from './memory.js';
+
 // Reading a string costs so much for each character that, from a few dozen on, one call of the host's encoder is
 // quicker. So the strings of neighbouring fields are joined and encoded at once, and then copied out a word at a time.
 
@@ -33,31 +35,23 @@ export class StagingSite {
   }
 }
 
-/** ASCII text that is about to be written. */
+/** ASCII text that is about to be written. `Writer.stringAt` takes it from here. */
 export class Stage {
-  readonly #bytes = new Uint8Array(CAPACITY + WORD);
-  readonly #view = new DataView(this.#bytes.buffer);
-  #next = 0;
+  /** Made on first use. It has a word to spare, since the text is copied out in whole ones. */
+  memory: Memory | undefined;
+  /** Where the next string begins. */
+  next = 0;
   /** How many characters are waiting. */
   left = 0;
 
   fill(text: string): boolean {
-    const { read, written } = encoder.encodeInto(text, this.#bytes);
+    const { bytes, view } = (this.memory ??= new Memory(CAPACITY + WORD));
+    const { read, written } = encoder.encodeInto(text, bytes);
     const isAscii = read === text.length && written === read;
-    this.#next = 0;
+    // The words are moved as doubles, and some engines change a NaN. ASCII followed by zeros makes none.
+    if (isAscii) view.setFloat64(written, 0);
+    this.next = 0;
     this.left = isAscii ? written : 0;
     return isAscii;
-  }
-
-  /** Moves the next `length` characters to `at`, and may overwrite seven bytes more. */
-  take(target: DataView, at: number, length: number): void {
-    const source = this.#view;
-    const from = this.#next;
-    for (let offset = 0; offset < length; offset += WORD) {
-      target.setInt32(at + offset, source.getInt32(from + offset, true), true);
-      target.setInt32(at + offset + 4, source.getInt32(from + offset + 4, true), true);
-    }
-    this.#next = from + length;
-    this.left -= length;
   }
 }

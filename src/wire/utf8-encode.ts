@@ -2,14 +2,14 @@ import { Fault } from './fault.js';
 import { host } from './host.js';
 
 /**
- * Writes `text` at `at`, where there is room for it, and returns the position after it.
+ * Writes `text` at `at`, where there is room for it and a closing zero, and returns the position after it.
  * With `unescapes`, the lone surrogates that `surrogateescape` made become their bytes again.
  */
 export function encodeUtf8(bytes: Uint8Array, at: number, text: string, unescapes: boolean): number {
   const { length } = text;
   if (length > host.maxLoopedText) {
     const written = host.writeUtf8(bytes, text, at);
-    if (written === length || text.isWellFormed()) return at + written;
+    if (written === length || host.wasWellFormed(text, bytes, at, at + written)) return at + written;
   }
   return encodeEach(bytes, at, text, unescapes);
 }

@@ -1,8 +1,8 @@
 import type { ErrorCode } from '../errors.js';
-import { copyAscii } from './ascii.js';
 import { type ElementType, Subtype } from './element-type.js';
 import { Fault } from './fault.js';
 import { host } from './host.js';
+import { indexSize, putIndex } from './index-key.js';
 import { MAX_HOOK_CHAIN, type WireOptions, tooDeep, tooLarge } from './limits.js';
 import { Memory } from './memory.js';
 import { Stage } from './staging.js';
@@ -13,14 +13,8 @@ const INITIAL_SIZE = 4 * 1024;
 /** A buffer that grew past this is let go after the call. */
 const MAX_RETAINED_SIZE = 1024 * 1024;
 const QUIET_NAN = 0x7ff8_0000_0000_0000n;
-/** Room past `capacity`, so that keys can be written in whole words. */
+/** Room past `capacity`, so that keys and text can be written in whole words. */
 const SLACK = 8;
-
-/** The digits of 0 to 999, as little-endian words padded with the zeros that end a key. */
-const INDEX_WORDS = Int32Array.from({ length: 1000 }, (_, index) => {
-  const digits = String(index);
-  return digits.charCodeAt(0) | (digits.charCodeAt(1) << 8) | (digits.charCodeAt(2) << 16);
-});
 
 /**
  * Appends BSON to a growing buffer in one pass; lengths and element types are filled in afterwards.
@@ -37,7 +31,7 @@ export class Writer {
   depth = 0;
   maxDepth = 0;
   readonly stage = new Stage();
-  readonly #home: Memory;
+  readonly home: Memory;
   #memory: Memory;
   /** Where the last document that outgrew its home went. */
   #spare: Memory | undefined;
@@ -48,7 +42,7 @@ export class Writer {
 
   /** Each document begins in `home`. */
   constructor(home: Memory = new Memory(INITIAL_SIZE)) {
-    this.#memory = this.#home = home;
+    this.#memory = this.home = home;
     this.bytes = home.bytes;
     this.view = home.view;
   }
@@ -58,7 +52,7 @@ export class Writer {
     this.maxDepth = options.maxDepth;
     this.#maxSize = options.maxSize;
     this.#unescapes = options.unicodeDecodeErrorHandler === 'surrogateescape';
-    if (this.#memory !== this.#home) this.#use(this.#home);
+    if (this.#memory !== this.home) this.#use(this.home);
     this.capacity = this.homeCapacity = Math.min(this.bytes.length - SLACK, options.maxSize);
   }
 
@@ -81,7 +75,7 @@ export class Writer {
   release(): void {
     if (this.bytes.length <= MAX_RETAINED_SIZE) return;
     this.#spare = undefined;
-    this.#use(this.#home);
+    this.#use(this.home);
   }
 
   /** Makes room up to the position `end`. */
@@ -118,7 +112,8 @@ export class Writer {
   }
 
   close(start: number): void {
-    this.byte(0);
+    const end = this.claim(1);
+    this.view.setUint8(end, 0);
     this.fillLength(start);
     this.depth--;
   }
@@ -158,31 +153,9 @@ export class Writer {
 
   /** As `key`, for an array's element. */
   index(index: number): number {
-    const start = this.pos;
-    this.pos = this.indexAt(start, index);
+    const start = this.claim(1 + indexSize(index));
+    putIndex(this.view, start + 1, index);
     return start;
-  }
-
-  indexAt(start: number, index: number): number {
-    if (index >= 1000) return this.#longIndexAt(start, index);
-    const end = start + (index < 10 ? 3 : index < 100 ? 4 : 5);
-    if (end > this.capacity) this.grow(end);
-    this.view.setInt32(start + 1, INDEX_WORDS[index], true);
-    return end;
-  }
-
-  #longIndexAt(start: number, index: number): number {
-    const lastDigits = this.indexAt(start, (index / 1000) | 0) - 1;
-    const end = lastDigits + 4;
-    if (end > this.capacity) this.grow(end);
-    const rest = index % 1000;
-    const word = INDEX_WORDS[rest];
-    this.view.setInt32(
-      lastDigits,
-      rest < 10 ? (word << 16) | 0x3030 : rest < 100 ? (word << 8) | 0x30 : word,
-      true,
-    );
-    return end;
   }
 
   setType(element: number, type: ElementType): void {
@@ -238,14 +211,37 @@ export class Writer {
     this.pos = this.stringAt(this.pos, text);
   }
 
+  /** One long function, for the same reason as `readString`. ASCII is copied a word at a time, some into the slack. */
   stringAt(start: number, text: string): number {
     const { length } = text;
     const end = start + 5 + length;
     if (end > this.capacity) this.grow(end);
     const { view, stage } = this;
-    if (stage.left > 0) stage.take(view, start + 4, length);
-    else if (length > MAX_LOOPED_TEXT || !copyAscii(view, start + 4, text))
-      return this.#anyStringAt(start, text);
+    const at = start + 4;
+    if (stage.left > 0) {
+      const source = stage.memory!.view;
+      const from = stage.next;
+      for (let offset = 0; offset < length; offset += 8)
+        view.setFloat64(at + offset, source.getFloat64(from + offset, true), true);
+      stage.next = from + length;
+      stage.left -= length;
+    } else {
+      if (length > MAX_LOOPED_TEXT) return this.#anyStringAt(start, text);
+      let i = 0;
+      for (; i + 4 <= length; i += 4) {
+        const a = text.charCodeAt(i);
+        const b = text.charCodeAt(i + 1);
+        const c = text.charCodeAt(i + 2);
+        const d = text.charCodeAt(i + 3);
+        if ((a | b | c | d) >= 0x80) return this.#anyStringAt(start, text);
+        view.setInt32(at + i, a | (b << 8) | (c << 16) | (d << 24), true);
+      }
+      for (; i < length; i++) {
+        const unit = text.charCodeAt(i);
+        if (unit >= 0x80) return this.#anyStringAt(start, text);
+        view.setUint8(at + i, unit);
+      }
+    }
     view.setUint8(end - 1, 0);
     view.setInt32(start, length + 1, true);
     return end;
@@ -265,10 +261,7 @@ export class Writer {
 
   /** UTF-8 alone, with no length and no closing zero. */
   text(text: string): void {
-    const { pos } = this;
-    const isCopied =
-      text.length <= MAX_LOOPED_TEXT && pos + text.length <= this.capacity && copyAscii(this.view, pos, text);
-    this.pos = isCopied ? pos + text.length : this.#terminatedTextAt(pos, text) - 1;
+    this.pos = this.#terminatedTextAt(this.pos, text) - 1;
   }
 
   /** BSON asks for the flags in alphabetical order. */

@@ -43,7 +43,7 @@ export function readField(
   field: Field,
   start: number,
   end: number,
-  earlier: unknown,
+  earlier?: unknown,
 ): unknown {
   reader.pos = start;
   const type = reader.element(end);
