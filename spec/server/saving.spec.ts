@@ -337,6 +337,20 @@ describe('save', () => {
     });
   });
 
+  it('reads strings of any length at any place, which share the bytes that are kept', async () => {
+    const text = (length: number, seed: number) =>
+      Array.from({ length }, (_, index) => String.fromCharCode(33 + ((seed + index * index) % 90))).join('');
+    const documents = Array.from({ length: 220 }, (_, _id) => ({
+      _id,
+      texts: [_id, 12, 13, 40, 207, 208, 209, _id % 50 === 0 ? 5000 : 1].map((length) => text(length, _id)),
+    }));
+    await native().insertMany(documents);
+    const notes = collectionOf(classWith({ _id: t.int32, texts: [t.string] }));
+    const found = await notes.find().toArray();
+    expect(found.map((note) => ({ ...note }))).to.deep.equal(documents);
+    expect(found.filter((note) => notes.changesOf(note))).to.deep.equal([]);
+  });
+
   it('takes no initialiser for a change, even one that never gives the same value twice', async () => {
     class Coupon {
       @BsonField(t.string) code: string = randomUUID();

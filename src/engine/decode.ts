@@ -24,13 +24,15 @@ export function decodeDocument(
   bytes: Uint8Array,
   spec: TypeSpec | undefined,
   origin?: Origin,
+  pieces?: readonly string[],
 ): unknown {
   expectBytes(bytes);
-  if (spec !== undefined) return decode(plan, plan.rootCodec(spec), bytes, ElementType.Document, origin);
+  if (spec !== undefined)
+    return decode(plan, plan.rootCodec(spec), bytes, ElementType.Document, origin, pieces);
   const { documentClass, maxSize } = plan.options;
   if (documentClass !== Object && rawClassOf(documentClass) && bytes.length <= maxSize)
     return Reflect.construct(documentClass, [bytes, plan.options]);
-  return decode(plan, plan.untypedRoot, bytes, ElementType.Document, origin);
+  return decode(plan, plan.untypedRoot, bytes, ElementType.Document, origin, pieces);
 }
 
 /** As `decodeDocument`, for bytes within a larger buffer. A raw view would keep all of that alive, so it is a copy. */
@@ -39,24 +41,27 @@ export function decodeRecord(
   bytes: Uint8Array,
   spec: TypeSpec | undefined,
   origin?: Origin,
+  pieces?: readonly string[],
 ): unknown {
   const { documentClass } = plan.options;
-  return decodeDocument(plan, bytes, spec ?? (rawClassOf(documentClass) && documentClass), origin);
+  return decodeDocument(plan, bytes, spec ?? (rawClassOf(documentClass) && documentClass), origin, pieces);
 }
 
+/** `Reader.load` says what `pieces` are. */
 export function decode(
   plan: Plan,
   codec: Readable,
   bytes: Uint8Array,
   type: ElementType,
   origin?: Origin,
+  pieces?: readonly string[],
 ): unknown {
   const { options } = plan;
   let reader: Reader | undefined;
   try {
     if (bytes.length > options.maxSize) throw tooLarge(options.maxSize);
     reader = readers.take();
-    reader.load(bytes, options);
+    reader.load(bytes, options, pieces);
     const value = codec.read(reader, type);
     checkNothingFollows(reader.pos, bytes.length, type === ElementType.Document ? DUMP_MEND : '');
     return value;

@@ -102,7 +102,8 @@ export class Mapping implements Documents {
   }
 
   /** Reads a document, and leaves no trace of where it came from. */
-  readonly read: Decode = (bytes) => decodeRecord(this.plan, bytes, this.type);
+  readonly read = (bytes: Uint8Array, pieces?: readonly string[]): unknown =>
+    decodeRecord(this.plan, bytes, this.type, undefined, pieces);
 
   /** Reads what a pipeline has made of the documents, under its stored keys. */
   untypedRead(results: Scope): Decode {

@@ -24,7 +24,7 @@ export const SCRATCH_SIZE = 16 * 1024;
 /** A decoded string keeps alive at most this many times its own length. */
 const MAX_STRING_RETENTION = 16;
 /** What even the shortest string that points into its window may keep alive. */
-const MIN_WINDOW = (MAX_SHORT_TEXT + 1) * MAX_STRING_RETENTION;
+export const MIN_WINDOW = (MAX_SHORT_TEXT + 1) * MAX_STRING_RETENTION;
 
 /** A cursor over BSON that checks every length before it trusts it. */
 export class Reader {
@@ -43,8 +43,10 @@ export class Reader {
   // A stretch of the input as Latin-1. Slicing it costs a tenth of decoding each string on its own.
   #window = '';
   #windowStart = 0;
+  #pieces: readonly string[] | undefined;
 
-  load(input: Uint8Array, options: WireOptions): void {
+  /** A caller that keeps all of the input as Latin-1, in `pieces` of `MIN_WINDOW`, lends them to serve as the windows. */
+  load(input: Uint8Array, options: WireOptions, pieces?: readonly string[]): void {
     const size = input.length;
     if (size > SCRATCH_SIZE) {
       this.bytes = host.adopt(input);
@@ -52,6 +54,7 @@ export class Reader {
     } else if (size > 0) {
       this.bytes.set(input);
     }
+    this.#pieces = pieces;
     this.pos = this.depth = 0;
     this.limit = this.#size = size;
     this.maxDepth = options.maxDepth;
@@ -63,6 +66,7 @@ export class Reader {
     this.bytes = this.scratch.bytes;
     this.view = this.scratch.view;
     this.#window = '';
+    this.#pieces = undefined;
   }
 
   /** Enters a document or array, and returns the position of its closing zero. */
@@ -210,6 +214,11 @@ export class Reader {
     const length = end - start;
     if (length <= MAX_SHORT_TEXT || !isAscii(view, start, end))
       return decodeUtf8(bytes, start, end, this.#handler);
+    if (this.#pieces !== undefined) {
+      const from = start % MIN_WINDOW;
+      if (from + length > MIN_WINDOW) return host.latin1(bytes, start, end);
+      return this.#pieces[(start - from) / MIN_WINDOW].slice(from, from + length);
+    }
 
     const widest = length * MAX_STRING_RETENTION;
     let offset = start - this.#windowStart;

@@ -1,6 +1,6 @@
 import { ElementType } from '../../wire/element-type.js';
 import { type Stored, elementsIn } from '../../wire/elements.js';
-import type { Lineage } from '../tracking/lineage.js';
+import { type Lineage, partOf } from '../tracking/lineage.js';
 
 /** What is known of a value, beside what is stored and what it is written as now. */
 export interface History {
@@ -31,7 +31,7 @@ export function historiesByKey({
   return (key, isHeldAsGiven) => ({
     baseline: () => (baselines ??= all(baseline())).get(key),
     isFaithful: isFaithful && isHeldAsGiven,
-    former: former?.parts?.[key],
-    current: current?.parts?.[key],
+    former: partOf(former, key),
+    current: partOf(current, key),
   });
 }

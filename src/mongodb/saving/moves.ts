@@ -26,8 +26,8 @@ export class Moves {
   }
 
   /** Pairs the objects that are still the same ones, whatever has changed in them. */
-  findObjects(items: readonly unknown[], former: readonly unknown[]): void {
-    if (items.length !== this.sources.length || former.length !== this.#isTaken.length) return;
+  findObjects(items: readonly unknown[] | undefined, former: readonly unknown[] | undefined): void {
+    if (items?.length !== this.sources.length || former?.length !== this.#isTaken.length) return;
     const asObject = (item: unknown): unknown => (typeof item === 'object' ? (item ?? undefined) : undefined);
     this.findInPlace((index) => items[index] === former[index] && asObject(items[index]) !== undefined);
     this.#findBy(items, former, asObject);

@@ -10,7 +10,7 @@ import { isBytes, isDate, isPlainObject } from '../../values/recognise.js';
 import { remembered } from '../../values/remembered.js';
 import { ElementType } from '../../wire/element-type.js';
 import { type Stored, elementsIn, valueIn } from '../../wire/elements.js';
-import { hasParts } from '../tracking/lineage.js';
+import { hasParts, itemsIn, partOf } from '../tracking/lineage.js';
 import { type History, historiesByKey, writtenAs } from './history.js';
 import { Moves } from './moves.js';
 import { type Change, arrayOf, differingKeys, isSame, isWrite, itemsOf, patched } from './values.js';
@@ -122,8 +122,8 @@ export class Reconciler {
         baseline: () => baselines()[source],
         // A Set holds 0 for -0.
         isFaithful: history.isFaithful && shape.kind !== 'set',
-        former: history.former?.parts?.[source],
-        current: history.current?.parts?.[index],
+        former: partOf(history.former, source),
+        current: partOf(history.current, index),
       });
       return outcome?.after ?? source;
     });
@@ -145,7 +145,7 @@ export class Reconciler {
     const moves = new Moves(items.length, before.length);
     const isAligned = before.length === items.length;
     if (shape.kind !== 'tuple') {
-      if (former?.items && current?.items) moves.findObjects(current.items, former.items);
+      moves.findObjects(itemsIn(current), itemsIn(former));
       moves.findInPlace((index) => isSame(items[index], before[index]));
       const isSettled = (): boolean => moves.unpaired === 0 || (isAligned && moves.isOneReplaced);
       const element = this.#elementOf(shape);

@@ -1,15 +1,31 @@
 import type { Plan } from '../../plan/plan.js';
 import { encodeTree } from '../../engine/trees.js';
 import { host } from '../../wire/host.js';
+import { MIN_WINDOW } from '../../wire/reader.js';
 import type { Image } from './snapshots.js';
 
 export function imageOf(bytes: Uint8Array): string {
   return host.latin1(host.adopt(bytes), 0, bytes.length);
 }
 
+/** A larger document is often mostly binary or long text, which would share nothing. */
+const MAX_SIZE_IN_PIECES = 4096;
+
+/** An image that the strings which are decoded from `bytes` can point into, so that an instance holds its text once. */
+export function piecesOf(bytes: Uint8Array): string[] | undefined {
+  const size = bytes.length;
+  if (size > MAX_SIZE_IN_PIECES) return undefined;
+  const buffer = host.adopt(bytes);
+  const pieces = new Array<string>(Math.ceil(size / MIN_WINDOW));
+  for (let index = 0, start = 0; start < size; start += MIN_WINDOW)
+    pieces[index++] = host.latin1(buffer, start, Math.min(start + MIN_WINDOW, size));
+  return pieces;
+}
+
 export function bytesOf(plan: Plan, image: Image): Uint8Array {
-  if (typeof image !== 'string') return encodeTree(plan, image).bytes;
-  const bytes = host.allocateResult(image.length) as Buffer;
-  bytes.write(image, 'latin1');
+  const text = Array.isArray(image) ? image.join('') : image;
+  if (typeof text !== 'string') return encodeTree(plan, text).bytes;
+  const bytes = host.allocateResult(text.length) as Buffer;
+  bytes.write(text, 'latin1');
   return bytes;
 }

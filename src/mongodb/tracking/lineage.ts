@@ -8,14 +8,23 @@ import { isMap, isPlainObject, isSet } from '../../values/recognise.js';
  * Which objects stood in the arrays of a value at one moment. Bytes cannot tell an item that was edited and moved from
  * a new one, and the first must keep all that was not touched in it.
  */
-export interface Lineage {
-  /** Those of an array or a set. */
-  readonly items: readonly unknown[] | undefined;
-  readonly parts: Parts | undefined;
+export type Lineage = Parts | Items;
+
+/** The lineages in a value, by stored key or index. */
+interface Parts {
+  [step: string | number]: Lineage | undefined;
 }
 
-/** By stored key or index. */
-type Parts = Record<string | number, Lineage | undefined>;
+/** A copy of an array or a set. */
+type Items = unknown[] & { parts?: Parts };
+
+export function itemsIn(lineage: Lineage | undefined): readonly unknown[] | undefined {
+  return Array.isArray(lineage) ? lineage : undefined;
+}
+
+export function partOf(lineage: Lineage | undefined, step: string | number): Lineage | undefined {
+  return (Array.isArray(lineage) ? lineage.parts : lineage)?.[step];
+}
 
 /** Inherits nothing, so any key is data. Unlike one without a prototype, its heirs stay small. */
 const NO_PARTS: object = Object.create(null);
@@ -87,18 +96,19 @@ function traceClass({ members }: Part): Trace {
     for (const { member, trace } of traced()) {
       const lineage = trace(member.access.get(instance));
       if (member.kind === 'field') parts = withPart(parts, member.key, lineage);
-      else for (const key in lineage?.parts) parts = withPart(parts, key, lineage.parts[key]);
+      else for (const key in lineage) parts = withPart(parts, key, partOf(lineage, key));
     }
-    return parts && { items: undefined, parts };
+    return parts;
   };
 }
 
 /** `traces` has one for each item, or one for all. */
-function ofItems(items: readonly unknown[], traces: readonly (Trace | null)[]): Lineage {
+function ofItems(items: Items, traces: readonly (Trace | null)[]): Lineage {
   let parts: Parts | undefined;
   for (let index = 0; index < items.length; index++)
     parts = withPart(parts, index, traces[index % traces.length]?.(items[index]));
-  return { items, parts };
+  if (parts !== undefined) items.parts = parts;
+  return items;
 }
 
 function ofEntries(value: unknown, trace: Trace, keys?: Keys): Lineage | undefined {
@@ -109,7 +119,7 @@ function ofEntries(value: unknown, trace: Trace, keys?: Keys): Lineage | undefin
   };
   if (isPlainObject(value)) for (const key in value) add(value[key], key);
   else if (isMap(value)) value.forEach(add);
-  return parts && { items: undefined, parts };
+  return parts;
 }
 
 function withPart(parts: Parts | undefined, step: string | number, lineage?: Lineage): Parts | undefined {

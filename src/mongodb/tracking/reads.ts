@@ -1,14 +1,14 @@
 import { filled } from '../../plan/class/filled.js';
 import { valueIn } from '../../wire/elements.js';
 import type { Decode } from '../decode.js';
-import { imageOf } from './images.js';
+import { imageOf, piecesOf } from './images.js';
 import type { Lineage } from './lineage.js';
 import { type Snapshot, noteRead } from './snapshots.js';
 
 /** What tracking asks of a collection's mapping. */
 interface Tracker {
   readonly namespace: string;
-  readonly read: Decode;
+  readonly read: (bytes: Uint8Array, pieces?: readonly string[]) => unknown;
   /** The bytes that `value` would be written as. */
   encode(value: unknown): Uint8Array;
   lineageOf(value: unknown): Lineage | undefined;
@@ -28,10 +28,11 @@ export function tracking(tracker: Tracker): Decode {
   return (bytes) => {
     filled.isWatched = true;
     try {
-      const value = decode(bytes);
+      const pieces = piecesOf(bytes);
+      const value = decode(bytes, pieces);
       const baseline = filled.isWatched ? undefined : baselineOf(value);
       const lineage = tracker.lineageOf(value);
-      return noteRead(value, { namespace, stored: imageOf(bytes), baseline, lineage, decode });
+      return noteRead(value, { namespace, stored: pieces ?? imageOf(bytes), baseline, lineage, decode });
     } finally {
       filled.isWatched = false;
     }

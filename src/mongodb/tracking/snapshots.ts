@@ -4,10 +4,10 @@ import type { Lineage } from './lineage.js';
 import type { Attempt } from './transactions.js';
 
 /**
- * A document's bytes, one to a character, or the tree that they were sent as. A string owns exactly its memory, and
+ * A document's bytes, one to a character and perhaps in pieces, or the tree that they were sent as. A string owns exactly its memory, and
  * costs a fraction of what a buffer of its own would.
  */
-export type Image = string | Document;
+export type Image = string | readonly string[] | Document;
 
 /** What is known of the stored document that an instance stands for. */
 export interface Snapshot {
