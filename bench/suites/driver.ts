@@ -5,8 +5,9 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
-import { calculateObjectSize, serialize } from 'bson';
+import { calculateObjectSize, deserialize, serialize } from 'bson';
 import { Mongoose, type Schema } from 'mongoose';
+import { marshal } from '../../dist/index.js';
 import { mapCollection } from '../../dist/mongodb.js';
 import { schemaOf } from '../contenders/mongoose';
 import { define } from '../contenders/ours';
@@ -30,6 +31,12 @@ export function driverSuite(): Suite {
       { name: 'untracked', description: 'the same with track: false' },
       { name: 'driver', description: 'the bare driver, with plain objects' },
       { name: 'mongoose', description: 'Model.find(), with hydrated documents' },
+      {
+        name: 'hydrate',
+        description: 'Model.hydrate of objects that are already decoded, and $getChanges()',
+      },
+      { name: 'from bytes', description: 'the same after deserialize, since our decoding counts too' },
+      { name: 'floor', description: 'our read and one marshal, which comparing bytes cannot do without' },
     ],
     comparisons: [],
     measureOthers,
@@ -61,7 +68,7 @@ function cursorOver(documents: readonly Uint8Array[]) {
   };
 }
 
-/** Reading an order, changing one value and finding that change. Mongoose is handed objects that are already decoded. */
+/** Reading an order, changing one value and finding that change. */
 async function changesTable(Class: any, Model: any) {
   const stored = ORDERS.map((each) => serialize(each));
   const mapped = mapCollection<any>(
@@ -76,20 +83,25 @@ async function changesTable(Class: any, Model: any) {
   for (const [workload, [edit, path]] of Object.entries(EDITS)) {
     const ours = async () =>
       (await mapped.find().toArray()).map((each: any) => (edit(each), mapped.changesOf(each).update));
-    const theirs = async () =>
-      ORDERS.map((each: object) => Model.hydrate(each)).map((each: any) => (edit(each), each.$getChanges()));
-    for (const changes of [await ours(), await theirs()])
-      for (const { $set } of changes)
+    const hydrating = (objects: () => object[]) => async () =>
+      objects()
+        .map((each) => Model.hydrate(each))
+        .map((each) => (edit(each), each.$getChanges()));
+    const theirs = [hydrating(() => ORDERS), hydrating(() => stored.map((bytes) => deserialize(bytes)))];
+    const floor = async () =>
+      (await mapped.find().toArray()).map((each: any) => (edit(each), marshal(each).length));
+    for (const run of [ours, ...theirs])
+      for (const { $set } of await run())
         assert.deepEqual(
           Object.keys($set).map((key) => key.split('.')[0]),
           [path],
         );
     rows.push({
       workload,
-      cells: await measureAsync([ours, theirs].map((run) => async () => (await run()).length)),
+      cells: await measureAsync([ours, ...theirs, floor].map((run) => async () => (await run()).length)),
     });
   }
-  return { title: 'read, change, changesOf', contenders: ['ours', 'mongoose'], rows };
+  return { title: 'read, change, changesOf', contenders: ['ours', 'hydrate', 'from bytes', 'floor'], rows };
 }
 
 async function* measureOthers() {
