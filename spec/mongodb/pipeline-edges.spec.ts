@@ -1,6 +1,7 @@
 import { Double } from 'bson';
 import { BsonField, BsonType, EncodeError, t } from 'bson-mapper';
 import { mapCollection } from 'bson-mapper/mongodb';
+import { expect } from 'chai';
 import { expectRejection } from '../support/errors';
 import { useListener } from '../support/listener';
 import { H, ID } from '../support/shop';
@@ -176,6 +177,15 @@ describe('where stored forms and properties meet', () => {
         EncodeError,
         { code: 'INVALID_QUERY' },
       ));
+  });
+
+  it('names the stage that is given a class or a collection where a name belongs', async () => {
+    for (const target of [Disc, orders()])
+      for (const stage of [{ $out: target }, { $merge: target }, { $merge: { into: target } }]) {
+        const run = async () => orders().aggregate([{ $limit: 1 }, stage] as never).next();
+        const { message } = await expectRejection(run, EncodeError, { code: 'INVALID_QUERY' });
+        expect(message).to.include(`in stage 1 (${Object.keys(stage)[0]}), expected a name`);
+      }
   });
 
   describe('an update', () => {

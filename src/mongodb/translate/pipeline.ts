@@ -1,5 +1,6 @@
 import { LITERAL, lookUp } from '../../query/grammar/roles.js';
 import { STAGES, type Stage } from '../../query/grammar/stages.js';
+import { Fault } from '../../wire/fault.js';
 import type { Operand } from './operand.js';
 import type { Scope } from './scope.js';
 import { type Setting, StageWalk, type Translated } from './stages/stage.js';
@@ -10,15 +11,25 @@ const UNKNOWN: Stage = { operand: LITERAL, effect: 'edits' };
 /** Translates each stage for the documents that the one before it gives. If all keep those whole, the scope is `input`. */
 export function pipeline(input: Scope, operand: Operand, setting: Setting): Translated {
   let scope = input;
-  const stages = operand.items('stages').map((given) =>
+  const stages = operand.items('stages').map((given, index) =>
     given.map('a stage', (part, name) => {
       const stage = lookUp(STAGES, name) ?? UNKNOWN;
       const walk = new StageWalk(scope, setting, pipeline);
-      const translated = walk.translate(stage.operand, part, name);
+      const translated = inStage(index, name, () => walk.translate(stage.operand, part, name));
       if (setting.isUpdate) scope = stage.effect === 'edits' ? walk.output(stage) : scope.lenient;
       else if (stage.effect !== 'keeps') scope = walk.output(stage).lenient;
       return translated;
     }),
   );
   return { stages, scope };
+}
+
+/** A fault that names no field would otherwise have no place at all. */
+function inStage(index: number, name: string, translate: () => unknown): unknown {
+  try {
+    return translate();
+  } catch (error) {
+    if (!(error instanceof Fault) || error.path.length > 0) throw error;
+    throw new Fault(error.code, `in stage ${index} (${name}), ${error.reason}`, { cause: error.cause });
+  }
 }

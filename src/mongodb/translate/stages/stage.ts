@@ -5,6 +5,7 @@ import {
   type Side,
   lookUp,
 } from '../../../query/grammar/roles.js';
+import { isCollection } from '../../../query/collection-mark.js';
 import type { Stage } from '../../../query/grammar/stages.js';
 import { type Document, documentOf, hasDollar } from '../../../values/document.js';
 import { targetOf, verbatim } from '../constants.js';
@@ -16,7 +17,7 @@ import { met } from '../expression/literals.js';
 import { declaration } from '../expression/variables.js';
 import { filter } from '../filter.js';
 import { sortKeys } from '../keys.js';
-import type { Operand, Variable } from '../operand.js';
+import { type Operand, type Variable, invalidQuery } from '../operand.js';
 import type { Scope } from '../scope.js';
 import { type Changed, assignments, fillings, newField, removals } from './assignments.js';
 import { projectedScope, projection } from './projection.js';
@@ -159,9 +160,16 @@ export class StageWalk {
       case 'search':
         this.#replacement = searchResults(input, operand);
         return search(input, operand);
+      case 'name':
+        return this.#name(operand);
       default:
         return verbatim(input, operand);
     }
+  }
+
+  #name(operand: Operand): unknown {
+    if (!isCollection(operand.value)) return verbatim(this.#input, operand);
+    throw invalidQuery('expected a name; only a stage that reads a collection takes a class or a mapped collection');
   }
 
   #scopeOf(side: Side): Scope {
@@ -170,7 +178,7 @@ export class StageWalk {
 
   #options({ named, others, shorthand }: Options, operand: Operand): unknown {
     const isShort = !operand.isDocument;
-    if (isShort && shorthand === undefined) return verbatim(this.#input, operand);
+    if (isShort && shorthand === undefined) return this.#name(operand);
     const isGiven = ([name, { value }]: [string, Operand]): boolean =>
       value !== undefined || !SETTINGS.includes((lookUp(named, name) ?? others).kind);
     const given = new Map(isShort ? [[shorthand!, operand]] : operand.fields().filter(isGiven));
