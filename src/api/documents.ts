@@ -6,11 +6,12 @@ import type { Plan } from '../plan/plan.js';
 import { OWN_CLASSES } from '../plan/tree-read.js';
 import { typeAndOptions } from '../schema/type-and-options.js';
 import { describe } from '../values/describe.js';
+import { remembered } from '../values/remembered.js';
 import { ElementType } from '../wire/element-type.js';
 import { toEncodeError } from '../wire/report.js';
 import type { DocumentType, UntypedDocument } from './marshal.js';
 
-const treesByPlan = new WeakMap<Plan, Trees>();
+const treesFor = remembered((plan: Plan) => new Trees(plan, OWN_CLASSES));
 
 /**
  * A document that the driver sends as the bytes that `marshal` writes. Where an object would reorder
@@ -18,9 +19,8 @@ const treesByPlan = new WeakMap<Plan, Trees>();
  */
 export function toDocument(value: object, options?: CodecOptionsInit): UntypedDocument {
   const plan = planFor(options);
-  if (!treesByPlan.has(plan)) treesByPlan.set(plan, new Trees(plan, OWN_CLASSES));
   try {
-    return treesByPlan.get(plan)!.document(plan.codecOfValue(value), value) as UntypedDocument;
+    return treesFor(plan).document(plan.codecOfValue(value), value) as UntypedDocument;
   } catch (error) {
     throw toEncodeError(error);
   }

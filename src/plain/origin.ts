@@ -1,7 +1,7 @@
 import type { Codec } from '../codecs/codec.js';
 import type { Part } from '../plan/class/layout.js';
-import { Adopter } from '../values/adopter.js';
 import type { Document } from '../values/document.js';
+import { privateMark } from '../values/private-mark.js';
 
 // What a query has cut or reshaped is no instance, so it has to be told what it is a part of.
 
@@ -23,23 +23,11 @@ interface Reshaping {
 
 export type Origin = Projection | Reshaping;
 
-/** Nothing can see, copy or forge a private field. */
-class Derived extends Adopter {
-  readonly #origin: Origin;
-
-  constructor(target: object, origin: Origin) {
-    super(target);
-    this.#origin = origin;
-  }
-
-  static originOf(value: object): Origin | undefined {
-    return #origin in value ? value.#origin : undefined;
-  }
-}
+const origins = privateMark<Origin>();
 
 export function withOrigin<Value extends object>(value: Value, origin: Origin): Value {
   // A user's decoder may give the same object twice.
-  return originOf(value) ? value : (new Derived(value, origin) as object as Value);
+  return originOf(value) ? value : origins.put(value, origin);
 }
 
-export const { originOf } = Derived;
+export const originOf = origins.of;

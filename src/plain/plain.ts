@@ -4,6 +4,7 @@ import { notADocument } from '../engine/encode.js';
 import { planFor } from '../engine/runtime.js';
 import type { CodecOptionsInit } from '../options/codec-options.js';
 import type { Plan } from '../plan/plan.js';
+import { remembered } from '../values/remembered.js';
 import { toEncodeError, toValueDecodeError } from '../wire/report.js';
 import { CompiledForms } from './compile/forms.js';
 import type { Form } from './form.js';
@@ -11,12 +12,7 @@ import { Forms } from './forms.js';
 import { Partials } from './partial.js';
 import { walking } from './walk.js';
 
-const formsByPlan = new WeakMap<Plan, Forms>();
-
-export function formsFor(plan: Plan): Forms {
-  if (!formsByPlan.has(plan)) formsByPlan.set(plan, new (plan.compiler ? CompiledForms : Forms)(plan));
-  return formsByPlan.get(plan)!;
-}
+export const formsFor = remembered((plan: Plan): Forms => new (plan.compiler ? CompiledForms : Forms)(plan));
 
 type Plain = Record<string, unknown>;
 
@@ -59,12 +55,11 @@ export function toPlain(
   }
 }
 
-const partialsByPlan = new WeakMap<Plan, Partials>();
+const partialsFor = remembered((plan: Plan) => new Partials(formsFor(plan).of, plan));
 
 /** For one value of `type`, or a list of them. */
 function formAs(type: DocumentType<unknown>, plan: Plan): Pick<Form, 'to'> {
-  if (!partialsByPlan.has(plan)) partialsByPlan.set(plan, new Partials(formsFor(plan).of, plan));
-  const partials = partialsByPlan.get(plan)!;
+  const partials = partialsFor(plan);
   const declared = [plan.rootCodec(type)];
   const one: Pick<Form, 'to'> = {
     to: (value, depth) => (value === null ? null : partials.to(value, declared, depth)),

@@ -1,4 +1,4 @@
-import { Adopter } from '../values/adopter.js';
+import { privateMark } from '../values/private-mark.js';
 
 /**
  * What a merge patch means beyond its `$set` and `$unset`, since it depends on what is stored. A mapped collection
@@ -13,24 +13,5 @@ export interface Premises {
   readonly tags: [path: string, tag: unknown][];
 }
 
-class Premised extends Adopter {
-  readonly #premises: Premises;
-
-  constructor(target: object, premises: Premises) {
-    super(target);
-    this.#premises = premises;
-  }
-
-  static of(value: object): Premises | undefined {
-    return #premises in value ? value.#premises : undefined;
-  }
-}
-
 /** The mark is on the operands, so that it is still there when the update is spread into another. */
-export function withPremises(operand: object, premises: Premises): object {
-  return new Premised(operand, premises);
-}
-
-export function premisesOf(operand: unknown): Premises | undefined {
-  return typeof operand === 'object' && operand !== null ? Premised.of(operand) : undefined;
-}
+export const { put: withPremises, of: premisesOf } = privateMark<Premises>();

@@ -8,6 +8,7 @@ import { type Class, isInstance, nameOf } from '../values/class.js';
 import { unfaked } from '../values/date-class.js';
 import { describe } from '../values/describe.js';
 import { INT64, numericOf, outOfRange } from '../values/numbers.js';
+import { remembered } from '../values/remembered.js';
 import { ELEMENT_TYPES, ElementType, typeName } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
 import { call, defined } from './call.js';
@@ -21,27 +22,23 @@ interface CodecIndex {
   readonly decoders: Map<unknown, TypeDecoder>;
 }
 
-const indexes = new WeakMap<TypeRegistry, CodecIndex>();
-
-function indexOf({ options: { typeRegistry } }: Planner): CodecIndex {
-  let index = indexes.get(typeRegistry);
-  if (index !== undefined) return index;
-  indexes.set(typeRegistry, (index = { encoders: new Map(), decoders: new Map() }));
-  for (const codec of typeRegistry.codecs) {
+const indexOf = remembered(({ codecs }: TypeRegistry): CodecIndex => {
+  const index: CodecIndex = { encoders: new Map(), decoders: new Map() };
+  for (const codec of codecs) {
     if (isEncoder(codec)) index.encoders.set(codec.type.prototype, codec);
     if (isDecoder(codec) && 'type' in codec) index.decoders.set(codec.type, codec);
   }
   return index;
-}
+});
 
 /** The last encoder for exactly the class that has `prototype`, which need not have a `constructor`. */
 export function encoderFor(prototype: object, planner: Planner): TypeEncoder | undefined {
-  return indexOf(planner).encoders.get(prototype);
+  return indexOf(planner.options.typeRegistry).encoders.get(prototype);
 }
 
 /** The last decoder that names `type` as what it makes. */
 export function decoderFor(type: Class, planner: Planner): TypeDecoder | undefined {
-  return indexOf(planner).decoders.get(type);
+  return indexOf(planner.options.typeRegistry).decoders.get(type);
 }
 
 function culpritOf(role: string, codec: AnyEncoder | TypeDecoder): string {

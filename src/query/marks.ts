@@ -1,4 +1,4 @@
-import { Adopter } from '../values/adopter.js';
+import { privateMark } from '../values/private-mark.js';
 
 // A bound query is made of plain objects and arrays, so that the bare driver takes it. Marks on them
 // tell a mapped collection that its keys are stored names, and which of its values were bound.
@@ -6,23 +6,8 @@ import { Adopter } from '../values/adopter.js';
 /** The keys or indexes of a container under which a bound value stands. */
 export type BoundSteps = ReadonlySet<string | number>;
 
-/** A private field costs a fraction of a `WeakMap` entry, and nothing can see, copy or forge it. */
-class Marked extends Adopter {
-  readonly #bound: BoundSteps;
-
-  constructor(target: object, bound: BoundSteps) {
-    super(target);
-    this.#bound = bound;
-  }
-
-  static boundIn(value: object): BoundSteps | undefined {
-    return #bound in value ? value.#bound : undefined;
-  }
-}
-
-export function mark<Container extends object>(container: Container, bound: BoundSteps): Container {
-  return new Marked(container, bound) as object as Container;
-}
+/** `boundIn` gives undefined unless a value is a container of a bound query. */
+export const { put: mark, of: boundIn } = privateMark<BoundSteps>();
 
 const TRANSLATED: BoundSteps = new Set();
 const BYTEWISE: BoundSteps = new Set();
@@ -45,9 +30,4 @@ export function isTranslated(value: unknown): boolean {
 
 export function isBytewise(value: unknown): boolean {
   return boundIn(value) === BYTEWISE;
-}
-
-/** Undefined unless `value` is a container of a bound query. */
-export function boundIn(value: unknown): BoundSteps | undefined {
-  return typeof value === 'object' && value !== null ? Marked.boundIn(value) : undefined;
 }

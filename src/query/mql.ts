@@ -1,4 +1,5 @@
 import { START, toParseError } from '../ejson/position.js';
+import { remembered } from '../values/remembered.js';
 import { Fault } from '../wire/fault.js';
 import { type Binder, bindWith, binderFor } from './binder.js';
 import { PLACEHOLDER } from './node.js';
@@ -6,19 +7,14 @@ import { ROOT } from './positions/roles.js';
 import { parseShell } from './shell/parse.js';
 import type { BoundQuery } from './types/unchecked.js';
 
-const bindersBySite = new WeakMap<TemplateStringsArray, Binder>();
+const binderAt = remembered(parseTemplate);
 
 /**
  * A filter, an update or a pipeline in the shell's syntax and in stored names. The text is parsed once
  * per call site and never evaluated, and an interpolated value stays a value.
  */
 export function mql(strings: TemplateStringsArray, ...values: readonly unknown[]): BoundQuery {
-  let binder = bindersBySite.get(strings);
-  if (binder === undefined) {
-    binder = parseTemplate(strings);
-    bindersBySite.set(strings, binder);
-  }
-  return bindWith(binder, values);
+  return bindWith(binderAt(strings), values);
 }
 
 /** What stands in the text for an interpolation. It is told from a user's own by its position. */

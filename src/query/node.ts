@@ -1,3 +1,5 @@
+import { remembered } from '../values/remembered.js';
+
 /** A query as it was parsed. */
 export type Node =
   | { readonly kind: 'literal'; readonly value: unknown }
@@ -17,16 +19,10 @@ export function literal(value: unknown): Node {
   return { kind: 'literal', value };
 }
 
-const constants = new WeakMap<Node, boolean>();
-
 /** Whether `node` is the same at every bind. */
-export function isConstant(node: Node): boolean {
-  if (node.kind !== 'array' && node.kind !== 'document') return node.kind === 'literal';
-  let answer = constants.get(node);
-  if (answer === undefined) {
-    const children = node.kind === 'array' ? node.items : node.entries.map(([, child]) => child);
-    answer = children.every(isConstant);
-    constants.set(node, answer);
-  }
-  return answer;
-}
+export const isConstant: (node: Node) => boolean = remembered((node: Node) => {
+  if (node.kind === 'array') return node.items.every(isConstant);
+  return node.kind === 'document'
+    ? node.entries.every(([, child]) => isConstant(child))
+    : node.kind === 'literal';
+});

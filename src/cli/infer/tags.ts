@@ -1,5 +1,6 @@
 import type { Discriminator } from '../../schema/options.js';
 import { NUMERIC_TYPES } from '../../codecs/numeric.js';
+import { remembered } from '../../values/remembered.js';
 import { ElementType } from '../../wire/element-type.js';
 import { Group, type Tally } from './tally.js';
 
@@ -137,12 +138,7 @@ function kindsOf({ types }: Tally): ElementType[] {
 }
 
 /** Each variant is compared with all the others, and adding up groups is the costly part of that. */
-const sums = new WeakMap<Tally, Group>();
-
-function documentsOf(tally: Tally): Group {
-  if (!sums.has(tally)) sums.set(tally, Group.of(tally.groups));
-  return sums.get(tally)!;
-}
+const documentsOf = remembered((tally: Tally) => Group.of(tally.groups));
 
 function share({ fields, count }: Group, key: string): number {
   return (fields.get(key)?.count ?? 0) / count;

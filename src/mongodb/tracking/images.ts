@@ -16,6 +16,7 @@ export function piecesOf(bytes: Uint8Array): string[] | undefined {
   const size = bytes.length;
   if (size > MAX_SIZE_IN_PIECES) return undefined;
   const buffer = host.adopt(bytes);
+  // oxlint-disable-next-line unicorn/no-new-array -- One that grows has room for 17, and an instance holds it.
   const pieces = new Array<string>(Math.ceil(size / MIN_WINDOW));
   for (let index = 0, start = 0; start < size; start += MIN_WINDOW)
     pieces[index++] = host.latin1(buffer, start, Math.min(start + MIN_WINDOW, size));

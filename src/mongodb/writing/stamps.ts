@@ -4,6 +4,7 @@ import { inspect } from '../../engine/decode.js';
 import { encodeValue } from '../../engine/encode.js';
 import { type Trees, encodeTree } from '../../engine/trees.js';
 import { numericOf } from '../../values/numbers.js';
+import { remembered } from '../../values/remembered.js';
 import { ElementType } from '../../wire/element-type.js';
 import type { Stored } from '../../wire/elements.js';
 
@@ -13,18 +14,12 @@ export interface Stamp {
   readonly field: Field;
 }
 
-const byLayout = new WeakMap<Layout, Stamp[]>();
+const stampsIn = remembered(({ fields }: Layout): Stamp[] =>
+  fields.flatMap((field) => (field.schema?.stamp ? [{ kind: field.schema.stamp, field }] : [])),
+);
 
 export function stampsOf(layout: Layout | undefined): readonly Stamp[] {
-  if (layout === undefined) return [];
-  let stamps = byLayout.get(layout);
-  if (stamps === undefined) {
-    stamps = layout.fields.flatMap((field) =>
-      field.schema?.stamp ? [{ kind: field.schema.stamp, field }] : [],
-    );
-    byLayout.set(layout, stamps);
-  }
-  return stamps;
+  return layout === undefined ? [] : stampsIn(layout);
 }
 
 /** A version of 0 is an initialiser's, and says that there has been no write. */

@@ -15,6 +15,7 @@ import {
   isDocument,
   valueUnder,
 } from '../../values/document.js';
+import { remembered } from '../../values/remembered.js';
 import { Fault } from '../../wire/fault.js';
 import type { Mapping } from '../mapping.js';
 import { isEncrypted } from '../translate/constants.js';
@@ -81,12 +82,7 @@ export function misfitsOf({ scope, root }: Mapping, filter: Document, update: St
 }
 
 const isHierarchy = ({ shape }: Codec): boolean => shape.kind === 'hierarchy';
-const reaching = new WeakMap<Codec, boolean>();
-
-function reachesHierarchy(root: Codec): boolean {
-  if (!reaching.has(root)) reaching.set(root, [...reachedFrom(root, isHierarchy)].some(isHierarchy));
-  return reaching.get(root)!;
-}
+const reachesHierarchy = remembered((root: Codec) => [...reachedFrom(root, isHierarchy)].some(isHierarchy));
 
 /** The constants that an operator or a stage stores, as far as they can be told. */
 function writtenBy([name, fields]: Entries[number], isStage: boolean): Entries {

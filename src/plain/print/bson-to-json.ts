@@ -4,6 +4,7 @@ import { planFor } from '../../engine/runtime.js';
 import type { CodecOptionsInit } from '../../options/codec-options.js';
 import type { Plan } from '../../plan/plan.js';
 import { isBytes } from '../../values/recognise.js';
+import { remembered } from '../../values/remembered.js';
 import { ElementType } from '../../wire/element-type.js';
 import { host } from '../../wire/host.js';
 import type { WireOptions } from '../../wire/limits.js';
@@ -14,7 +15,7 @@ import { Printers } from './printers.js';
 /** JSON can be several times the size of its document. Past this size, the host says whether it can make a string of it. */
 const JSON_LIMITS: WireOptions = { maxSize: 2 ** 29, maxDepth: 0, unicodeDecodeErrorHandler: 'strict' };
 
-const printersByPlan = new WeakMap<Plan, Printers>();
+const printersFor = remembered((plan: Plan) => new Printers(formsFor(plan).of));
 
 /**
  * A stored document as JSON text in UTF-8: what `JSON.stringify(toPlain(unmarshal(bytes, type)))` gives, without
@@ -47,8 +48,7 @@ function printed(plan: Plan, bytes: Uint8Array, type: DocumentType<object>): Uin
     bytes.length > plan.options.maxSize
   )
     return undefined;
-  let printers = printersByPlan.get(plan);
-  if (printers === undefined) printersByPlan.set(plan, (printers = new Printers(formsFor(plan).of)));
+  const printers = printersFor(plan);
   const codec = plan.rootCodec(type);
   const print = printers.shortcutFor(codec);
   if (print === undefined) return undefined;
