@@ -2,7 +2,7 @@ import { missing } from '../plan/class/assemble.js';
 import { FIRST, keep } from '../plan/class/kept.js';
 import { NO_SLOT } from '../plan/class/key-table.js';
 import type { Field, Layout } from '../plan/class/layout.js';
-import { finishInstance, readField } from '../plan/class/read.js';
+import { finishInstance, readField, refuseRepeated } from '../plan/class/read.js';
 import { noteStray, settleStrays } from '../plan/class/strays.js';
 import type { Read } from '../codecs/codec.js';
 import { ElementType } from '../wire/element-type.js';
@@ -15,7 +15,7 @@ import { keyMatches } from './words.js';
  * The fields are the cases of one switch, in declared order, and each falls through to the next for as
  * long as the keys come in that order. For any other key the switch is entered at the case that its first
  * bytes suggest, and if that is not it, at the one that a full look-up finds. If even that does not take it,
- * the key has come twice, which `readField` refuses.
+ * the key has come twice, and is refused.
  */
 export function compileClassReader<T>(layout: Layout, plain: Read<T>): Read<T> | undefined {
   const { fields, keys } = layout;
@@ -23,6 +23,7 @@ export function compileClassReader<T>(layout: Layout, plain: Read<T>): Read<T> |
     ...constructionScope(layout),
     keys,
     readField,
+    refuseRepeated,
     noteStray,
     settleStrays,
     finishInstance,
@@ -42,7 +43,7 @@ export function compileClassReader<T>(layout: Layout, plain: Read<T>): Read<T> |
         if (pos >= end) break elements;
         if (guessedAt !== pos && (slot = keys.guessAt(bytes, view, (guessedAt = pos))) !== ${NO_SLOT}) break;
         if ((slot = keys.slotAt(bytes, pos, end)) === ${NO_SLOT}) strays = noteStray(reader, pos, end, last, strays);
-        else if (foundAt === pos) readField(reader, fields[slot], pos, end, true);
+        else if (foundAt === pos) refuseRepeated(reader, pos, fields[slot]);
         else { foundAt = pos; break; }
         pos = reader.pos;
       }

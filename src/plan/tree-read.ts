@@ -44,7 +44,10 @@ export const OWN_CLASSES = {
 /** The classes of one copy of `bson`. A driver refuses values of another major version. */
 export type ValueClasses = typeof OWN_CLASSES;
 
-/** Reads a value in the form that the driver writes back as the same bytes. What has no such form is a fault. */
+/**
+ * Reads a value in the form that the driver writes back as the same bytes. What has no such form is a fault.
+ * `makeDocument` is for those documents that have a delicate key.
+ */
 export function treeRead(classes: ValueClasses, makeDocument = documentOf): Read {
   const ids = objectIdCodec(classes.ObjectId);
   const timestamps = timestampCodec(classes.Timestamp);

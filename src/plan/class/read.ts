@@ -23,7 +23,8 @@ export function readInstance(reader: Reader, layout: Layout, target?: object): o
     if (slot === NO_SLOT) {
       strays = noteStray(reader, start, end, last, strays);
     } else {
-      values[slot] = readField(reader, fields[slot], start, end, values[slot]);
+      if (values[slot] !== undefined) refuseRepeated(reader, start, fields[slot]);
+      values[slot] = readField(reader, fields[slot], start, end);
       last = slot;
     }
   }
@@ -37,21 +38,25 @@ function isAt(bytes: Uint8Array, start: number, end: number, field: Field | unde
   );
 }
 
-/** Reads the element at `start`, whose key is that of `field`. `earlier` is what its slot holds so far. */
+/** Reads the element at `start`, whose key is that of `field`. */
 export function readField(
   reader: Reader,
   field: Field,
   start: number,
   end: number,
-  earlier?: unknown,
 ): unknown {
   reader.pos = start;
   const type = reader.element(end);
   reader.pos += field.keyBytes.length;
-  if (earlier !== undefined) throw duplicateKey();
   if (field.isRead) return field.codec.read(reader, type);
   checkValue(reader, type);
   return null;
+}
+
+/** For the element at `start`, whose `field` has been read before. The reader's position tells the error's place. */
+export function refuseRepeated(reader: Reader, start: number, { keyBytes }: Field): never {
+  reader.pos = start + 1 + keyBytes.length;
+  throw duplicateKey();
 }
 
 /** All that follows the last element. */
