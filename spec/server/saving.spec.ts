@@ -132,6 +132,64 @@ describe('save', () => {
         });
       });
 
+    const MOVES: [string, object, object, (box) => unknown, object][] = [
+      [
+        'to another array',
+        { a: [Item], b: [Item] },
+        { a: [item('a')], b: [item('b')] },
+        (box) => box.b.push(Object.assign(box.a.pop(), { name: 'c' })),
+        { a: [], b: [item('b'), item('c', 'a')] },
+      ],
+      [
+        'to the place of one that takes its own',
+        { a: Item, b: t.tuple(Item, t.double) },
+        { a: item('a'), b: [item('b'), 1n] },
+        (box) => ([box.a, box.b[0]] = [box.b[0], box.a]),
+        { a: item('b'), b: [item('a'), 1n] },
+      ],
+      [
+        'to a new key, leaving its place to a new one',
+        { a: Item, b: t.map([Item]) },
+        { a: item('a') },
+        (box) => ([box.a, box.b] = [make(Item, { name: 'n' }), new Map([['k', [box.a]]])]),
+        { a: { name: 'n' }, b: { k: [item('a')] } },
+      ],
+      [
+        'over another, and stays where it was too',
+        { a: [Item] },
+        { a: [item('a'), item('b')] },
+        (box) => (box.a[1] = box.a[0]),
+        { a: [item('a'), item('a')] },
+      ],
+      [
+        'with a copy of its array',
+        { a: [[Item]] },
+        { a: [[item('a')], [item('b')]] },
+        (box) => ((box.a = box.a.map((row) => [...row]).toReversed())[0][0].name = 'c'),
+        { a: [[item('c', 'b')], [item('a')]] },
+      ],
+    ];
+    for (const [title, fields, before, move, after] of MOVES)
+      it(title, async () => {
+        const boxes = collectionOf(classWith(fields as never));
+        const box = await given(before, boxes);
+        move(box);
+        await boxes.save(box);
+        await expectBytes({ _id: ID, ...after });
+      });
+
+    it('under create, whatever its initialisers give', async () => {
+      let count = 0;
+      class Numbered extends Item {
+        @BsonField(t.int32) serial = count++;
+      }
+      const Box = classWith({ held: [Numbered] }, { create: (fields) => make(Box, fields) });
+      const box = await given({ held: [item('a'), item('b')] }, collectionOf(Box));
+      box.held.reverse()[0].name = 'c';
+      await collectionOf(Box).save(box);
+      await expectBytes({ _id: ID, held: [item('c', 'b'), item('a')] });
+    });
+
     it('in a set, and again after each save', async () => {
       const boxes = collectionOf(classWith({ held: t.set(Item) }));
       const box = await given({ held: [item('a'), item('b'), item('c')] }, boxes);
@@ -157,7 +215,11 @@ describe('save', () => {
   });
 
   it('writes whole what a setter or create has rearranged', async () => {
-    const Entry = classWith({ name: t.string, votes: t.int32 });
+    class Entry {
+      @BsonField(t.string) name = '';
+      @BsonField(t.int32) votes = 0;
+      @BsonField(t.string) token: string = randomUUID();
+    }
     class Poll {
       #entries: any[] = [];
       @BsonField([Entry]) get entries() {
@@ -180,12 +242,8 @@ describe('save', () => {
     expect(await polls.save(poll)).to.equal('unchanged');
     poll.entries[0].votes = 5;
     await polls.save(poll);
-    expect(await stored()).to.deep.equal({
-      entries: [
-        { name: 'a', votes: 5 },
-        { name: 'b', votes: 2 },
-      ],
-    });
+    const entries = (await stored()).entries.map(({ name, votes }) => `${name} ${votes}`);
+    expect(entries).to.deep.equal(['a 5', 'b 2']);
 
     const Marks = classWith(
       { marks: [t.int32] },
@@ -399,6 +457,54 @@ describe('save', () => {
     expect(await secrets.save(secret)).to.equal('unchanged');
     secret.secret = 'b';
     expect([await secrets.save(secret), await secrets.save(secret)]).to.deep.equal(['updated', 'unchanged']);
+  });
+
+  describe('where a codec never writes the same bytes twice, and the items are copies', () => {
+    let reads = 0;
+    const codec = {
+      bsonType: 'string',
+      encode: (text) => `${randomUUID()}${text}`,
+      decode: (text) => (reads++, text.slice(36)),
+    };
+    const Secret = classWith({ text: { codec } }, { unknownFields: 'ignore' });
+    const reordered = async (order: (copies: object[]) => object[]) => {
+      const boxes = collectionOf(classWith({ held: [Secret] }));
+      const held = Array.from({ length: 200 }, (_, index) => ({ text: codec.encode(index), index }));
+      const box = await given({ held }, boxes);
+      box.held = order(box.held.map((secret) => make(Secret, { ...secret })));
+      await boxes.save(box);
+      return { before: held, after: (await stored()).held };
+    };
+
+    it('finds them in reverse', async () => {
+      const { before, after } = await reordered((copies) => copies.toReversed());
+      expect(after).to.deep.equal(before.toReversed());
+    });
+
+    it('gives none the unknown keys of another, when the search is given up', async () => {
+      const { after } = await reordered((copies) => copies.map((_, index) => copies[(index * 77 + 3) % 200]));
+      const strays = after.filter(
+        ({ text, index }) => index !== undefined && `${index}` !== codec.decode(text),
+      );
+      expect([strays, after.some(({ index }) => index === undefined)]).to.deep.equal([[], true]);
+    });
+
+    it('does not double its work with each level', async () => {
+      class Level {
+        @BsonField({ codec } as never) text = 'a';
+        @BsonField(t.int32) mark = 0;
+        @BsonField(() => [Level]) below: Level[] = [];
+      }
+      const comb = (depth: number, mark: number): Level =>
+        make(Level, { mark, below: depth === 0 ? [] : [comb(depth - 1, mark), comb(0, mark)] });
+      const Box = classWith({ top: Level });
+      const boxes = collectionOf(Box);
+      await boxes.insertOne(make(Box, { top: comb(14, 0) }));
+      const box = Object.assign(await boxes.findOne(), { top: comb(14, 1) });
+      reads = 0;
+      expect(await boxes.save(box)).to.equal('updated');
+      expect(reads).to.be.below(2 ** 11);
+    });
   });
 
   it('keeps for the next save what is changed while one is in flight, and lets saves take turns', async () => {

@@ -14,7 +14,7 @@ import type { Decode } from './decode.js';
 import { AS_OBJECTS } from './driver/raw.js';
 import { bytesOf } from './tracking/images.js';
 import { withHidden } from './reading/hiding.js';
-import { type Lineage, tracerFor } from './tracking/lineage.js';
+import { type Lineage, lineageOf } from './tracking/lineage.js';
 import { marking, tracking } from './tracking/reads.js';
 import type { Snapshot } from './tracking/snapshots.js';
 import { type Documents, documentsOf } from './translate/documents.js';
@@ -130,7 +130,7 @@ export class Mapping implements Documents {
 
   /** Undefined where nothing is tracked. */
   lineageOf(value: unknown): Lineage | undefined {
-    return this.isTracking ? tracerFor(this.codecOf(value))(value) : undefined;
+    return this.isTracking ? lineageOf(this.codecOf(value), value) : undefined;
   }
 
   /** For an instance that was sent as `own`, and is now `stored`, if that is known with its `_id`. */

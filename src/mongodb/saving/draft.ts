@@ -1,18 +1,19 @@
 import type { Document } from '../../values/document.js';
-import { once } from '../../values/once.js';
 import { ElementType } from '../../wire/element-type.js';
 import { type Stored, valueIn } from '../../wire/elements.js';
 import { Fault } from '../../wire/fault.js';
 import type { Mapping } from '../mapping.js';
 import { bytesOf, imageOf } from '../tracking/images.js';
-import { tracerFor } from '../tracking/lineage.js';
+import { lineageOf } from '../tracking/lineage.js';
 import { type Snapshot, noteWritten } from '../tracking/snapshots.js';
 import type { Attempt } from '../tracking/transactions.js';
 import type { StoredUpdate } from '../translate/stored-update.js';
 import { layoutFor } from '../writing/holders.js';
 import { stampsOf } from '../writing/stamps.js';
+import { codecOf, tagKeyOf } from './codecs.js';
 import { GuardedUpdate } from './guarded-update.js';
-import { Reconciler, tagKeyOf } from './reconcile.js';
+import { Past } from './past.js';
+import { reconcile } from './reconcile.js';
 import { Stamping } from './stamping.js';
 import { isWrite, patched } from './values.js';
 
@@ -35,16 +36,17 @@ export function draftOf(mapping: Mapping, instance: object, snapshot: Snapshot):
   const { plan, trees } = mapping;
   const stored = asDocument(bytesOf(plan, snapshot.stored!));
   const now = asDocument(mapping.encode(instance));
-  const reconciler = new Reconciler(plan);
   const declared = mapping.codecOf(instance);
-  const codec = reconciler.codecOf(declared, now);
-  const lineage = tracerFor(codec)(instance);
-  const own = reconciler.changes(codec, stored, now, {
-    baseline: once(() => asDocument(mapping.baselineOf(snapshot))),
-    isFaithful: snapshot.baseline === undefined && codec.shape.kind === 'class',
-    former: snapshot.lineage,
-    current: lineage,
-  });
+  const codec = codecOf(plan, declared, now);
+  const lineage = lineageOf(codec, instance);
+  const baseline = (): Stored => asDocument(mapping.baselineOf(snapshot));
+  const isFaithful = snapshot.baseline === undefined && codec.shape.kind === 'class';
+  const own = reconcile(
+    plan,
+    new Past(plan, codec, stored, baseline, snapshot.lineage, isFaithful),
+    now,
+    lineage,
+  );
   if (!own.some(isWrite)) return undefined;
   const id = valueIn(stored.bytes, '_id');
   if (id === undefined || own.some(({ key }) => key === '_id')) {

@@ -110,7 +110,7 @@ export class GuardedUpdate {
   ): unknown[] {
     this.#size += before.bytes.length;
     return items.map((item, index) =>
-      typeof item === 'number' ? held[item] : this.#tree([...segments, String(index)], item),
+      item === undefined ? held[index] : this.#tree([...segments, String(index)], item),
     );
   }
 

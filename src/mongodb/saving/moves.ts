@@ -1,80 +1,77 @@
 import type { Stored } from '../../wire/elements.js';
 import { imageOf } from '../tracking/images.js';
 
-// Which items of an array are those that it had, wherever they have moved.
-
 /** How many comparisons a search may spend in vain, beside a few for each item, so that it stays linear. */
 const SPARE_TRIES = 1000;
 
 /** Pairs the items that an array has with those that it had. Each search leaves earlier pairs as they are. */
 export class Moves {
   /** For each item, the index that it had. No two have the same. */
-  readonly sources: (number | undefined)[] = [];
-  /** How many items have no source yet. */
-  unpaired: number;
-  readonly #isTaken: boolean[] = [];
+  readonly sources: (number | undefined)[];
+  /** Whether the array has its length, and no item is known to stand elsewhere than it did. */
+  isInOrder: boolean;
+  /** The items that are still looked for. */
+  #open: number[];
+  readonly #isFree: boolean[];
 
-  constructor(count: number, formerCount: number) {
-    for (let index = 0; index < count; index++) this.sources.push(undefined);
-    for (let index = 0; index < formerCount; index++) this.#isTaken.push(false);
-    this.unpaired = count;
+  constructor(items: readonly unknown[], former: readonly unknown[]) {
+    this.sources = items.map(() => undefined);
+    this.isInOrder = items.length === former.length;
+    this.#open = items.map((_, index) => index);
+    this.#isFree = former.map(() => true);
   }
 
-  /** Whether just one item has no source, and the one that stood in its place is the source of none. */
-  get isOneReplaced(): boolean {
-    return this.unpaired === 1 && this.#isTaken[this.sources.indexOf(undefined)] === false;
+  get openCount(): number {
+    return this.#open.length;
   }
 
-  /** Pairs the objects that are still the same ones, whatever has changed in them. */
-  findObjects(items: readonly unknown[] | undefined, former: readonly unknown[] | undefined): void {
-    if (items?.length !== this.sources.length || former?.length !== this.#isTaken.length) return;
-    const asObject = (item: unknown): unknown => (typeof item === 'object' ? (item ?? undefined) : undefined);
-    this.findInPlace((index) => items[index] === former[index] && asObject(items[index]) !== undefined);
-    this.#findBy(items, former, asObject);
+  /** Leaves out of all searches the items whose origin is known, and the former ones that live on elsewhere. */
+  setAside(isKnown: (index: number) => boolean, livesOn: (source: number) => boolean): void {
+    const open = this.#open.filter((index) => !isKnown(index));
+    this.isInOrder &&= open.length === this.#open.length;
+    this.#open = open;
+    this.#isFree.forEach((isFree, source) => (this.#isFree[source] = isFree && !livesOn(source)));
   }
 
   findInPlace(isSame: (index: number) => boolean): void {
-    for (let index = 0; index < this.sources.length; index++)
-      if (this.sources[index] === undefined && this.#isTaken[index] === false && isSame(index))
-        this.#pair(index, index);
+    this.#find((index) => (this.#isFree[index] && isSame(index) ? index : undefined));
   }
 
   findSameBytes(items: readonly Stored[], former: readonly Stored[]): void {
-    this.#findBy(items, former, ({ type, bytes }) => `${type} ${imageOf(bytes)}`);
+    const spelling = ({ type, bytes }: Stored): string => `${type} ${imageOf(bytes)}`;
+    const free = new Map<string, number[]>();
+    for (let source = former.length - 1; source >= 0; source--) {
+      if (!this.#isFree[source]) continue;
+      const text = spelling(former[source]);
+      if (!free.get(text)?.push(source)) free.set(text, [source]);
+    }
+    this.#find((index) => free.get(spelling(items[index]))?.pop());
   }
 
-  /** For where bytes do not tell. Neighbours mostly stay together, so each search begins where the last one ended. */
+  /** For where bytes do not tell. Neighbours mostly stay together, so each search spreads out from the last find. */
   findEquivalent(isEquivalent: (source: number, index: number) => boolean): void {
-    const { sources } = this;
-    const count = this.#isTaken.length;
+    const count = this.#isFree.length;
     let tries = SPARE_TRIES + 4 * count;
     let next = 0;
-    for (let index = 0; index < sources.length; index++) {
-      for (let step = 0; step < count && sources[index] === undefined && tries-- > 0; step++) {
-        const source = (next + step) % count;
-        if (!this.#isTaken[source] && isEquivalent(source, index)) this.#pair(index, source);
+    this.#find((index) => {
+      for (let step = 0; step < count && tries-- > 0; step++) {
+        const source = (next + (step % 2 === 0 ? step / 2 : count - (step + 1) / 2)) % count;
+        if (!this.#isFree[source] || !isEquivalent(source, index)) continue;
+        next = source + 1;
+        return source;
       }
-      next = (sources[index] ?? next - 1) + 1;
-    }
-  }
-
-  /** Pairs those with the same key, unless that is undefined. */
-  #findBy<Item>(items: readonly Item[], former: readonly Item[], keyOf: (item: Item) => unknown): void {
-    if (this.unpaired === 0) return;
-    const free = new Map<unknown, number[]>();
-    for (let source = former.length - 1; source >= 0; source--) {
-      const key = this.#isTaken[source] ? undefined : keyOf(former[source]);
-      if (key !== undefined && !free.get(key)?.push(source)) free.set(key, [source]);
-    }
-    items.forEach((item, index) => {
-      const source = this.sources[index] === undefined ? free.get(keyOf(item))?.pop() : undefined;
-      if (source !== undefined) this.#pair(index, source);
+      return undefined;
     });
   }
 
-  #pair(index: number, source: number): void {
-    this.sources[index] = source;
-    this.#isTaken[source] = true;
-    this.unpaired--;
+  #find(sourceOf: (index: number) => number | undefined): void {
+    this.#open = this.#open.filter((index) => {
+      const source = sourceOf(index);
+      if (source === undefined) return true;
+      this.sources[index] = source;
+      this.#isFree[source] = false;
+      this.isInOrder &&= source === index;
+      return false;
+    });
   }
 }

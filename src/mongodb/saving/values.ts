@@ -15,8 +15,8 @@ export interface Change {
   readonly within?: readonly Change[];
   /** The key of that class's tag. */
   readonly tagKey?: string;
-  /** Set if both are arrays: each item of the second, or its index in the first if it is there unchanged. */
-  readonly items?: readonly (Stored | number)[];
+  /** Set if both are arrays: each item of the second, or undefined where the first has the same. */
+  readonly items?: readonly (Stored | undefined)[];
 }
 
 export function isWrite({ before, after }: Change): boolean {
@@ -24,7 +24,7 @@ export function isWrite({ before, after }: Change): boolean {
 }
 
 export function isSame(a: Stored | undefined, b: Stored | undefined): boolean {
-  return a === undefined || b === undefined
+  return a === b || a === undefined || b === undefined
     ? a === b
     : a.type === b.type && a.bytes.length === b.bytes.length && Buffer.compare(a.bytes, b.bytes) === 0;
 }

@@ -1,53 +1,55 @@
 import { type Codec, type Keys, type Shape, childrenOf, nonNull } from '../../codecs/codec.js';
 import type { Part } from '../../plan/class/layout.js';
 import { once } from '../../values/once.js';
-import { remembered } from '../../values/remembered.js';
 import { isMap, isPlainObject, isSet } from '../../values/recognise.js';
+import { remembered } from '../../values/remembered.js';
 
 /**
- * Which objects stood in the arrays of a value at one moment. Bytes cannot tell an item that was edited and moved from
- * a new one, and the first must keep all that was not touched in it.
+ * Which objects stood where in a value at one moment. Bytes cannot tell a subdocument that was edited and moved from a
+ * new one, and the first must keep all that was not touched in it. An object with no others in it is its own lineage.
  */
-export type Lineage = Parts | Items;
+export type Lineage = object;
 
-/** The lineages in a value, by stored key or index. */
-interface Parts {
-  [step: string | number]: Lineage | undefined;
+/** A stored key, or an index. */
+export type Step = string | number;
+
+type Parts = Record<Step, Lineage | undefined>;
+
+class Branch {
+  constructor(
+    readonly object: object,
+    readonly parts: Parts | readonly (Lineage | undefined)[],
+  ) {}
 }
 
-/** A copy of an array or a set. */
-type Items = unknown[] & { parts?: Parts };
-
-export function itemsIn(lineage: Lineage | undefined): readonly unknown[] | undefined {
-  return Array.isArray(lineage) ? lineage : undefined;
+export function objectOf(lineage: Lineage | undefined): object | undefined {
+  return lineage instanceof Branch ? lineage.object : lineage;
 }
 
-export function partOf(lineage: Lineage | undefined, step: string | number): Lineage | undefined {
-  return (Array.isArray(lineage) ? lineage.parts : lineage)?.[step];
+export function partOf(lineage: Lineage | undefined, step: Step): Lineage | undefined {
+  return lineage instanceof Branch ? (lineage.parts as Parts)[step] : undefined;
 }
 
-/** Inherits nothing, so any key is data. Unlike one without a prototype, its heirs stay small. */
-const NO_PARTS: object = Object.create(null);
-
-type Trace = (value: unknown) => Lineage | undefined;
-
-/** Gives undefined for a value without arrays of objects, and if a getter on the way to one throws. */
-export const tracerFor = remembered((codec: Codec): Trace => {
-  const trace = once(() => traceOf(codec));
-  return (value) => {
-    try {
-      return trace()?.(value);
-    } catch {
-      // A class need not be writable to be read. A save reports this.
-      return undefined;
-    }
-  };
-});
+/** Where it has objects. */
+export function stepsIn(lineage: Lineage | undefined): Step[] {
+  if (!(lineage instanceof Branch)) return [];
+  const { parts } = lineage;
+  return Array.isArray(parts) ? parts.flatMap((part, index) => (part ? index : [])) : Object.keys(parts);
+}
 
 /** Whether the parts of such a value can change apart. Those of a codec's or a hook's may depend on each other. */
 export function hasParts({ kind }: Shape): boolean {
   return kind !== 'leaf' && kind !== 'custom';
 }
+
+/** It throws what a getter does. */
+export function lineageOf(codec: Codec, value: unknown): Lineage | undefined {
+  return traceOf(codec)?.(value);
+}
+
+type Trace = (value: unknown) => Lineage | undefined;
+
+const itself: Trace = (value) => (typeof value === 'object' && value !== null ? value : undefined);
 
 function isOneValue(codec: Codec): boolean {
   const { shape } = nonNull(codec);
@@ -56,13 +58,14 @@ function isOneValue(codec: Codec): boolean {
 
 /** Null where there is never anything to find. */
 const traceOf = remembered((declared: Codec): Trace | null => {
+  if (isOneValue(declared)) return null;
   const codec = nonNull(declared);
   const { shape } = codec;
   if (shape.kind === 'any') return traceUntyped;
   if (shape.kind === 'hierarchy')
     return (value) =>
-      codec.accepts(value) ? traceOf(shape.hierarchy.codecToWrite(value as object))?.(value) : undefined;
-  if (childrenOf(shape).every(isOneValue)) return null;
+      codec.accepts(value) ? lineageOf(shape.hierarchy.codecToWrite(value as object), value) : undefined;
+  if (childrenOf(shape).every(isOneValue)) return itself;
   if (shape.kind === 'class') return traceClass(shape.layout());
   const traces = childrenOf(shape).map(traceOf);
   switch (shape.kind) {
@@ -70,16 +73,18 @@ const traceOf = remembered((declared: Codec): Trace | null => {
       return (value) => traces[shape.members.findIndex(({ accepts }) => accepts(value))]?.(value);
     case 'map':
     case 'record':
-      return traces[0] && ((value) => ofEntries(value, traces[0]!, shape.keys));
+      return (value) => ofEntries(value, traces[0]!, shape.keys);
+    case 'tuple':
+      return (value) => ofItems(value, (item, index) => traces[index]?.(item));
     default:
-      return (value) => (Array.isArray(value) || isSet(value) ? ofItems([...value], traces) : undefined);
+      return (value) => ofItems(value, traces[0]!);
   }
 });
 
 function traceUntyped(value: unknown): Lineage | undefined {
-  if (typeof value !== 'object' || value === null) return undefined;
+  if (itself(value) === undefined) return undefined;
   if (!Array.isArray(value)) return ofEntries(value, traceUntyped);
-  return value.some((item) => typeof item === 'object') ? ofItems([...value], [traceUntyped]) : undefined;
+  return value.some(itself) ? ofItems(value, traceUntyped) : value;
 }
 
 function traceClass({ members }: Part): Trace {
@@ -90,25 +95,25 @@ function traceClass({ members }: Part): Trace {
       return trace ? { member, trace } : [];
     }),
   );
-  return (instance) => {
-    if (typeof instance !== 'object' || instance === null) return undefined;
+  return (value) => {
+    const instance = itself(value);
+    if (instance === undefined) return undefined;
     let parts: Parts | undefined;
     for (const { member, trace } of traced()) {
       const lineage = trace(member.access.get(instance));
       if (member.kind === 'field') parts = withPart(parts, member.key, lineage);
-      else for (const key in lineage) parts = withPart(parts, key, partOf(lineage, key));
+      else for (const key of stepsIn(lineage)) parts = withPart(parts, key, partOf(lineage, key));
     }
-    return parts;
+    return parts ? new Branch(instance, parts) : instance;
   };
 }
 
-/** `traces` has one for each item, or one for all. */
-function ofItems(items: Items, traces: readonly (Trace | null)[]): Lineage {
-  let parts: Parts | undefined;
-  for (let index = 0; index < items.length; index++)
-    parts = withPart(parts, index, traces[index % traces.length]?.(items[index]));
-  if (parts !== undefined) items.parts = parts;
-  return items;
+function ofItems(
+  value: unknown,
+  trace: (item: unknown, index: number) => Lineage | undefined,
+): Lineage | undefined {
+  if (Array.isArray(value)) return new Branch(value, value.map(trace));
+  return isSet(value) ? new Branch(value, Array.from(value, trace)) : undefined;
 }
 
 function ofEntries(value: unknown, trace: Trace, keys?: Keys): Lineage | undefined {
@@ -119,10 +124,14 @@ function ofEntries(value: unknown, trace: Trace, keys?: Keys): Lineage | undefin
   };
   if (isPlainObject(value)) for (const key in value) add(value[key], key);
   else if (isMap(value)) value.forEach(add);
-  return parts;
+  else return undefined;
+  return parts ? new Branch(value, parts) : value;
 }
 
-function withPart(parts: Parts | undefined, step: string | number, lineage?: Lineage): Parts | undefined {
-  if (lineage !== undefined) (parts ??= Object.create(NO_PARTS) as Parts)[step] = lineage;
+/** Inherits nothing, so any key is data. Unlike one without a prototype, its heirs stay small. */
+const NO_PARTS: object = Object.create(null);
+
+function withPart(parts: Parts | undefined, key: Step, lineage: Lineage | undefined): Parts | undefined {
+  if (lineage !== undefined) (parts ??= Object.create(NO_PARTS) as Parts)[key] = lineage;
   return parts;
 }

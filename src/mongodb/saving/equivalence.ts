@@ -1,0 +1,48 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Codec } from '../../codecs/codec.js';
+import { inspect } from '../../engine/decode.js';
+import type { Plan } from '../../plan/plan.js';
+import { isBytes, isDate, isPlainObject } from '../../values/recognise.js';
+import { ElementType } from '../../wire/element-type.js';
+import type { Stored } from '../../wire/elements.js';
+import type { Step } from '../tracking/lineage.js';
+import { codecAt, codecOf, opens } from './codecs.js';
+import { differingKeys, isSame, itemsOf } from './values.js';
+
+/** Tells which parts of a value are stored. */
+interface Presence {
+  readonly stored: Stored | undefined;
+  part(step: Step): Presence;
+}
+
+/** Whether two values that an instance was written as mean the same: in all, or else in what is `present`. */
+export function isEquivalent(
+  plan: Plan,
+  declared: Codec,
+  first: Stored | undefined,
+  second: Stored | undefined,
+  present?: Presence,
+): boolean {
+  if (isSame(first, second) || (present !== undefined && present.stored === undefined)) return true;
+  if (first === undefined || first.type !== second?.type) return false;
+  const codec = codecOf(plan, declared, first);
+  if (codec !== codecOf(plan, declared, second)) return false;
+  if (codec.shape.kind === 'custom') {
+    // A codec that encrypts writes other bytes each time.
+    const [one, other] = [first, second].map((value) => inspect(value, plan.options, codec.read));
+    return isTransparent(one) && isDeepStrictEqual(one, other);
+  }
+  if (!opens(codec, first)) return false;
+  const agree = (step: Step, one: Stored | undefined, other: Stored | undefined): boolean =>
+    isEquivalent(plan, codecAt(plan, codec, step), one, other, present?.part(step));
+  if (first.type === ElementType.Document)
+    return [...differingKeys(first.bytes, second.bytes)].every(([key, pair]) => agree(key, ...pair));
+  const [items, others] = [itemsOf(first), itemsOf(second)];
+  return items.length === others.length && items.every((item, index) => agree(index, item, others[index]));
+}
+
+/** Whether nothing of `value` can hide from a comparison, as a private field would. */
+function isTransparent(value: unknown): boolean {
+  if (typeof value !== 'object' || value === null || isDate(value) || isBytes(value)) return true;
+  return (Array.isArray(value) || isPlainObject(value)) && Object.values(value).every(isTransparent);
+}
