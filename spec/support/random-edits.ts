@@ -226,9 +226,17 @@ export class RandomEdits {
         const [next, marked] = this.#chance(0.25)
           ? [undefined, TOUCHED]
           : this.#edited(item, held.get(key), outline.get(key));
-        outline.set(key, marked);
-        if (next === undefined) return isMap ? value.delete(key) : delete value[key];
-        return isMap ? value.set(key, next) : (value[key] = next);
+        const put = (at: string, part: unknown, known: Outline | undefined) => {
+          outline.set(at, part === undefined ? TOUCHED : (known ?? TOUCHED));
+          if (part === undefined) return isMap ? value.delete(at) : delete value[at];
+          return isMap ? value.set(at, part) : (value[at] = part);
+        };
+        const other = this.#pick(MAP_KEYS);
+        const [theirs, theirOutline] = [held.get(other), outline.get(other)];
+        // Between equal values, a swap is no change.
+        const swaps = item.edit && other !== key && this.#chance(0.4) && !isDeepStrictEqual(next, theirs);
+        if (swaps) put(key, theirs, theirOutline);
+        put(swaps ? other : key, next, marked);
       },
     };
   }
