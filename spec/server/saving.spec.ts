@@ -132,6 +132,12 @@ describe('save', () => {
         });
       });
 
+    class Stack extends Array {
+      constructor(items: object[]) {
+        super();
+        this.push(...items);
+      }
+    }
     const MOVES: [string, object, object, (box) => unknown, object][] = [
       [
         'to another array',
@@ -168,6 +174,39 @@ describe('save', () => {
         (box) => ((box.a = box.a.map((row) => [...row]).toReversed())[0][0].name = 'c'),
         { a: [[item('c', 'b')], [item('a')]] },
       ],
+      [
+        'to the place of an equal one',
+        { a: Item, b: Item },
+        { a: item('a', 'first'), b: item('a', 'second') },
+        (box) => ([box.a, box.b] = [undefined, box.a]),
+        { b: item('a', 'first') },
+      ],
+      [
+        'from where it needed no tag to where it does',
+        { a: Disc, b: [Object.getPrototypeOf(Disc)] },
+        { a: {}, b: [] },
+        (box) => box.b.push(box.a),
+        { a: {}, b: [{ kind: 'disc' }] },
+      ],
+      [
+        'into a subclass of Array',
+        { a: [Item] },
+        { a: [item('a'), item('b')] },
+        (box) => (box.a = new Stack(box.a.toReversed())),
+        { a: [item('b'), item('a')] },
+      ],
+      [
+        'nowhere, in a map that is written whole for the spelling of a key',
+        { a: t.map(Item, { key: t.int32 }) },
+        { a: { '01': item('a'), 2: item('b') } },
+        (box) => (box.a.get(2).name = 'c'),
+        {
+          a: new Map([
+            ['2', item('c', 'b')],
+            ['1', item('a')],
+          ]),
+        },
+      ],
     ];
     for (const [title, fields, before, move, after] of MOVES)
       it(title, async () => {
@@ -177,6 +216,20 @@ describe('save', () => {
         await boxes.save(box);
         await expectBytes({ _id: ID, ...after });
       });
+
+    it('beside a getter that shows it too, and is stored out of date', async () => {
+      class Box {
+        @BsonField([Item]) held: any[] = [];
+        @BsonField(Item) get top() {
+          return this.held[0];
+        }
+      }
+      const top = { name: 'a', note: 'longer than all that the item has in its own place' };
+      const box = await given({ held: [item('a'), item('b')], top }, collectionOf(Box));
+      box.held.reverse();
+      await collectionOf(Box).save(box);
+      await expectBytes({ _id: ID, held: [item('b'), item('a')], top: item('b') });
+    });
 
     it('under create, whatever its initialisers give', async () => {
       let count = 0;
@@ -444,6 +497,40 @@ describe('save', () => {
     );
     const user = await given({ email: 'Ada@example.org', marks: [new BSON.Double(-0)] }, users);
     expect(await users.save(user)).to.equal('unchanged');
+  });
+
+  it('takes nothing for a change that a setter has made to another property', async () => {
+    class List {
+      @BsonField([t.string]) names: string[] = [];
+      @BsonField(t.boolean) get isSorted() {
+        return true;
+      }
+      set isSorted(_) {
+        this.names.sort();
+      }
+    }
+    const list = await given({ names: ['b', 'a'], isSorted: true }, collectionOf(List));
+    expect([list.names, await collectionOf(List).save(list)]).to.deep.equal([['a', 'b'], 'unchanged']);
+  });
+
+  it('stores all of an inline part that an initialiser has made, once some of it changes', async () => {
+    const Point = classWith({ x: t.int32, y: t.int32 });
+    class Pin {
+      @BsonField(Point, { inline: true }) at = make(Point, { x: 1, y: 2 });
+    }
+    const pin = await given({}, collectionOf(Pin));
+    expect(await collectionOf(Pin).save(pin)).to.equal('unchanged');
+    pin.at.x = 5;
+    await collectionOf(Pin).save(pin);
+    expect(await stored()).to.deep.equal({ x: 5, y: 2 });
+  });
+
+  it('saves an untyped value whose hook hides a cycle', async () => {
+    const order = await given({});
+    order.extra = { toBSON: () => ({ k: 1 }) };
+    order.extra.self = order.extra;
+    await orders().save(order);
+    expect((await stored()).extra).to.deep.equal({ k: 1 });
   });
 
   it('takes no codec for a change that never writes the same bytes twice', async () => {

@@ -28,9 +28,12 @@ export class Origins {
 }
 
 function pastsIn(past: Past, found: Map<object | undefined, Past>): Map<object | undefined, Past> {
-  if (past.stored === undefined || !opens(past.codec, past.stored)) return found;
-  found.set(objectOf(past.lineage), past);
-  for (const step of stepsIn(past.lineage)) pastsIn(past.part(step), found);
+  if (past.stored === undefined || !past.isSound || !opens(past.codec, past.stored)) return found;
+  const object = objectOf(past.lineage);
+  // Of two places that held one object, the larger has more that could be lost.
+  if (past.stored.bytes.length > (found.get(object)?.stored!.bytes.length ?? 0)) found.set(object, past);
+  const usual = past.withUsualKeys();
+  for (const step of stepsIn(past.lineage)) pastsIn(usual.part(step), found);
   return found;
 }
 

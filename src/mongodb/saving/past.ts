@@ -1,7 +1,7 @@
 import type { Codec } from '../../codecs/codec.js';
 import { inspect } from '../../engine/decode.js';
 import { encodeValue } from '../../engine/encode.js';
-import type { Member, Part } from '../../plan/class/layout.js';
+import type { Part } from '../../plan/class/layout.js';
 import type { Plan } from '../../plan/plan.js';
 import { remembered } from '../../values/remembered.js';
 import { ElementType } from '../../wire/element-type.js';
@@ -9,7 +9,7 @@ import { type Stored, elementsIn } from '../../wire/elements.js';
 import { type Lineage, type Step, partOf } from '../tracking/lineage.js';
 import { codecAt, codecOf, fieldAt, opens } from './codecs.js';
 import { isEquivalent } from './equivalence.js';
-import { isSame, itemsOf } from './values.js';
+import { documentOf, isSame, itemsOf } from './values.js';
 
 /** A document or an array, which is taken apart when that is first needed. */
 class Parts {
@@ -29,14 +29,16 @@ class Parts {
   }
 }
 
+/** How a stored value came into its property: `direct`ly, through `code` of the class, which may alter it, or `not` at all. */
+type Passage = 'direct' | 'code' | 'not';
+
 /** One value of a document, as it was when the instance was read or last written. */
 export class Past {
   readonly #plan: Plan;
   readonly #declared: Codec;
   readonly #findBaseline: () => Stored | undefined;
   readonly #holder: Past | undefined;
-  /** Whether it reached its property, and was taken from there, without passing through any code of the class. */
-  readonly #isHeldAsGiven: boolean;
+  readonly #passage: Passage;
   #codec: Codec | undefined;
   #stored: Parts | undefined;
   #baseline: Parts | undefined;
@@ -51,13 +53,13 @@ export class Past {
     /** The instance was given just what is stored, so wherever the two differ in a verbatim kind, it has been changed. */
     readonly isFaithful: boolean,
     holder?: Past,
-    isHeldAsGiven = true,
+    passage: Passage = 'direct',
   ) {
     this.#plan = plan;
     this.#declared = declared;
     this.#findBaseline = findBaseline;
     this.#holder = holder;
-    this.#isHeldAsGiven = isHeldAsGiven;
+    this.#passage = passage;
   }
 
   /** For one that is stored. */
@@ -76,7 +78,7 @@ export class Past {
 
   /** Whether the parts of its baseline stand for the stored ones. They do not if a setter or `create` has sorted them, say. */
   get isSound(): boolean {
-    return (this.#isSound ??= (this.#holder?.isSound ?? true) && (this.#isHeldAsGiven || this.#isAsRead()));
+    return (this.#isSound ??= (this.#holder?.isSound ?? true) && this.#isAsRead());
   }
 
   /** `own` is what is stored under that very key or index, for a caller that has it. */
@@ -85,8 +87,8 @@ export class Past {
     const { shape } = codec;
     const field = fieldAt(codec, step);
     const stored = own ?? field?.schema?.aliases?.map((alias) => this.storedParts.at(alias)).find(Boolean);
-    const isHeldAsGiven =
-      shape.kind !== 'class' || heldAsGiven(shape.layout()).has(field ?? shape.layout().inlineMap);
+    const runsCode = shape.kind === 'class' && runsOwnCode(shape.layout());
+    const passage = field?.isRead === false ? 'not' : runsCode ? 'code' : 'direct';
     return new Past(
       this.#plan,
       codecAt(this.#plan, codec, step),
@@ -94,14 +96,28 @@ export class Past {
       () => this.baseline.at(step),
       partOf(this.lineage, step),
       // A Set holds 0 for -0.
-      this.isFaithful && isHeldAsGiven && shape.kind !== 'set',
+      this.isFaithful && passage === 'direct' && shape.kind !== 'set',
       this,
-      isHeldAsGiven,
+      passage,
     );
+  }
+
+  /** The same, unless it is a map with a key that is stored otherwise than it is written, as `01` for 1. */
+  withUsualKeys(): Past {
+    const { shape } = this.codec;
+    if (shape.kind !== 'map' || shape.keys === undefined) return this;
+    const { keys } = shape;
+    const entries = elementsIn(this.stored!.bytes);
+    const usual = entries.map(([text, value]) => [keys.textOf(keys.keyOf(text)), value] as const);
+    if (usual.every(([text], index) => text === entries[index][0])) return this;
+    const stored = documentOf(this.#plan, usual);
+    const { lineage, isFaithful } = this;
+    return new Past(this.#plan, this.#declared, stored, () => this.baseline.whole, lineage, isFaithful, this);
   }
 
   /** What initialisers have filled in does not count, since they may never give the same twice. */
   #isAsRead(): boolean {
+    if (this.#passage !== 'code') return this.#passage === 'direct';
     const [plan, declared, { stored }] = [this.#plan, this.#declared, this];
     if (stored === undefined || !opens(this.codec, stored) || isSame(stored, this.baseline.whole))
       return true;
@@ -110,9 +126,13 @@ export class Past {
   }
 }
 
-const heldAsGiven = remembered(({ create, members }: Part): ReadonlySet<Member | undefined> => {
-  const direct = create === undefined ? members.filter(({ access }) => access.isData) : [];
-  return new Set(
-    direct.flatMap((each) => (each.kind === 'inlineClass' ? Array.from(heldAsGiven(each.part)) : each)),
-  );
-});
+/** One setter is enough, since it can reach every other property. */
+const runsOwnCode: (part: Part) => boolean = remembered(
+  ({ create, members }: Part) =>
+    create !== undefined ||
+    members.some(
+      (member) =>
+        (member.schema !== undefined && member.access.set !== undefined && !member.access.isData) ||
+        (member.kind === 'inlineClass' && runsOwnCode(member.part)),
+    ),
+);

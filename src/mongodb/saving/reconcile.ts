@@ -1,6 +1,5 @@
 import { type Codec, reachedFrom } from '../../codecs/codec.js';
 import { traitsOf } from '../../kinds/traits.js';
-import type { Field } from '../../plan/class/layout.js';
 import type { Plan } from '../../plan/plan.js';
 import { remembered } from '../../values/remembered.js';
 import { ElementType } from '../../wire/element-type.js';
@@ -8,10 +7,20 @@ import { type Stored, elementsIn, valueIn } from '../../wire/elements.js';
 import { type Lineage, type Step, objectOf, partOf, stepsIn } from '../tracking/lineage.js';
 import { codecAt, codecOf, fieldAt, opens, tagKeyOf } from './codecs.js';
 import { isEquivalent } from './equivalence.js';
+import { aliasChanges, completeInlineParts } from './entailed.js';
 import { Moves } from './moves.js';
 import { Origins } from './origins.js';
 import type { Past } from './past.js';
-import { type Change, arrayOf, differingKeys, isSame, isWrite, itemsOf, patched } from './values.js';
+import {
+  type Change,
+  arrayOf,
+  differingKeys,
+  documentOf,
+  isSame,
+  isWrite,
+  itemsOf,
+  patched,
+} from './values.js';
 
 // Three versions of a value tell what has changed: what is stored, what the instance is written as now, and its
 // baseline, which is what it was written as when it was read. Where the last two agree, the stored bytes stay, whatever
@@ -62,6 +71,7 @@ class Reconciler {
       const field = before === undefined || written === undefined ? fieldAt(codec, key) : undefined;
       for (const change of field ? aliasChanges(field, stored, now) : []) changes.set(change.key, change);
     }
+    if (layout?.hasInline) completeInlineParts(layout, stored, now, changes);
     return [...changes.values()];
   }
 
@@ -75,14 +85,8 @@ class Reconciler {
       objectOf(present.lineage) !== objectOf(past.lineage) &&
       (this.#origins.of(present.lineage) !== undefined || this.#origins.isHeld(past.lineage));
     if (!isAnother) return this.#edit(past, present);
-    return this.#isUnchanged(past, present) ? undefined : { after: this.#carried(present) };
-  }
-
-  #isUnchanged({ stored, baseline }: Past, { declared, written }: Present): boolean {
-    return (
-      (stored !== undefined && isSame(stored, written)) ||
-      isEquivalent(this.#plan, declared, baseline.whole, written)
-    );
+    const after = this.#carried(present);
+    return isSame(after, past.stored) ? undefined : { after };
   }
 
   #edit(past: Past, present: Present): Outcome {
@@ -94,21 +98,26 @@ class Reconciler {
       if (past.isFaithful && traitsOf(codec).isVerbatim?.(stored)) return { after: written };
       // A subdocument that has changed its class is another value altogether.
       const isOpen = opens(codec, stored) && codec === codecOf(this.#plan, declared, written);
-      if (isOpen && past.isSound && !respellsKeys(codec, stored))
+      if (isOpen && past.isSound)
         return stored.type === ElementType.Document
           ? this.#document(past, written, lineage)
           : this.#array(past, written, lineage);
     }
-    return this.#isUnchanged(past, present) ? undefined : { after: this.#anew(present) };
+    return isEquivalent(this.#plan, declared, past.baseline.whole, written)
+      ? undefined
+      : { after: this.#anew(present) };
   }
 
   /** A value in a new place, with all that is untouched in it as it was stored in the old one. */
   #carried(present: Present): Stored | undefined {
     const { declared, written, lineage } = present;
     const origin = written && this.#origins.of(lineage);
-    if (!origin?.isSound || origin.codec !== codecOf(this.#plan, declared, written!))
-      return this.#anew(present);
-    return this.#edit(origin, present)?.after ?? origin.stored;
+    if (!origin || origin.codec !== codecOf(this.#plan, declared, written!)) return this.#anew(present);
+    const carried = this.#edit(origin, present)?.after ?? origin.stored!;
+    // Where its own class was declared, it could do without its tag.
+    const key = tagKeyOf(origin.codec);
+    if (key === undefined || valueIn(carried.bytes, key) !== undefined) return carried;
+    return patched(this.#plan, carried, [{ key, before: undefined, after: valueIn(written!.bytes, key) }]);
   }
 
   /** A value as it is written, but for the objects in it that were stored before. */
@@ -123,18 +132,19 @@ class Reconciler {
         this.#plan,
         itemsOf(written).map((item, index) => carried(index, item)),
       );
-    const parts = elementsIn(written.bytes).map(([key, before]) => ({
-      key,
-      before,
-      after: carried(key, before),
-    }));
-    return patched(this.#plan, written, parts);
+    return documentOf(
+      this.#plan,
+      elementsIn(written.bytes).map(([key, part]) => [key, carried(key, part)]),
+    );
   }
 
   #document(past: Past, now: Stored, lineage: Lineage | undefined): Outcome {
-    const within = this.changes(past, now, lineage);
+    const usual = past.withUsualKeys();
+    const within = this.changes(usual, now, lineage);
     if (!within.some(isWrite)) return undefined;
-    return { after: patched(this.#plan, past.stored!, within), within, tagKey: tagKeyOf(past.codec) };
+    const after = patched(this.#plan, usual.stored!, within);
+    // A change under a key's usual text would leave the stored one beside it.
+    return usual === past ? { after, within, tagKey: tagKeyOf(past.codec) } : { after };
   }
 
   /** An array is written whole, but all that is untouched in its items keeps its bytes. */
@@ -185,19 +195,6 @@ class Reconciler {
   }
 }
 
-/** A change under a key's usual text would leave the stored one beside it, so such a map is written whole. */
-function respellsKeys({ shape }: Codec, { bytes }: Stored): boolean {
-  const keys = shape.kind === 'map' ? shape.keys : undefined;
-  return keys !== undefined && elementsIn(bytes).some(([text]) => keys.textOf(keys.keyOf(text)) !== text);
-}
-
 const reachesCustom = remembered((codec: Codec) =>
   [...reachedFrom(codec)].some(({ shape }) => shape.kind === 'custom'),
 );
-
-/** A field that gets or loses its own key leaves its aliases, and nobody must have written one in between. */
-function aliasChanges({ schema }: Field, stored: Stored, now: Stored): Change[] {
-  return (schema?.aliases ?? []).flatMap((alias) =>
-    valueIn(now.bytes, alias) ? [] : [{ key: alias, before: valueIn(stored.bytes, alias), after: undefined }],
-  );
-}

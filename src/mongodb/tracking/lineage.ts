@@ -42,9 +42,13 @@ export function hasParts({ kind }: Shape): boolean {
   return kind !== 'leaf' && kind !== 'custom';
 }
 
-/** It throws what a getter does. */
 export function lineageOf(codec: Codec, value: unknown): Lineage | undefined {
-  return traceOf(codec)?.(value);
+  try {
+    return traceOf(codec)?.(value);
+  } catch {
+    // A getter may throw, and a hook may hide a cycle. If that matters, writing the value reports it.
+    return undefined;
+  }
 }
 
 type Trace = (value: unknown) => Lineage | undefined;
@@ -64,7 +68,7 @@ const traceOf = remembered((declared: Codec): Trace | null => {
   if (shape.kind === 'any') return traceUntyped;
   if (shape.kind === 'hierarchy')
     return (value) =>
-      codec.accepts(value) ? lineageOf(shape.hierarchy.codecToWrite(value as object), value) : undefined;
+      codec.accepts(value) ? traceOf(shape.hierarchy.codecToWrite(value as object))?.(value) : undefined;
   if (childrenOf(shape).every(isOneValue)) return itself;
   if (shape.kind === 'class') return traceClass(shape.layout());
   const traces = childrenOf(shape).map(traceOf);
@@ -112,8 +116,11 @@ function ofItems(
   value: unknown,
   trace: (item: unknown, index: number) => Lineage | undefined,
 ): Lineage | undefined {
-  if (Array.isArray(value)) return new Branch(value, value.map(trace));
-  return isSet(value) ? new Branch(value, Array.from(value, trace)) : undefined;
+  if (!Array.isArray(value) && !isSet(value)) return undefined;
+  // Not `map`, which would call the constructor of a subclass.
+  const parts = [...value];
+  for (let index = 0; index < parts.length; index++) parts[index] = trace(parts[index], index);
+  return new Branch(value, parts);
 }
 
 function ofEntries(value: unknown, trace: Trace, keys?: Keys): Lineage | undefined {

@@ -14,29 +14,24 @@ interface Tracker {
   lineageOf(value: unknown): Lineage | undefined;
 }
 
-/** A class need not be writable to be read. A save reports what is wrong with it. */
-function unlessThrowing<T>(examine: (value: unknown) => T): (value: unknown) => T | undefined {
-  return (value) => {
-    try {
-      return examine(value);
-    } catch {
-      return undefined;
-    }
-  };
-}
-
 /** Reads, and leaves with each instance the bytes that it was read from. */
 export function tracking(tracker: Tracker): Decode {
   const { namespace, read: decode } = tracker;
-  const baselineOf = unlessThrowing((value) => imageOf(tracker.encode(value)));
-  const lineageOf = unlessThrowing((value) => tracker.lineageOf(value));
+  const baselineOf = (value: unknown): string | undefined => {
+    try {
+      return imageOf(tracker.encode(value));
+    } catch {
+      // A class need not be writable to be read. A save reports this.
+      return undefined;
+    }
+  };
   return (bytes) => {
     filled.isWatched = true;
     try {
       const pieces = piecesOf(bytes);
       const value = decode(bytes, pieces);
       const baseline = filled.isWatched ? undefined : baselineOf(value);
-      const lineage = lineageOf(value);
+      const lineage = tracker.lineageOf(value);
       return noteRead(value, { namespace, stored: pieces ?? imageOf(bytes), baseline, lineage, decode });
     } finally {
       filled.isWatched = false;

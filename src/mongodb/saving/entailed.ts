@@ -1,0 +1,38 @@
+import type { Field, Part } from '../../plan/class/layout.js';
+import { type Stored, valueIn } from '../../wire/elements.js';
+import type { Change } from './values.js';
+
+// What a change to one key of a class entails for others, so that the document is read as the instance is.
+
+/** A field that gets or loses its own key leaves its aliases, and nobody must have written one in between. */
+export function aliasChanges({ schema }: Field, stored: Stored, now: Stored): Change[] {
+  return (schema?.aliases ?? []).flatMap((alias) =>
+    valueIn(now.bytes, alias) ? [] : [{ key: alias, before: valueIn(stored.bytes, alias), after: undefined }],
+  );
+}
+
+/** An inline part that gets its first key gets all, as it will no longer be the one that its holder's initialiser makes. */
+export function completeInlineParts(
+  holder: Part,
+  stored: Stored,
+  now: Stored,
+  changes: Map<string, Change>,
+): void {
+  const isStored = ({ key, schema }: Field): boolean =>
+    [key, ...(schema?.aliases ?? [])].some((each) => valueIn(stored.bytes, each));
+  for (const member of holder.members) {
+    if (member.kind !== 'inlineClass') continue;
+    const fields = fieldsOf(member.part);
+    if (!fields.some(({ key }) => changes.has(key))) continue;
+    if (fields.some(isStored)) completeInlineParts(member.part, stored, now, changes);
+    else
+      for (const { key } of fields)
+        changes.set(key, changes.get(key) ?? { key, before: undefined, after: valueIn(now.bytes, key) });
+  }
+}
+
+function fieldsOf({ members }: Part): Field[] {
+  return members.flatMap((member) =>
+    member.kind === 'inlineClass' ? fieldsOf(member.part) : member.kind === 'field' ? member : [],
+  );
+}
