@@ -182,7 +182,10 @@ describe('where stored forms and properties meet', () => {
   it('names the stage that is given a class or a collection where a name belongs', async () => {
     for (const target of [Disc, orders()])
       for (const stage of [{ $out: target }, { $merge: target }, { $merge: { into: target } }]) {
-        const run = async () => orders().aggregate([{ $limit: 1 }, stage] as never).next();
+        const run = async () =>
+          orders()
+            .aggregate([{ $limit: 1 }, stage] as never)
+            .next();
         const { message } = await expectRejection(run, EncodeError, { code: 'INVALID_QUERY' });
         expect(message).to.include(`in stage 1 (${Object.keys(stage)[0]}), expected a name`);
       }

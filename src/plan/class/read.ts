@@ -39,12 +39,7 @@ function isAt(bytes: Uint8Array, start: number, end: number, field: Field | unde
 }
 
 /** Reads the element at `start`, whose key is that of `field`. */
-export function readField(
-  reader: Reader,
-  field: Field,
-  start: number,
-  end: number,
-): unknown {
+export function readField(reader: Reader, field: Field, start: number, end: number): unknown {
   reader.pos = start;
   const type = reader.element(end);
   reader.pos += field.keyBytes.length;

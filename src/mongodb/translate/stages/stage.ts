@@ -169,7 +169,9 @@ export class StageWalk {
 
   #name(operand: Operand): unknown {
     if (!isCollection(operand.value)) return verbatim(this.#input, operand);
-    throw invalidQuery('expected a name; only a stage that reads a collection takes a class or a mapped collection');
+    throw invalidQuery(
+      'expected a name; only a stage that reads a collection takes a class or a mapped collection',
+    );
   }
 
   #scopeOf(side: Side): Scope {
