@@ -1,4 +1,5 @@
 import { bytesEqual, copyOf } from '../../wire/bytes.js';
+import { checkValue } from '../../wire/check.js';
 import { ElementType } from '../../wire/element-type.js';
 import { readers } from '../../wire/pool.js';
 import type { Writer } from '../../wire/writer.js';
@@ -20,10 +21,13 @@ export function identityCodec(inner: Codec, { options }: Planner): Codec {
     const { pos: end, depth } = writer;
     const reader = readers.take();
     try {
+      // Reading skips an array's keys, which may be malformed.
+      reader.load(stored, options);
+      checkValue(reader, ElementType.Document);
       reader.load(stored, options);
       inner.write(writer, inner.read(reader, ElementType.Document));
     } catch {
-      // It was read under other options, which these cannot follow.
+      // It was read under other options, which these cannot follow, or is no BSON to write again.
       writer.rewind(end, depth);
       return false;
     } finally {
