@@ -260,7 +260,7 @@ export const TARGETS: Record<string, (stock: Stock, roll: Roll) => Case> = {
       input,
       async check() {
         const events = await read(chunks);
-        const isFresh = /(Date|Id|UUID|now)\(\)/.test(text);
+        const isFresh = /(Date|Id|UUID|now)\(\)|new \w*(Date|Id|UUID)(?!\()/.test(text);
         if (!isFresh) assert.deepEqual(events, await read([input]));
         for (const event of events) assert.doesNotMatch(event, /reading the value threw/);
         // Such a key makes a Map, which no tool writes for a whole document.
