@@ -32,13 +32,13 @@ export interface Shortcuts {
   write?(place: Place, scope: Scope): Branch[];
   /** Each value is a string, written once and as it is, by `Writer.stringAt`. */
   readonly isText?: boolean;
-  /** The size of every value, if they all have one. */
-  readonly size?: number;
+  /** What `read` and `write` are made of, if every value has a fixed size. */
+  readonly fixed?: readonly FixedShortcut[];
 }
 
 export function fixedShortcuts(...ways: readonly FixedShortcut[]): Shortcuts {
   return {
-    size: ways.length === 1 ? ways[0].size : undefined,
+    fixed: ways,
     read: (store) =>
       ways.map(({ type, size, canRead, read }) => ({
         when: code`type === ${type} && at + ${size} <= end${canRead && code` && ${canRead}`}`,

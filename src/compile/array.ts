@@ -1,9 +1,10 @@
 import { type Code, type Scope, code, firstOf } from '../codecs/code.js';
 import { type Codec, type Read, type Write, unwrapped } from '../codecs/codec.js';
+import type { FixedShortcut } from '../codecs/shortcuts.js';
 import { readItem, writeItem } from '../kinds/list.js';
 import { ElementType } from '../wire/element-type.js';
 import { within } from '../wire/fault.js';
-import { putIndex } from '../wire/index-key.js';
+import { USUAL_HEADERS, putIndex } from '../wire/index-key.js';
 import { instantiateReader, readShortcuts } from './reading.js';
 import { type Output, instantiateWriter, lend, writeShortcuts } from './writing.js';
 
@@ -11,14 +12,15 @@ import { type Output, instantiateWriter, lend, writeShortcuts } from './writing.
 const MAX_INDEX_HEADER = 12;
 
 export function compileArrayReader<T>(element: Codec, plain: Read<T>): Read<T> | undefined {
-  const size = unwrapped(element).shape.shortcuts?.size;
-  const empty = size ? code`new Array(likelyLength(end - pos, ${size}))` : code`[]`;
+  const ways = unwrapped(element).shape.shortcuts?.fixed ?? [];
+  const empty = ways.length === 1 ? code`new Array(likelyLength(end - pos, ${ways[0].size}))` : code`[]`;
   const byCodec = code`{
     ${push(code`readItem(reader, element, pos, end)`)}
     pos = reader.pos;
   }`;
   const body = (scope: Scope): Code => code`const items = ${empty};
     let count = 0;
+    ${ways.length > 0 && readRuns(ways)}
     while (pos < end) {
       at = keyEnd(bytes, pos + 1);
       type = at <= end ? view.getUint8(pos) : 0;
@@ -28,8 +30,24 @@ export function compileArrayReader<T>(element: Codec, plain: Read<T>): Read<T> |
     reader.close(end);
     return items;`;
   const label = `reads an array, each item ${element.expected}`;
-  const names = { element, readItem, keyEnd, likelyLength };
+  const names = { element, readItem, keyEnd, likelyLength, USUAL_HEADERS };
   return instantiateReader({ label, type: ElementType.Array, plain, names, body });
+}
+
+/** Under the usual keys, items of one size stand at even distances, until the key gains a digit. */
+function readRuns(ways: readonly FixedShortcut[]): Code {
+  // The two words of a header may reach seven bytes on, which for a short element is past its own.
+  const readRun = ({ type, size, canRead, read }: FixedShortcut): Code =>
+    code`for (const last = end - Math.max(size + ${size}, 7), typed = first | ${type}; pos <= last; pos = (at + ${size}) | 0) {
+      if ((view.getInt32(pos, true) & firstMask) !== typed || (view.getInt32((pos + 4) | 0, true) & secondMask) !== second) break;
+      at = (pos + size) | 0;
+      ${canRead && code`if (!(${canRead})) break;`}
+      ${push(read)}
+    }`;
+  return code`for (let index = 0; index < ${USUAL_HEADERS.length} && pos < end; index++) {
+    const { size, first, firstMask, second, secondMask } = USUAL_HEADERS[index];
+    ${ways.map(readRun)}
+  }`;
 }
 
 /** Each branch pushes for itself: a variable that all of them set would have to box a double. */

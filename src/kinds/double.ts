@@ -22,7 +22,8 @@ export const DOUBLE_SHORTCUT: FixedShortcut = {
   type: ElementType.Double,
   size: 8,
   read: code`view.getFloat64(at, true)`,
-  canWrite: (value) => code`typeof ${value} === 'number' && ${value} === ${value}`,
+  // All but NaN. To compare an array's item with itself, the engine would box it.
+  canWrite: (value) => code`typeof ${value} === 'number' && ${value} <= Infinity`,
   write: (value) => code`view.setFloat64(at, ${value}, true);`,
 };
 

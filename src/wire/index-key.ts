@@ -1,3 +1,5 @@
+import { int32At } from './bytes.js';
+
 // The keys of an array's items are their indexes, in decimal.
 
 /** The digits of 0 to 999, as little-endian words padded with the zeros that end a key. */
@@ -25,3 +27,26 @@ function putLongIndex(view: DataView, at: number, index: number): number {
   view.setInt32(lastDigits, rest < 10 ? (word << 16) | 0x3030 : rest < 100 ? (word << 8) | 0x30 : word, true);
   return lastDigits + 4;
 }
+
+/** How to know a type byte and a key of some length by their two words: masked, they are `first`, less the type, and `second`. */
+interface HeaderPattern {
+  readonly size: number;
+  readonly first: number;
+  readonly firstMask: number;
+  readonly second: number;
+  readonly secondMask: number;
+}
+
+/** For keys of one digit to six. Of a digit only the high half counts, which shows that it is not the closing zero. */
+export const USUAL_HEADERS: readonly HeaderPattern[] = Array.from({ length: 6 }, (_, index) => {
+  const size = index + 3;
+  const bytes = new Uint8Array(8).fill(0x30, 1, size - 1);
+  const mask = new Uint8Array(8).fill(0xff, 0, size).fill(0xf0, 1, size - 1);
+  return {
+    size,
+    first: int32At(bytes, 0),
+    firstMask: int32At(mask, 0),
+    second: int32At(bytes, 4),
+    secondMask: int32At(mask, 4),
+  };
+});
