@@ -17,3 +17,28 @@ export function isAscii(view: DataView, start: number, end: number): boolean {
   }
   return ((view.getInt32(last, true) | view.getInt32(last + 4, true)) & HIGH_BITS) === 0;
 }
+
+/** An id's hex digits and an ISO time both have this many characters. */
+export const TEXT_SIZE = 24;
+
+const scratch = new Uint8Array(TEXT_SIZE);
+/** Where such a text is put together. */
+export const scratchView: DataView = new DataView(scratch.buffer);
+
+/** One call of fixed arity beats a loop or a native call. */
+export function scratchText(): string {
+  const s = scratch;
+  // prettier-ignore
+  return String.fromCharCode(s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7], s[8], s[9], s[10], s[11],
+    s[12], s[13], s[14], s[15], s[16], s[17], s[18], s[19], s[20], s[21], s[22], s[23]);
+}
+
+/** Text of 13 to `TEXT_SIZE` characters. It is copied as three words that overlap; ASCII makes no NaN, which an engine may change. */
+export function briefAscii(view: DataView, start: number, end: number): string {
+  const last = end - start - 8;
+  const middle = last >> 1;
+  scratchView.setFloat64(0, view.getFloat64(start, true), true);
+  scratchView.setFloat64(middle, view.getFloat64(start + middle, true), true);
+  scratchView.setFloat64(last, view.getFloat64(start + last, true), true);
+  return scratchText().slice(0, end - start);
+}

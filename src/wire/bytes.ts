@@ -8,9 +8,13 @@ export function viewOf(bytes: Uint8Array): DataView {
   return new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** Fills `target` from `source`, beginning at `start`. */
-export function copyInto(target: Uint8Array, source: Uint8Array, start: number): Uint8Array {
-  const { length } = target;
+/** Fills `target`, or `length` bytes of it, from `source`, beginning at `start`. */
+export function copyInto(
+  target: Uint8Array,
+  source: Uint8Array,
+  start: number,
+  length = target.length,
+): Uint8Array {
   // Below this size a loop costs less than the view that `set` needs.
   if (length > 48) target.set(source.subarray(start, start + length));
   else for (let i = 0; i < length; i++) target[i] = source[start + i];

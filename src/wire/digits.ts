@@ -1,3 +1,5 @@
+import { scratchText, scratchView } from './ascii.js';
+
 // Numbers, ids and times as ASCII, written two digits at a time. The caller has made room.
 
 const pairOf = (digits: string): number => digits.charCodeAt(0) | (digits.charCodeAt(1) << 8);
@@ -7,9 +9,6 @@ const DECIMAL_PAIRS = /* @__PURE__ */ Uint16Array.from({ length: 100 }, (_, numb
 );
 
 const ZERO = 0x30;
-
-/** An id's hex digits and an ISO time both have this many characters. */
-export const TEXT_SIZE = 24;
 
 /** The twelve bytes at `from`. */
 export function putHex(target: DataView, at: number, source: DataView, from: number): void {
@@ -94,17 +93,6 @@ export function putIsoTime(target: DataView, at: number, milliseconds: number): 
   target.setUint16(at + 11, pairs[(minutes / 60) | 0], true);
   target.setInt32(at + 16, 0x2e00003a | (pairs[seconds - minutes * 60] << 8), true);
   target.setInt32(at + 20, 0x5a000000 | (ZERO + ((fraction / 100) | 0)) | (pairs[fraction % 100] << 8), true);
-}
-
-const scratch = new Uint8Array(TEXT_SIZE);
-const scratchView = new DataView(scratch.buffer);
-
-/** One call of fixed arity beats a loop or a native call. */
-function scratchText(): string {
-  const s = scratch;
-  // prettier-ignore
-  return String.fromCharCode(s[0], s[1], s[2], s[3], s[4], s[5], s[6], s[7], s[8], s[9], s[10], s[11],
-    s[12], s[13], s[14], s[15], s[16], s[17], s[18], s[19], s[20], s[21], s[22], s[23]);
 }
 
 /** The twelve bytes at `from`. */

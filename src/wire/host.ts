@@ -6,11 +6,11 @@ interface Host {
   allocate(size: number): Uint8Array;
   /** Memory for a result that is about to be overwritten; small ones may come from a pool. */
   allocateResult(size: number): Uint8Array;
-  /** The same memory, in the class that `latin1` and `writeUtf8` need. */
+  /** The same memory, in the class that `latin1`, `utf16` and `writeUtf8` need. */
   adopt(bytes: Uint8Array): Uint8Array;
   latin1(bytes: Uint8Array, start: number, end: number): string;
-  /** Makes a function that turns the first `count` of `units` into a string. */
-  utf16Reader(units: Uint16Array): (count: number) => string;
+  /** The first `size` bytes, which are a few thousand little-endian units at most. */
+  utf16(bytes: Uint8Array, size: number): string;
   /** Up to this many bytes of UTF-8, a loop is faster than `longUtf8`. */
   readonly maxLoopedBytes: number;
   /** Up to this many characters, a loop is faster than `writeUtf8`. */
@@ -50,7 +50,7 @@ function nodeDecoder(asBuffer: (bytes: Uint8Array) => Buffer): Decoder {
   }
   if (typeof native?.transcode !== 'function') return NO_DECODER;
   return {
-    maxLoopedBytes: 640,
+    maxLoopedBytes: 2500,
     longUtf8(bytes, start, end) {
       const text = bytes.subarray(start, end);
       return native.isUtf8(text) ? native.transcode(text, 'utf8', 'utf16le').toString('utf16le') : undefined;
@@ -74,11 +74,7 @@ function nodeHost(NodeBuffer: typeof Buffer): Host {
     adopt: asBuffer,
     isUtf8: native?.isUtf8,
     latin1: (bytes, start, end) => (bytes as Buffer).toString('latin1', start, end),
-    utf16Reader(units) {
-      const bytes = NodeBuffer.from(units.buffer);
-      const isLittleEndian = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
-      return isLittleEndian ? (count) => bytes.toString('utf16le', 0, count * 2) : portableUtf16Reader(units);
-    },
+    utf16: (bytes, size) => (bytes as Buffer).toString('utf16le', 0, size),
     utf8Length: (text) => NodeBuffer.byteLength(text),
     writeUtf8: (bytes, text, offset) => (bytes as Buffer).write(text, offset),
     wasWellFormed(text, bytes, start, end) {
@@ -101,18 +97,20 @@ function portableHost(): Host {
     allocateResult: (size) => new Uint8Array(size),
     adopt: (bytes) => bytes,
     latin1: fromCharCodes,
-    utf16Reader: portableUtf16Reader,
+    utf16: fromUnits,
     utf8Length: (text) => encoder.encode(text).length,
     writeUtf8: (bytes, text, offset) => encoder.encodeInto(text, bytes.subarray(offset)).written,
     wasWellFormed: (text) => text.isWellFormed(),
   };
 }
 
-function portableUtf16Reader(units: Uint16Array): (count: number) => string {
-  return (count) => fromCharCodes(units, 0, count);
+function fromUnits(bytes: Uint8Array, size: number): string {
+  const units: number[] = [];
+  for (let at = 0; at < size; at += 2) units.push(bytes[at] | (bytes[at + 1] << 8));
+  return String.fromCharCode(...units);
 }
 
-function fromCharCodes(codes: Uint8Array | Uint16Array, start: number, end: number): string {
+function fromCharCodes(codes: Uint8Array, start: number, end: number): string {
   const maxArguments = 4096;
   let text = '';
   for (let at = start; at < end; at += maxArguments) {

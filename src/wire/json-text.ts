@@ -1,4 +1,5 @@
-import { TEXT_SIZE, hasShortYear, putFraction, putHex, putIsoTime, putNatural } from './digits.js';
+import { HIGH_BITS, TEXT_SIZE } from './ascii.js';
+import { hasShortYear, putFraction, putHex, putIsoTime, putNatural } from './digits.js';
 import type { Reader } from './reader.js';
 import { isUtf8 } from './utf8-decode.js';
 import type { Writer } from './writer.js';
@@ -7,7 +8,6 @@ import type { Writer } from './writer.js';
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
-const HIGH_BITS = 0x80808080 | 0;
 
 /** Has a high bit set if one of the word's bytes is a control character, a quote or a backslash. */
 function escapesIn(word: number): number {

@@ -1,4 +1,4 @@
-import { MAX_SHORT_TEXT, isAscii } from './ascii.js';
+import { MAX_SHORT_TEXT, TEXT_SIZE, briefAscii, isAscii } from './ascii.js';
 import { copyOf, viewOf } from './bytes.js';
 import { ElementType, Subtype } from './element-type.js';
 import {
@@ -23,8 +23,10 @@ export const SCRATCH_SIZE = 16 * 1024;
 
 /** A decoded string keeps alive at most this many times its own length. */
 const MAX_STRING_RETENTION = 16;
-/** What even the shortest string that points into its window may keep alive. */
-export const MIN_WINDOW = (MAX_SHORT_TEXT + 1) * MAX_STRING_RETENTION;
+/** What even the shortest string that points into another may keep alive. */
+export const PIECE_SIZE = (MAX_SHORT_TEXT + 1) * MAX_STRING_RETENTION;
+/** The same for the shortest that is taken from a window. */
+const MIN_WINDOW = (TEXT_SIZE + 1) * MAX_STRING_RETENTION;
 
 /** A cursor over BSON that checks every length before it trusts it. */
 export class Reader {
@@ -45,7 +47,7 @@ export class Reader {
   #windowStart = 0;
   #pieces: readonly string[] | undefined;
 
-  /** A caller that keeps all of the input as Latin-1, in `pieces` of `MIN_WINDOW`, lends them to serve as the windows. */
+  /** A caller that keeps all of the input as Latin-1, in `pieces` of `PIECE_SIZE`, lends them to serve as the windows. */
   load(input: Uint8Array, options: WireOptions, pieces?: readonly string[]): void {
     const size = input.length;
     if (size > SCRATCH_SIZE) {
@@ -214,21 +216,29 @@ export class Reader {
     const length = end - start;
     if (length <= MAX_SHORT_TEXT || !isAscii(view, start, end))
       return decodeUtf8(bytes, start, end, this.#handler);
-    if (this.#pieces !== undefined) {
-      const from = start % MIN_WINDOW;
-      if (from + length > MIN_WINDOW) return host.latin1(bytes, start, end);
-      return this.#pieces[(start - from) / MIN_WINDOW].slice(from, from + length);
-    }
+    if (this.#pieces !== undefined) return this.#fromPieces(this.#pieces, start, end);
+    if (length <= TEXT_SIZE) return briefAscii(view, start, end);
 
     const widest = length * MAX_STRING_RETENTION;
     let offset = start - this.#windowStart;
     if (offset < 0 || offset + length > this.#window.length || this.#window.length > widest) {
       // Less than the allowance, so that shorter strings nearby can share the window too.
-      const width = length > 256 ? length : Math.max(MIN_WINDOW, length * (MAX_STRING_RETENTION - 4));
+      const width = length > 256 ? length : Math.max(MIN_WINDOW, length * (MAX_STRING_RETENTION - 2));
       this.#window = host.latin1(bytes, start, Math.min(start + width, this.#size));
       this.#windowStart = start;
       offset = 0;
     }
     return this.#window.slice(offset, offset + length);
+  }
+
+  #fromPieces(pieces: readonly string[], start: number, end: number): string {
+    const from = start % PIECE_SIZE;
+    const to = from + end - start;
+    return to <= PIECE_SIZE ? pieces[(start - from) / PIECE_SIZE].slice(from, to) : this.#copied(start, end);
+  }
+
+  /** ASCII that points into no window. */
+  #copied(start: number, end: number): string {
+    return end - start <= TEXT_SIZE ? briefAscii(this.view, start, end) : host.latin1(this.bytes, start, end);
   }
 }

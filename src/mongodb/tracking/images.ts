@@ -1,7 +1,7 @@
 import type { Plan } from '../../plan/plan.js';
 import { encodeTree } from '../../engine/trees.js';
 import { host } from '../../wire/host.js';
-import { MIN_WINDOW } from '../../wire/reader.js';
+import { PIECE_SIZE } from '../../wire/reader.js';
 import type { Image } from './snapshots.js';
 
 export function imageOf(bytes: Uint8Array): string {
@@ -17,9 +17,9 @@ export function piecesOf(bytes: Uint8Array): string[] | undefined {
   if (size > MAX_SIZE_IN_PIECES) return undefined;
   const buffer = host.adopt(bytes);
   // oxlint-disable-next-line unicorn/no-new-array -- One that grows has room for 17, and an instance holds it.
-  const pieces = new Array<string>(Math.ceil(size / MIN_WINDOW));
-  for (let index = 0, start = 0; start < size; start += MIN_WINDOW)
-    pieces[index++] = host.latin1(buffer, start, Math.min(start + MIN_WINDOW, size));
+  const pieces = new Array<string>(Math.ceil(size / PIECE_SIZE));
+  for (let index = 0, start = 0; start < size; start += PIECE_SIZE)
+    pieces[index++] = host.latin1(buffer, start, Math.min(start + PIECE_SIZE, size));
   return pieces;
 }
 
