@@ -11,7 +11,7 @@ import type { Print, Traits } from '../codecs/traits.js';
 import { quote } from '../errors.js';
 import { isObjectIdText, putObjectId } from '../values/object-id.js';
 import { bsonTagOf } from '../values/recognise.js';
-import { copyOf, hasCapitalHex, int32At, toHex, viewOf } from '../wire/bytes.js';
+import { copyOf, hasCapitalHex, toHex, viewOf } from '../wire/bytes.js';
 import { hexText } from '../wire/digits.js';
 import { ElementType } from '../wire/element-type.js';
 import { Fault } from '../wire/fault.js';
@@ -24,12 +24,6 @@ const PATTERN = '[0-9a-fA-F]{24}';
 
 const scratch = host.allocate(SIZE);
 const scratchWords = viewOf(scratch);
-
-function putId(view: DataView, at: number, { id }: ObjectId): void {
-  view.setInt32(at, int32At(id, 0), true);
-  view.setInt32(at + 4, int32At(id, 4), true);
-  view.setInt32(at + 8, int32At(id, 8), true);
-}
 
 const HEX_EXPECTED = 'an ObjectId, which in code is a string of 24 hex digits';
 
@@ -63,7 +57,7 @@ export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
   return {
     shape: {
       kind: 'leaf',
-      shortcuts: idShortcuts((value, scope) => code`${value} instanceof ${scope.ref(Id)}`, putId),
+      shortcuts: idShortcuts((value, scope) => code`${value} instanceof ${scope.ref(Id)}`, putObjectId),
       traits: ['objectId', fromScratch],
     },
     expected,
@@ -72,7 +66,7 @@ export function objectIdCodec(Id: typeof ObjectId): Codec<ObjectId> {
     write(writer, value) {
       if (!accepts(value)) throw wrongValue(expected, value);
       const at = writer.claim(SIZE);
-      putId(writer.view, at, value);
+      putObjectId(writer.view, at, value);
       return ElementType.ObjectId;
     },
     read(reader, type) {

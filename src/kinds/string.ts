@@ -2,6 +2,7 @@ import { alsoReading } from '../codecs/also-reading.js';
 import { type Branch, type Code, code } from '../codecs/code.js';
 import type { Codec, Planner } from '../codecs/codec.js';
 import { FieldType } from '../codecs/field-type.js';
+import { wrongValue } from '../codecs/mismatch.js';
 import { scalar } from '../codecs/scalar.js';
 import type { Shortcuts } from '../codecs/shortcuts.js';
 import { asItIs } from '../codecs/spelling.js';
@@ -17,6 +18,8 @@ import { decodeUtf8 } from '../wire/utf8-decode.js';
 import { expectSubtype } from './binary.js';
 import { objectIdStringCodec } from './object-id.js';
 
+const EXPECTED = 'a string';
+
 const SHORTCUTS: Shortcuts = {
   read: (store, scope) => [
     {
@@ -24,10 +27,14 @@ const SHORTCUTS: Shortcuts = {
       run: code`${store(code`${scope.ref(readString)}(reader, at, end)`)}\npos = reader.pos;`,
     },
   ],
-  write: ({ value, hasRoom, header, refresh }) => [
+  // `stringAt` looks at the type. A test here would share its result with staging's, and keep that in a register.
+  write: ({ value, hasRoom, header, refresh }, scope) => [
     {
-      when: code`${hasRoom(0)} && typeof ${value} === 'string'`,
-      run: code`${header(ElementType.String)}\npos = writer.stringAt(at, ${value}) | 0;\n${refresh}`,
+      when: code`${hasRoom(0)} && ${value} !== null && ${value} !== undefined`,
+      run: code`${header(ElementType.String)}
+        pos = writer.stringAt(at, ${value}) | 0;
+        if (pos === 0) throw ${scope.ref(wrongValue)}(${EXPECTED}, ${value});
+        ${refresh}`,
     },
   ],
   isText: true,
@@ -37,7 +44,7 @@ function stringCodec({
   options: { objectIdAsHex, unicodeDecodeErrorHandler: handler },
 }: Planner): Codec<string> {
   const strict = scalar<string>({
-    expected: 'a string',
+    expected: EXPECTED,
     type: ElementType.String,
     accepts: (value) => typeof value === 'string',
     write: (writer, value) => writer.string(value),

@@ -37,7 +37,7 @@ export class StagingSite {
 
 /** ASCII text that is about to be written. `Writer.stringAt` takes it from here. */
 export class Stage {
-  /** Made on first use. It has a word to spare, since the text is copied out in whole ones. */
+  /** Made on first use. It has two words to spare, since the text is copied out in pairs of them. */
   memory: Memory | undefined;
   /** Where the next string begins. */
   next = 0;
@@ -45,7 +45,7 @@ export class Stage {
   left = 0;
 
   fill(text: string): boolean {
-    const { bytes, view } = (this.memory ??= new Memory(CAPACITY + WORD));
+    const { bytes, view } = (this.memory ??= new Memory(CAPACITY + 2 * WORD));
     const { read, written } = encoder.encodeInto(text, bytes);
     const isAscii = read === text.length && written === read;
     // The words are moved as doubles, and some engines change a NaN. ASCII followed by zeros makes none.

@@ -14,7 +14,7 @@ const INITIAL_SIZE = 4 * 1024;
 const MAX_RETAINED_SIZE = 1024 * 1024;
 const QUIET_NAN = 0x7ff8_0000_0000_0000n;
 /** Room past `capacity`, so that keys and text can be written in whole words. */
-const SLACK = 8;
+const SLACK = 16;
 
 /**
  * Appends BSON to a growing buffer in one pass; lengths and element types are filled in afterwards.
@@ -113,8 +113,9 @@ export class Writer {
 
   close(start: number): void {
     const end = this.claim(1);
-    this.view.setUint8(end, 0);
-    this.fillLength(start);
+    const { view } = this;
+    view.setUint8(end, 0);
+    view.setInt32(start, end + 1 - start, true);
     this.depth--;
   }
 
@@ -211,8 +212,12 @@ export class Writer {
     this.pos = this.stringAt(this.pos, text);
   }
 
-  /** One long function, for the same reason as `readString`. ASCII is copied a word at a time, some into the slack. */
-  stringAt(start: number, text: string): number {
+  /**
+   * Gives 0 for what is no string. ASCII is copied in whole words, some into the slack.
+   * One long function, for the same reason as `readString`.
+   */
+  stringAt(start: number, text: unknown): number {
+    if (typeof text !== 'string') return 0;
     const { length } = text;
     const end = start + 5 + length;
     if (end > this.capacity) this.grow(end);
@@ -221,8 +226,12 @@ export class Writer {
     if (stage.left > 0) {
       const source = stage.memory!.view;
       const from = stage.next;
-      for (let offset = 0; offset < length; offset += 8)
-        view.setFloat64(at + offset, source.getFloat64(from + offset, true), true);
+      for (let offset = 0; offset < length; offset += 16) {
+        const first = source.getFloat64(from + offset, true);
+        const second = source.getFloat64(from + offset + 8, true);
+        view.setFloat64(at + offset, first, true);
+        view.setFloat64(at + offset + 8, second, true);
+      }
       stage.next = from + length;
       stage.left -= length;
     } else {
