@@ -6,6 +6,8 @@ import { Writer } from './writer.js';
 
 /** How many idle items are kept: one for the call, the others for hooks that call again. */
 const RETAINED = 4;
+/** Below this, making a view of a result would be a real part of its cost. */
+const SMALL_RESULT_SIZE = 2048;
 
 /** Reuses readers and writers, while giving a hook that calls `marshal` or `unmarshal` one of its own. */
 class Pool<Item extends { release(): void }> {
@@ -41,7 +43,7 @@ class Pool<Item extends { release(): void }> {
 /** The reader of every call that does not come from a hook. Unless its input is large, that lies in its first memory. */
 export const usualReader: Reader = new Reader();
 /** The writer of every such call. */
-export const usualWriter: Writer = new Writer(new Memory(SCRATCH_SIZE));
+export const usualWriter: Writer = new Writer(new Memory(SCRATCH_SIZE, SMALL_RESULT_SIZE));
 
 export const readers = new Pool(usualReader, () => new Reader());
 export const writers = new Pool(usualWriter, () => new Writer());

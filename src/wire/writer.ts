@@ -223,6 +223,7 @@ export class Writer {
     if (end > this.capacity) this.grow(end);
     const { view, stage } = this;
     const at = start + 4;
+    view.setInt32(start, length + 1, true);
     if (stage.left > 0) {
       const source = stage.memory!.view;
       const from = stage.next;
@@ -232,27 +233,34 @@ export class Writer {
         view.setFloat64(at + offset, first, true);
         view.setFloat64(at + offset + 8, second, true);
       }
+      view.setUint8(end - 1, 0);
       stage.next = from + length;
       stage.left -= length;
-    } else {
-      if (length > MAX_LOOPED_TEXT) return this.#anyStringAt(start, text);
-      let i = 0;
-      for (; i + 4 <= length; i += 4) {
-        const a = text.charCodeAt(i);
-        const b = text.charCodeAt(i + 1);
-        const c = text.charCodeAt(i + 2);
-        const d = text.charCodeAt(i + 3);
-        if ((a | b | c | d) >= 0x80) return this.#anyStringAt(start, text);
-        view.setInt32(at + i, a | (b << 8) | (c << 16) | (d << 24), true);
-      }
-      for (; i < length; i++) {
-        const unit = text.charCodeAt(i);
-        if (unit >= 0x80) return this.#anyStringAt(start, text);
-        view.setUint8(at + i, unit);
-      }
+      return end;
     }
-    view.setUint8(end - 1, 0);
-    view.setInt32(start, length + 1, true);
+    if (length > MAX_LOOPED_TEXT) return this.#anyStringAt(start, text);
+    let i = 0;
+    for (; i + 4 <= length; i += 4) {
+      const a = text.charCodeAt(i);
+      const b = text.charCodeAt(i + 1);
+      const c = text.charCodeAt(i + 2);
+      const d = text.charCodeAt(i + 3);
+      if ((a | b | c | d) >= 0x80) return this.#anyStringAt(start, text);
+      view.setInt32(at + i, a | (b << 8) | (c << 16) | (d << 24), true);
+    }
+    // The last word also holds the closing zero.
+    let a = 0;
+    let b = 0;
+    let c = 0;
+    if (i < length) {
+      a = text.charCodeAt(i);
+      if (i + 1 < length) {
+        b = text.charCodeAt(i + 1);
+        if (i + 2 < length) c = text.charCodeAt(i + 2);
+      }
+      if ((a | b | c) >= 0x80) return this.#anyStringAt(start, text);
+    }
+    view.setInt32(at + i, a | (b << 8) | (c << 16), true);
     return end;
   }
 
