@@ -3,6 +3,7 @@ import { type ToTree, type TreeRun, compileLeaf, compileTree } from '../compile/
 import type { Plan } from '../plan/plan.js';
 import { type ValueClasses, treeRead } from '../plan/tree-read.js';
 import { type Document, documentOf, isDocument, valueUnder } from '../values/document.js';
+import { remembered } from '../values/remembered.js';
 import type { Stored } from '../wire/elements.js';
 import { type WireOptions, tooDeep, tooLarge } from '../wire/limits.js';
 import { toValueDecodeError } from '../wire/report.js';
@@ -12,7 +13,10 @@ import { encodeValue, notADocument } from './encode.js';
 /** The shortcut counts a UTF-16 unit as one byte and an array's key as one digit, so it may be off by this factor. */
 const MAX_UNDERCOUNT = 4;
 
-const shortcuts = new WeakMap<Codec, ToTree | null>();
+const shortcutOf = remembered(
+  (codec: Codec): ToTree | null =>
+    (codec.shape.kind === 'class' ? compileTree(codec.shape.layout()) : compileLeaf(codec)) ?? null,
+);
 
 /** Converts between domain values and the trees of `bson`'s values that a driver takes. It throws faults. */
 export class Trees {
@@ -104,12 +108,5 @@ class Run implements TreeRun {
 function shortcutFor(declared: Codec, value: unknown): ToTree | null {
   const isVariant = declared.shape.kind === 'hierarchy' && declared.accepts(value);
   const codec = isVariant ? declared.shape.hierarchy.codecToWrite(value as object) : declared;
-  const { shape } = codec;
-  if (shape.kind === 'class' && typeof value !== 'object') return null;
-  let shortcut = shortcuts.get(codec);
-  if (shortcut === undefined) {
-    shortcut = (shape.kind === 'class' ? compileTree(shape.layout()) : compileLeaf(codec)) ?? null;
-    shortcuts.set(codec, shortcut);
-  }
-  return shortcut;
+  return codec.shape.kind === 'class' && typeof value !== 'object' ? null : shortcutOf(codec);
 }

@@ -1,5 +1,6 @@
 import type { Codec, Shape } from '../codecs/codec.js';
 import type { Traits } from '../codecs/traits.js';
+import { remembered } from '../values/remembered.js';
 import { bytesTraits } from './binary.js';
 import { booleanTraits } from './boolean.js';
 import { dateTraits, datetimeTraits } from './date.js';
@@ -56,14 +57,12 @@ type Table = typeof TRAITS;
 export type TraitsCall = { [Name in keyof Table]: readonly [Name, ...Parameters<Table[Name]>] }[keyof Table];
 
 const NONE: Traits = {};
-const known = new WeakMap<Shape, Traits>();
+
+const madeFor = remembered(({ traits }: Shape): Traits => {
+  const [name, ...settings] = traits!;
+  return Reflect.apply(TRAITS[name], undefined, settings);
+});
 
 export function traitsOf({ shape }: Codec): Traits {
-  if (shape.traits === undefined) return NONE;
-  let traits = known.get(shape);
-  if (traits === undefined) {
-    const [name, ...settings] = shape.traits;
-    known.set(shape, (traits = Reflect.apply(TRAITS[name], undefined, settings) as Traits));
-  }
-  return traits;
+  return shape.traits === undefined ? NONE : madeFor(shape);
 }

@@ -9,7 +9,7 @@ import { type Stored, elementsIn } from '../../wire/elements.js';
 import { type Lineage, type Step, partOf } from '../tracking/lineage.js';
 import { codecAt, codecOf, fieldAt, opens } from './codecs.js';
 import { isEquivalent } from './equivalence.js';
-import { documentOf, isSame, itemsOf } from './values.js';
+import { isSame, itemsOf, storedDocument } from './values.js';
 
 /** A document or an array, which is taken apart when that is first needed. */
 class Parts {
@@ -110,7 +110,7 @@ export class Past {
     const entries = elementsIn(this.stored!.bytes);
     const usual = entries.map(([text, value]) => [keys.textOf(keys.keyOf(text)), value] as const);
     if (usual.every(([text], index) => text === entries[index][0])) return this;
-    const stored = documentOf(this.#plan, usual);
+    const stored = storedDocument(this.#plan, usual);
     const { lineage, isFaithful } = this;
     return new Past(this.#plan, this.#declared, stored, () => this.baseline.whole, lineage, isFaithful, this);
   }

@@ -13,13 +13,13 @@ import { Origins } from './origins.js';
 import type { Past } from './past.js';
 import {
   type Change,
-  arrayOf,
   differingKeys,
-  documentOf,
   isSame,
   isWrite,
   itemsOf,
   patched,
+  storedArray,
+  storedDocument,
 } from './values.js';
 
 // Three versions of a value tell what has changed: what is stored, what the instance is written as now, and its
@@ -128,11 +128,11 @@ class Reconciler {
     const carried = (step: Step, part: Stored): Stored =>
       this.#carried(this.#part(codec, step, part, lineage))!;
     if (written.type === ElementType.Array)
-      return arrayOf(
+      return storedArray(
         this.#plan,
         itemsOf(written).map((item, index) => carried(index, item)),
       );
-    return documentOf(
+    return storedDocument(
       this.#plan,
       elementsIn(written.bytes).map(([key, part]) => [key, carried(key, part)]),
     );
@@ -160,7 +160,7 @@ class Reconciler {
     });
     const items = after.map((item, index) => (isSame(item, before[index]) ? undefined : item));
     if (items.length === before.length && !items.some(Boolean)) return undefined;
-    return { after: arrayOf(this.#plan, after), items };
+    return { after: storedArray(this.#plan, after), items };
   }
 
   /** For each of `items`, the index of the stored one that it is an edit of. The surest signs go first. */

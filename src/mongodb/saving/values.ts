@@ -98,13 +98,13 @@ export function patched(plan: Plan, document: Stored, changes: readonly Change[]
   });
 }
 
-export function documentOf(plan: Plan, entries: readonly (readonly [string, Stored])[]): Stored {
+export function storedDocument(plan: Plan, entries: readonly (readonly [string, Stored])[]): Stored {
   return new Container(plan, ElementType.Document, (writer) =>
     entries.forEach(([key, value]) => put(writer, writer.key(key), value)),
   );
 }
 
-export function arrayOf(plan: Plan, items: readonly Stored[]): Stored {
+export function storedArray(plan: Plan, items: readonly Stored[]): Stored {
   return new Container(plan, ElementType.Array, (writer) =>
     items.forEach((item, index) => put(writer, writer.index(index), item)),
   );
