@@ -82,7 +82,7 @@ async function changesTable(Class: any, Model: any) {
   const rows = [];
   for (const [workload, [edit, path]] of Object.entries(EDITS)) {
     const ours = async () =>
-      (await mapped.find().toArray()).map((each: any) => (edit(each), mapped.changesOf(each).update));
+      (await mapped.find().toArray()).map((each: any) => (edit(each), mapped.changesOf(each)!.update));
     const hydrating = (objects: () => object[]) => async () =>
       objects()
         .map((each) => Model.hydrate(each))

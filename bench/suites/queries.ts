@@ -10,7 +10,7 @@ const ID = '65f1c0de0000000000000001';
 const AT = new Date(1.7e12);
 
 class Order {}
-defineType<any>(
+defineType<any, any>(
   Order,
   {
     id: { type: t.objectIdString, name: '_id' },

@@ -16,5 +16,5 @@ export function collectionOf(
     updateOne: async () => ({ acknowledged: true, matchedCount: 1 }),
     aggregate: (pipeline: object[]) => ({ pipeline, addStage: (stage: object) => pipeline.push(stage) }),
   };
-  return mapCollection<any>(native as never, type, options);
+  return mapCollection<any>(native as never, type!, options);
 }
