@@ -1,10 +1,11 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { serialize } from 'bson';
-import { CodecOptions, TypeRegistry, marshal, t, unmarshal } from 'bson-mapper';
+import { CodecOptions, EncodeError, TypeRegistry, marshal, t, unmarshal } from 'bson-mapper';
 import { expect } from 'chai';
 import { classWith, make } from '../support/box';
 import { hex } from '../support/bytes';
+import { expectError } from '../support/errors';
 
 /** What is printed to the console's error stream during `run`. */
 function printedBy(run: () => void, debug = '1') {
@@ -46,6 +47,16 @@ describe('the compiler', () => {
       'writes Sample',
       'reads Sample',
     ]);
+  });
+
+  it('refuses a function that has the prototype of a class, as the plain engine does', () => {
+    const inner = newClass();
+    const instance = make(classWith({ inner }), { inner: Object.setPrototypeOf(() => {}, inner.prototype) });
+    for (const compile of [true, false])
+      expectError(() => marshal(instance, { compile }), EncodeError, {
+        code: 'TYPE_MISMATCH',
+        path: ['inner'],
+      });
   });
 
   it('generates nothing with compile: false', () => {

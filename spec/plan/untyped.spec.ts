@@ -41,6 +41,17 @@ onBothEngines('untyped values', (engine) => {
     nested: { a: [{}] },
   };
 
+  it('refuses a symbol or a code whose text is no string', () => {
+    const odd = [5, null, undefined, () => 1] as never[];
+    const codeOf = (code, scope?) => Object.assign(new Code('', scope), { code });
+    for (const v of odd.flatMap((text) => [new BSONSymbol(text), codeOf(text), codeOf(text, { a: 1 })]))
+      expectError(() => write({ a: 'b', v, z: 1 }), EncodeError, { code: 'TYPE_MISMATCH', path: ['v'] });
+  });
+
+  it('writes the text of a symbol that holds a String object', () => {
+    expectStored(write({ v: new BSONSymbol(Object('ab')) }), { v: new BSONSymbol('ab') });
+  });
+
   it('are written as bson writes them, and read back', () => {
     expectStored(write(everything), everything);
     expect(read(serialize(everything))).to.deep.equal(everything);

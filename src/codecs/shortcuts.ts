@@ -2,7 +2,7 @@ import type { ElementType } from '../wire/element-type.js';
 import { type Branch, type Code, type Scope, code } from './code.js';
 
 // The common case of the common types, which generated code does in place. A shortcut holds no rule:
-// where its condition fails, the value goes to its codec, which converts it or says what is wrong.
+// a value that it cannot take goes to its codec, or is refused in the codec's words.
 
 /** A value of `size` bytes at `at`. */
 export interface FixedShortcut {

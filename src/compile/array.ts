@@ -38,14 +38,14 @@ export function compileArrayReader<T>(element: Codec, plain: Read<T>): Read<T> |
 function readRuns(ways: readonly FixedShortcut[]): Code {
   // The two words of a header may reach seven bytes on, which for a short element is past its own.
   const readRun = ({ type, size, canRead, read }: FixedShortcut): Code =>
-    code`for (const last = end - Math.max(size + ${size}, 7), typed = first | ${type}; pos <= last; pos = (at + ${size}) | 0) {
+    code`for (const last = end - Math.max(headerSize + ${size}, 7), typed = first | ${type}; pos <= last; pos = (at + ${size}) | 0) {
       if ((view.getInt32(pos, true) & firstMask) !== typed || (view.getInt32((pos + 4) | 0, true) & secondMask) !== second) break;
-      at = (pos + size) | 0;
+      at = (pos + headerSize) | 0;
       ${canRead && code`if (!(${canRead})) break;`}
       ${push(read)}
     }`;
   return code`for (let index = 0; index < ${USUAL_HEADERS.length} && pos < end; index++) {
-    const { size, first, firstMask, second, secondMask } = USUAL_HEADERS[index];
+    const { headerSize, first, firstMask, second, secondMask } = USUAL_HEADERS[index];
     ${ways.map(readRun)}
   }`;
 }

@@ -25,7 +25,7 @@ export function compileClassWriter(layout: Layout, plain: Write): Write | undefi
   const generate = (output: Output): Code => code`function write(given, source) {
     ${output.entry}
     const instance = source;
-    if (instance === undefined || instance === null) return plain(writer, instance);
+    if (typeof instance !== 'object' || instance === null) return plain(writer, instance);
     ${ownInstanceOr(code`plain(writer, instance)`)}
     if (kept !== undefined && !kept.isAtEdgesOf(layout)) return plain(writer, instance);
     ${hasInline && code`const extras = new Extras(layout, kept);`}

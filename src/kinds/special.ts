@@ -42,12 +42,15 @@ export function boundCodec(tag: 'MinKey' | 'MaxKey', Wrapper: typeof MinKey | ty
   });
 }
 
+/** `bson` keeps whatever it is given as a symbol's or a code's text. */
+const unboxed = (text: string): string => (Object(text) instanceof String ? text.valueOf() : text);
+
 export function symbolCodec(Wrapper: typeof BSONSymbol): Codec<BSONSymbol> {
   return scalar<BSONSymbol>({
     expected: 'a BSONSymbol',
     type: ElementType.Symbol,
     accepts: (value) => bsonTagOf(value) === 'BSONSymbol',
-    write: (writer, { value }) => writer.string(value),
+    write: (writer, { value }) => writer.string(unboxed(value)),
     read: (reader) => new Wrapper(reader.string()),
   });
 }
@@ -86,11 +89,11 @@ export function codeCodec(Wrapper: typeof Code, planner: Planner): Codec<Code> {
       if (!accepts(value)) throw wrongValue(expected, value);
       const { code, scope } = value;
       if (scope === null || scope === undefined) {
-        writer.string(code);
+        writer.string(unboxed(code));
         return ElementType.Code;
       }
       const start = writer.claim(4);
-      writer.string(code);
+      writer.string(unboxed(code));
       if (planner.untyped.write(writer, scope) !== ElementType.Document)
         throw wrongValue('a document as scope', scope);
       writer.fillLength(start);

@@ -27,7 +27,7 @@ const SHORTCUTS: Shortcuts = {
       run: code`${store(code`${scope.ref(readString)}(reader, at, end)`)}\npos = reader.pos;`,
     },
   ],
-  // `stringAt` looks at the type. A test here would share its result with staging's, and keep that in a register.
+  // `stringAt` tests the type. The engine would merge a test here with staging's, and carry its result across every call.
   write: ({ value, hasRoom, header, refresh }, scope) => [
     {
       when: code`${hasRoom(0)} && ${value} !== null && ${value} !== undefined`,

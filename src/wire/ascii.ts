@@ -18,7 +18,7 @@ export function isAscii(view: DataView, start: number, end: number): boolean {
   return ((view.getInt32(last, true) | view.getInt32(last + 4, true)) & HIGH_BITS) === 0;
 }
 
-/** An id's hex digits and an ISO time both have this many characters. */
+/** An id's hex digits and an ISO time both have this many characters. Text up to that long needs no call of the host. */
 export const TEXT_SIZE = 24;
 
 const scratch = new Uint8Array(TEXT_SIZE);

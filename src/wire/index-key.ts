@@ -30,7 +30,7 @@ function putLongIndex(view: DataView, at: number, index: number): number {
 
 /** How to know a type byte and a key of some length by their two words: masked, they are `first`, less the type, and `second`. */
 interface HeaderPattern {
-  readonly size: number;
+  readonly headerSize: number;
   readonly first: number;
   readonly firstMask: number;
   readonly second: number;
@@ -39,11 +39,11 @@ interface HeaderPattern {
 
 /** For keys of one digit to six. Of a digit only the high half counts, which shows that it is not the closing zero. */
 export const USUAL_HEADERS: readonly HeaderPattern[] = Array.from({ length: 6 }, (_, index) => {
-  const size = index + 3;
-  const bytes = new Uint8Array(8).fill(0x30, 1, size - 1);
-  const mask = new Uint8Array(8).fill(0xff, 0, size).fill(0xf0, 1, size - 1);
+  const headerSize = index + 3;
+  const bytes = new Uint8Array(8).fill(0x30, 1, headerSize - 1);
+  const mask = new Uint8Array(8).fill(0xff, 0, headerSize).fill(0xf0, 1, headerSize - 1);
   return {
-    size,
+    headerSize,
     first: int32At(bytes, 0),
     firstMask: int32At(mask, 0),
     second: int32At(bytes, 4),

@@ -23,9 +23,9 @@ export const SCRATCH_SIZE = 16 * 1024;
 
 /** A decoded string keeps alive at most this many times its own length. */
 const MAX_STRING_RETENTION = 16;
-/** What even the shortest string that points into another may keep alive. */
+/** A piece may serve every string that V8 does not copy, so it is what the shortest of those may keep alive. */
 export const PIECE_SIZE = (MAX_SHORT_TEXT + 1) * MAX_STRING_RETENTION;
-/** The same for the shortest that is taken from a window. */
+/** Only longer strings point into a window, so that can be wider. */
 const MIN_WINDOW = (TEXT_SIZE + 1) * MAX_STRING_RETENTION;
 
 /** A cursor over BSON that checks every length before it trusts it. */

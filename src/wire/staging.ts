@@ -48,7 +48,7 @@ export class Stage {
     const { bytes, view } = (this.memory ??= new Memory(CAPACITY + 2 * WORD));
     const { read, written } = encoder.encodeInto(text, bytes);
     const isAscii = read === text.length && written === read;
-    // The words are moved as doubles, and some engines change a NaN. ASCII followed by zeros makes none.
+    // The words are moved as doubles, and some engines change a NaN. A word of ASCII and zeros is none.
     if (isAscii) view.setFloat64(written, 0);
     this.next = 0;
     this.left = isAscii ? written : 0;

@@ -15,7 +15,7 @@ const { bytes: sourceBytes, view: sourceView } = new Memory(CHUNK_SIZE + 2 * WOR
 const { bytes: unitBytes, view: unitView } = new Memory(2 * (CHUNK_SIZE + 2 * WORD));
 let unitCount = 0;
 
-/** Decodes the sequences that begin before `stop`, up to the first invalid one, and returns where it ended. */
+/** Decodes up to `stop` or a few bytes past it, or up to the first invalid sequence, and returns where it ended. */
 export function decodeChunk(bytes: Uint8Array, start: number, stop: number, end: number): number {
   const source = sourceView;
   const units = unitView;
@@ -35,6 +35,7 @@ export function decodeChunk(bytes: Uint8Array, start: number, stop: number, end:
         continue;
       }
       units.setInt32((to + 4) | 0, ((word >> 16) & 0xff) | ((word >>> 24) << 16), true);
+      // Two are ASCII by now, and the third is unless its high bit is set.
       const count = (word & 0x80800000) === 0 ? 4 : 3 - ((word >> 23) & 1);
       from = (from + count) | 0;
       to = (to + 2 * count) | 0;
@@ -58,6 +59,7 @@ export function decodeChunk(bytes: Uint8Array, start: number, stop: number, end:
       to = (to + 4) | 0;
     }
   }
+  // The last word may have taken some of the zeros for text.
   const zeros = Math.max(from - size, 0);
   unitCount = (to >> 1) - zeros;
   return start + from - zeros;

@@ -5,6 +5,7 @@ import type { UnicodeErrorHandler } from './limits.js';
 import { CHUNK_SIZE, chunkText, decodeChunk } from './utf8-chunk.js';
 
 const MAX_CHECKED_BY_LOOP = 64;
+const SIZE_AFTER_ERROR = 8;
 
 /** Decodes UTF-8 strictly, handing each invalid sequence to `handler`. A leading BOM is kept. */
 export function decodeUtf8(
@@ -16,11 +17,12 @@ export function decodeUtf8(
   const native = end - start > host.maxLoopedBytes ? host.longUtf8(bytes, start, end) : undefined;
   if (native !== undefined) return native;
   let text = '';
-  let at = start;
-  while (at < end) {
-    const stop = Math.min(end, at + CHUNK_SIZE);
+  for (let at = start, size = CHUNK_SIZE; at < end;) {
+    const stop = Math.min(end, at + size);
     at = decodeChunk(bytes, at, stop, end);
     text += chunkText();
+    // All of a chunk is copied, so where errors are dense the chunks are short.
+    size = at < stop ? SIZE_AFTER_ERROR : Math.min(2 * size, CHUNK_SIZE);
     if (at < stop) {
       const next = at + validPrefix(bytes, at, end);
       text += substitute(bytes, at, next, handler);

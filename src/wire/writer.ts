@@ -209,11 +209,15 @@ export class Writer {
   }
 
   string(text: string): void {
-    this.pos = this.stringAt(this.pos, text);
+    const end = this.stringAt(this.pos, text);
+    if (end === 0)
+      throw new Fault('TYPE_MISMATCH', `expected a string, found a value of the type ${typeof text}`);
+    this.pos = end;
   }
 
   /**
-   * Gives 0 for what is no string. ASCII is copied in whole words, some into the slack.
+   * For what is no string it writes nothing and gives 0, which the caller must refuse.
+   * ASCII is copied in whole words, some into the slack.
    * One long function, for the same reason as `readString`.
    */
   stringAt(start: number, text: unknown): number {
