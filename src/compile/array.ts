@@ -6,7 +6,7 @@ import { ElementType } from '../wire/element-type.js';
 import { within } from '../wire/fault.js';
 import { USUAL_HEADERS, putIndex } from '../wire/index-key.js';
 import { instantiateReader, readShortcuts } from './reading.js';
-import { type Output, instantiateWriter, lend, writeShortcuts } from './writing.js';
+import { type Output, closing, instantiateWriter, lend, writeShortcuts } from './writing.js';
 
 /** A type byte, ten digits and a zero. */
 const MAX_INDEX_HEADER = 12;
@@ -97,9 +97,8 @@ export function compileArrayWriter(element: Codec, plain: Write): Write | undefi
       } catch (error) {
         throw within(error, source, index);
       }
-      writer.pos = pos;
-      ${isUsual && code`if (index < source.length) return elsewhere(writer, source, index, start);`}
-      writer.close(start);
+      ${isUsual && code`if (index < source.length) {\nwriter.pos = pos;\nreturn elsewhere(writer, source, index, start);\n}`}
+      ${closing(output)}
       return ${ElementType.Array};
     }`;
   };

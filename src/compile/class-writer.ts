@@ -9,7 +9,7 @@ import { StagingSite } from '../wire/staging.js';
 import { type Code, type Scope, code, firstOf, joined } from '../codecs/code.js';
 import { instanceScope, ownInstanceOr } from './instance.js';
 import { storeHeader } from './words.js';
-import { type Output, instantiateWriter, lend, writeShortcuts } from './writing.js';
+import { type Output, closing, instantiateWriter, lend, writeShortcuts } from './writing.js';
 
 export function compileClassWriter(layout: Layout, plain: Write): Write | undefined {
   const { members, hasInline } = layout;
@@ -38,12 +38,15 @@ export function compileClassWriter(layout: Layout, plain: Write): Write | undefi
     } catch (error) {
       throw within(error, instance, keys[member]);
     }
-    writer.pos = pos;
-    ${hasInline ? code`extras.finish(writer, start);` : code`kept?.writeAfter(writer, ${LAST});`}
-    writer.close(start);
+    ${hasInline ? lend(code`extras.finish(writer, start);`, output) : lastKept(output)}
+    ${closing(output)}
     return ${ElementType.Document};
   }`;
   return instantiateWriter({ label: `writes ${layout.class.name}`, plain, names, generate });
+}
+
+function lastKept(output: Output): Code {
+  return code`if (kept !== undefined) {\n${lend(code`kept.writeAfter(writer, ${LAST});`, output)}\n}`;
 }
 
 /** The members' indexes, in groups. Nothing of the class's or the user's runs while a longer one is written. */

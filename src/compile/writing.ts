@@ -75,11 +75,22 @@ export function writeShortcuts(
   const own = codec.shape.shortcuts?.write?.({ value, hasRoom, header, refresh }, scope);
   if (own !== undefined) return own;
   // A call from here always has the same target, which a call from the plain engine has not.
-  const run = code`${header(0)}
+  const [likely = 0] = codec.storedTypes;
+  const run = code`${header(likely)}
     writer.pos = at;
     const type = ${scope.ref(codec)}.write(writer, ${value});
-    writer.view.setUint8(pos, type);
+    if (type !== ${likely}) writer.setType(pos, type);
     pos = writer.pos;
     ${refresh}`;
   return [{ when: code`${hasRoom(0)} && ${value} !== null && ${value} !== undefined`, run }];
+}
+
+/** Ends the container that began at `start`. */
+export function closing({ capacity }: Output): Code {
+  return code`if (pos < ${capacity}) {
+    writer.closeAt(view, start, pos);
+  } else {
+    writer.pos = pos;
+    writer.close(start);
+  }`;
 }

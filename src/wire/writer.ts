@@ -113,9 +113,14 @@ export class Writer {
 
   close(start: number): void {
     const end = this.claim(1);
-    const { view } = this;
+    this.closeAt(this.view, start, end);
+  }
+
+  /** `view` is the writer's own, which generated code has as a constant. There is room at `end`. */
+  closeAt(view: DataView, start: number, end: number): void {
     view.setUint8(end, 0);
     view.setInt32(start, end + 1 - start, true);
+    this.pos = end + 1;
     this.depth--;
   }
 
