@@ -10,8 +10,8 @@ import type { Suite } from './suite';
 const CLASSES = 50;
 /** Enough of a workload's documents to keep their variety. */
 const MAX_DOCUMENTS = 16;
-/** The engine optimises each class's code on its own, one after another, and there are hundreds. */
-const WARM_UP_MS = 5000;
+/** The engine optimises each class's code on its own, one after another. A workload has up to 150, at 10 to 40 ms each. */
+const WARM_UP_MS = 12_000;
 
 /** The classes suite again, with fifty different classes of each workload in use in turn. */
 export function manySuite(flags: Flags): Suite {
