@@ -223,7 +223,7 @@ export class Reader {
     let offset = start - this.#windowStart;
     if (offset < 0 || offset + length > this.#window.length || this.#window.length > widest) {
       // Less than the allowance, so that shorter strings nearby can share the window too.
-      const width = length > 256 ? length : Math.max(MIN_WINDOW, length * (MAX_STRING_RETENTION - 2));
+      const width = length > 256 ? length : Math.max(MIN_WINDOW, length * (MAX_STRING_RETENTION - 4));
       this.#window = host.latin1(bytes, start, Math.min(start + width, this.#size));
       this.#windowStart = start;
       offset = 0;
